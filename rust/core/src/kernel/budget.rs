@@ -1,0 +1,104 @@
+//! Statistics, the deterministic work counter, and the polling that makes limits prompt.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+/// Work between two looks at the clock: some tens of microseconds.
+const WORK_PER_POLL: u64 = 1 << 13;
+/// A monitor may be slow, as when it must take Python's lock.
+const MONITOR_PERIOD: Duration = Duration::from_millis(20);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stats {
+    /// Branches tried.
+    pub nodes: u64,
+    /// Dead ends.
+    pub failures: u64,
+    /// Tuples tested against a binary constraint; a word of them counts once.
+    pub checks: u64,
+    /// Runs of a propagator.
+    pub propagations: u64,
+    /// Backtracks that skipped at least one level.
+    pub backjumps: u64,
+    pub restarts: u64,
+    /// Nogoods learnt.
+    pub nogoods: u64,
+    pub solutions: u64,
+}
+
+/// The state of a running solve.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    pub stats: Stats,
+    /// The best solution's objective.
+    pub objective: Option<i64>,
+    /// No solution has a better objective than this.
+    pub bound: Option<i64>,
+}
+
+/// Called when work starts and about 50 times a second after, in every phase.
+/// `Break` stops the work as a limit does.
+pub type Monitor = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
+
+/// A limit was reached. The engine that reports it cannot go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stopped;
+
+pub struct Budget {
+    pub progress: Progress,
+    work: u64,
+    next_poll: u64,
+    deadline: Option<Instant>,
+    monitor: Option<Monitor>,
+    next_report: Instant,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::new(None, None)
+    }
+}
+
+impl Budget {
+    pub fn new(time_limit: Option<Duration>, monitor: Option<Monitor>) -> Self {
+        let now = Instant::now();
+        let deadline = time_limit.and_then(|limit| now.checked_add(limit));
+        let progress = Progress::default();
+        Self { progress, work: 0, next_poll: 0, deadline, monitor, next_report: now }
+    }
+
+    /// Work done so far, in units of roughly one term or watcher visited. It is the same on
+    /// every machine, so whatever steers the search measures this and never time.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Counts work, leaving the check to a later [`Budget::spend`].
+    #[inline]
+    pub fn charge(&mut self, work: usize) {
+        self.work += work as u64;
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<(), Stopped> {
+        self.charge(work);
+        if self.work < self.next_poll { Ok(()) } else { self.poll() }
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Result<(), Stopped> {
+        let now = Instant::now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Stopped);
+        }
+        if let Some(monitor) = self.monitor.as_mut().filter(|_| now >= self.next_report) {
+            if monitor(&self.progress).is_break() {
+                self.deadline = Some(now);
+                return Err(Stopped);
+            }
+            self.next_report = Instant::now() + MONITOR_PERIOD;
+        }
+        self.next_poll = self.work + WORK_PER_POLL;
+        Ok(())
+    }
+}

@@ -1,0 +1,190 @@
+//! The problem as plain data: variables, an arena of expressions, constraints and an objective.
+//!
+//! A node's operands always precede it in the arena, so every pass over a model is a loop.
+//! [`Evaluator`] defines what each node means.
+
+mod evaluate;
+mod int_set;
+mod node;
+mod range;
+mod rows;
+mod walk;
+
+use std::sync::Arc;
+
+pub use evaluate::Evaluator;
+pub use int_set::IntSet;
+pub use node::{Element, Keys, Node, Operator, Relation, Strength};
+pub use range::Range;
+pub use rows::Rows;
+pub use walk::Walker;
+
+/// The largest magnitude of a variable, or of any expression other than a compared sum.
+///
+/// It leaves room to add a few values and offsets in an `i64`.
+pub const VALUE_LIMIT: i64 = 1 << 60;
+
+/// A variable's position in its model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VarId(pub u32);
+
+/// A node's position in its model's arena.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ExprId(pub u32);
+
+impl VarId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl ExprId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Why a variable or an expression cannot be part of a model.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ModelError {
+    #[error("a variable needs at least one value")]
+    EmptyDomain,
+    #[error("{0} could pass the solver's limit of ±2**60; use smaller bounds or scale down")]
+    TooLarge(&'static str),
+    #[error("the terms of this sum could pass the solver's limit of ±2**120; scale them down")]
+    SumTooLarge,
+    #[error("{0} needs at least one item")]
+    NoItems(&'static str),
+    #[error("a Boolean expression is needed here")]
+    NotBoolean,
+    #[error("{what}: expected {expected}, found {found}")]
+    Mismatch { what: &'static str, expected: usize, found: usize },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sense {
+    Minimize,
+    Maximize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Objective {
+    pub sense: Sense,
+    pub expr: ExprId,
+}
+
+#[derive(Clone, Debug)]
+struct Variable {
+    domain: Arc<IntSet>,
+    expr: ExprId,
+}
+
+/// A model's size at some moment, for [`Model::roll_back`].
+#[derive(Clone, Copy, Debug)]
+pub struct Checkpoint {
+    variables: usize,
+    nodes: usize,
+    constraints: usize,
+    objective: Option<Objective>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    variables: Vec<Variable>,
+    nodes: Vec<Node>,
+    ranges: Vec<Range>,
+    constraints: Vec<ExprId>,
+    objective: Option<Objective>,
+}
+
+impl Model {
+    pub fn new_variable(&mut self, domain: impl Into<Arc<IntSet>>) -> Result<VarId, ModelError> {
+        let domain = domain.into();
+        let range = Range::of_domain(&domain)?;
+        let var = VarId(self.variables.len() as u32);
+        let expr = self.append(Node::Variable(var), range);
+        self.variables.push(Variable { domain, expr });
+        Ok(var)
+    }
+
+    /// Stores an expression whose operands are already here. It constrains nothing until added.
+    pub fn push(&mut self, node: Node) -> Result<ExprId, ModelError> {
+        if let Node::Variable(var) = node {
+            return Ok(self.expr_of(var));
+        }
+        let range = Range::of(&node, |&operand| self.range(operand))?;
+        Ok(self.append(node, range))
+    }
+
+    fn append(&mut self, node: Node, range: Range) -> ExprId {
+        self.nodes.push(node);
+        self.ranges.push(range);
+        ExprId(self.nodes.len() as u32 - 1)
+    }
+
+    /// Requires a Boolean expression to hold.
+    pub fn add(&mut self, constraint: ExprId) -> Result<(), ModelError> {
+        self.range(constraint).require_boolean()?;
+        self.constraints.push(constraint);
+        Ok(())
+    }
+
+    pub fn set_objective(&mut self, objective: Option<Objective>) -> Result<(), ModelError> {
+        if let Some(objective) = objective {
+            self.range(objective.expr).require_narrow("the objective")?;
+        }
+        self.objective = objective;
+        Ok(())
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            variables: self.variables.len(),
+            nodes: self.nodes.len(),
+            constraints: self.constraints.len(),
+            objective: self.objective,
+        }
+    }
+
+    /// Forgets everything since the checkpoint.
+    pub fn roll_back(&mut self, checkpoint: Checkpoint) {
+        self.variables.truncate(checkpoint.variables);
+        self.nodes.truncate(checkpoint.nodes);
+        self.ranges.truncate(checkpoint.nodes);
+        self.constraints.truncate(checkpoint.constraints);
+        self.objective = checkpoint.objective;
+    }
+
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = VarId> + use<> {
+        (0..self.variables.len() as u32).map(VarId)
+    }
+
+    pub fn domain(&self, var: VarId) -> &Arc<IntSet> {
+        &self.variables[var.index()].domain
+    }
+
+    pub fn expr_of(&self, var: VarId) -> ExprId {
+        self.variables[var.index()].expr
+    }
+
+    /// Every expression, operands first.
+    pub fn exprs(&self) -> impl DoubleEndedIterator<Item = ExprId> + ExactSizeIterator + use<> {
+        (0..self.nodes.len() as u32).map(ExprId)
+    }
+
+    pub fn node(&self, expr: ExprId) -> &Node {
+        &self.nodes[expr.index()]
+    }
+
+    pub fn range(&self, expr: ExprId) -> Range {
+        self.ranges[expr.index()]
+    }
+
+    pub fn constraints(&self) -> &[ExprId] {
+        &self.constraints
+    }
+
+    pub fn objective(&self) -> Option<Objective> {
+        self.objective
+    }
+}

@@ -1,0 +1,84 @@
+//! The tuples of a table, or the keys of a dictionary.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::ModelError;
+
+/// Sorting pays only once a table has been searched about this often.
+const SCANS_BEFORE_INDEXING: u32 = 16;
+
+/// Rows of equal length, in one allocation.
+#[derive(Debug)]
+pub struct Rows {
+    arity: usize,
+    len: usize,
+    cells: Vec<i64>,
+    scans: AtomicU32,
+    index: OnceLock<Index>,
+}
+
+#[derive(Debug)]
+struct Index {
+    sorted: Vec<u32>,
+    with_wildcards: Vec<u32>,
+}
+
+impl Rows {
+    /// The cell that matches every value.
+    pub const ANY: i64 = i64::MIN;
+
+    /// `len` rows of `arity` cells each, row after row.
+    pub fn new(arity: usize, len: usize, cells: Vec<i64>) -> Result<Self, ModelError> {
+        if cells.len() != arity * len {
+            let (expected, found) = (arity * len, cells.len());
+            return Err(ModelError::Mismatch { what: "cells in the table", expected, found });
+        }
+        Ok(Self { arity, len, cells, scans: AtomicU32::new(0), index: OnceLock::new() })
+    }
+
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn row(&self, position: usize) -> &[i64] {
+        &self.cells[position * self.arity..][..self.arity]
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[i64]> + Clone {
+        (0..self.len).map(|position| self.row(position))
+    }
+
+    /// The position of a row that matches `values`.
+    pub fn find(&self, values: &[i64]) -> Option<usize> {
+        let matches = |&position: &usize| {
+            let mut pairs = self.row(position).iter().zip(values);
+            pairs.all(|(&cell, &value)| cell == value || cell == Self::ANY)
+        };
+        if self.index.get().is_none()
+            && self.scans.fetch_add(1, Ordering::Relaxed) < SCANS_BEFORE_INDEXING
+        {
+            return (0..self.len).find(matches);
+        }
+        let index = self.index.get_or_init(|| self.build_index());
+        match index.sorted.binary_search_by_key(&values, |&row| self.row(row as usize)) {
+            Ok(found) => Some(index.sorted[found] as usize),
+            Err(_) => index.with_wildcards.iter().map(|&row| row as usize).find(matches),
+        }
+    }
+
+    fn build_index(&self) -> Index {
+        let (with_wildcards, mut sorted): (Vec<u32>, Vec<u32>) =
+            (0..self.len as u32).partition(|&row| self.row(row as usize).contains(&Self::ANY));
+        sorted.sort_unstable_by_key(|&row| self.row(row as usize));
+        Index { sorted, with_wildcards }
+    }
+}

@@ -1,0 +1,173 @@
+//! What a caller can ask of a search.
+
+use std::time::Duration;
+
+use crate::model::{ExprId, VarId};
+
+/// A choice that users make by name.
+pub trait Named: Copy + 'static {
+    const NAMES: &'static [(&'static str, Self)];
+
+    fn from_name(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|(known, _)| *known == name).map(|&(_, choice)| choice)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Algorithm {
+    #[default]
+    Auto,
+    /// Propagation at every node, and chronological backtracking.
+    Mac,
+    /// The same, jumping back to the deepest decision in the conflict set.
+    MacCbj,
+    /// The same, learning a nogood from each failure.
+    Learn,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VarOrder {
+    Input,
+    Dom,
+    Deg,
+    DomThenDeg,
+    DomOverDeg,
+    DomOverWdeg,
+    Activity,
+    Smallest,
+    Largest,
+    Random,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ValueOrder {
+    Min,
+    Max,
+    Median,
+    Random,
+    Split,
+    ReverseSplit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ArcConsistency {
+    Ac3,
+    Ac2001,
+    Bitwise,
+}
+
+/// When to go back to the root. Intervals are counted in failures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Restarts {
+    Never,
+    Luby,
+    Geometric,
+}
+
+/// How far `propagate` goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Node,
+    Bounds,
+    Search,
+    Arc,
+}
+
+/// Expressions to branch on. An order left out is the search's own.
+#[derive(Clone, Debug)]
+pub struct Branch {
+    /// Each must pass `Range::require_narrow`.
+    pub items: Vec<ExprId>,
+    pub var_order: Option<VarOrder>,
+    pub value_order: Option<ValueOrder>,
+}
+
+/// An algorithm's own settings. Those left out are the solver's to choose.
+#[derive(Clone, Debug, Default)]
+pub struct Params {
+    /// Enumeration never restarts.
+    pub restarts: Option<Restarts>,
+    /// Failures before the first restart; at least 1.
+    pub restart_base: Option<u64>,
+    /// Nogoods learnt between the first two clean-ups of the store; at least 1.
+    pub nogood_limit: Option<u64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub algorithm: Algorithm,
+    pub params: Params,
+    pub var_order: Option<VarOrder>,
+    pub value_order: Option<ValueOrder>,
+    pub search: Vec<Branch>,
+    pub arc_consistency: Option<ArcConsistency>,
+    pub hint: Vec<(VarId, i64)>,
+    pub seed: u64,
+    pub time_limit: Option<Duration>,
+    pub node_limit: Option<u64>,
+    /// For hunting bugs: panic on learning a nogood that this solution violates.
+    pub witness: Option<Vec<i64>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Goal {
+    /// One solution; with an objective, ever better ones up to the optimum.
+    Solve,
+    /// Every assignment of the variables once, whatever the objective. With `on`, every
+    /// assignment of those expressions; each must pass `Range::require_narrow`.
+    Enumerate { on: Option<Vec<ExprId>> },
+}
+
+impl Named for Algorithm {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("auto", Self::Auto),
+        ("mac", Self::Mac),
+        ("mac-cbj", Self::MacCbj),
+        ("learn", Self::Learn),
+    ];
+}
+
+impl Named for VarOrder {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("input", Self::Input),
+        ("dom", Self::Dom),
+        ("deg", Self::Deg),
+        ("dom+deg", Self::DomThenDeg),
+        ("dom/deg", Self::DomOverDeg),
+        ("dom/wdeg", Self::DomOverWdeg),
+        ("activity", Self::Activity),
+        ("smallest", Self::Smallest),
+        ("largest", Self::Largest),
+        ("random", Self::Random),
+    ];
+}
+
+impl Named for ValueOrder {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("min", Self::Min),
+        ("max", Self::Max),
+        ("median", Self::Median),
+        ("random", Self::Random),
+        ("split", Self::Split),
+        ("reverse-split", Self::ReverseSplit),
+    ];
+}
+
+impl Named for ArcConsistency {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("ac3", Self::Ac3), ("ac2001", Self::Ac2001), ("bitwise", Self::Bitwise)];
+}
+
+impl Named for Restarts {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("none", Self::Never), ("luby", Self::Luby), ("geometric", Self::Geometric)];
+}
+
+impl Named for Level {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("node", Self::Node),
+        ("bounds", Self::Bounds),
+        ("search", Self::Search),
+        ("arc", Self::Arc),
+    ];
+}
