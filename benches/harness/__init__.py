@@ -1,0 +1,1 @@
+"""Runs the rows of the peer benchmark and reports on them. Knows no particular problem."""

@@ -1,0 +1,85 @@
+"""Takes measurements one at a time, each in a fresh process, and compares their answers."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from harness import solvers
+
+WORKER = Path(__file__).resolve().parent.parent / "worker.py"
+SLOW_SECONDS = 5  # noise is small beside a run this long, so it is not repeated
+
+
+@dataclass
+class Measurement:
+    status: str  # "done", "timeout", "skipped" or "failed"
+    seconds: float | None = None  # after a timeout, a lower bound
+    times: list[float] = field(default_factory=list)
+    answers: list[int | bool | None] = field(default_factory=list)
+    counters: dict[str, int] = field(default_factory=dict)
+    memory: int = 0  # growth of the peak resident size, in bytes
+    error: str = ""
+
+
+def measure(row, solver, repeat, limit):
+    """The fastest of up to `repeat` runs."""
+    if not solvers.installed(solver):
+        return Measurement("skipped")
+    runs = []
+    for _ in range(repeat):
+        run = _run_once(row, solver, limit)
+        if run.status == "failed":
+            return run
+        runs.append(run)
+        if run.status == "timeout" or run.seconds > SLOW_SECONDS:
+            break
+    return min(runs, key=lambda run: run.seconds)
+
+
+def faults(measurements):
+    """A line for each solver that failed, and for each instance on which answers differ."""
+    for solver, run in measurements.items():
+        if run.status == "failed":
+            yield f"{solver} failed: {run.error}"
+    done = {solver: run.answers for solver, run in measurements.items() if run.status == "done"}
+    for index, answers in enumerate(zip(*done.values(), strict=True)):
+        given = {s: a for s, a in zip(done, answers, strict=True) if a is not None}
+        if len(set(given.values())) > 1:
+            yield f"answers differ on instance {index}: {given}"
+
+
+def _run_once(row, solver, limit):
+    with tempfile.TemporaryDirectory() as folder:
+        result, log = Path(folder, "result.json"), Path(folder, "log")
+        command = [sys.executable, WORKER, row.name, solver, str(limit), result]
+        code = _execute(command, log)
+        if code == -signal.SIGALRM:
+            return Measurement("timeout", limit)
+        if code != 0:
+            lines = log.read_text(errors="replace").strip().splitlines()
+            return Measurement("failed", error=lines[-1] if lines else f"exit code {code}")
+        fields = json.loads(result.read_text())
+    return Measurement("done", sum(fields["times"]), **fields)
+
+
+def _execute(command, log):
+    environment = os.environ | {
+        "PYTHONHASHSEED": "0",
+        "TMPDIR": str(log.parent),  # a worker that times out cannot tidy up
+    }
+    with log.open("w") as output:
+        worker = subprocess.Popen(
+            command, stdout=output, stderr=output, env=environment, start_new_session=True
+        )
+    try:
+        return worker.wait()
+    finally:
+        # The worker's group holds any solver that it started and that would outlive it.
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(worker.pid, signal.SIGKILL)
