@@ -3,6 +3,10 @@
 //! Each module uses only those before it: [`model`], [`kernel`], `propagators`, `compile`,
 //! [`search`]. `docs/architecture.md` is the guide.
 
+mod compile;
 pub mod kernel;
 pub mod model;
+mod propagators;
 pub mod search;
+#[cfg(test)]
+mod tests;

@@ -1,2 +1,36 @@
+//! Domains, the trail, reasons, the propagation queue and the nogood store.
+//!
+//! The kernel knows no particular constraint. Every fact is an [`Atom`]; [`Domains`] makes atoms
+//! true and logs each on the trail; [`Engine`] reads the trail to wake nogoods and
+//! [`Propagator`]s, and asks them for reasons only when a conflict is analysed.
+
+mod atom;
+pub mod bits;
 mod budget;
-pub use budget::{Monitor, Progress, Stats};
+mod domains;
+mod engine;
+mod grouped;
+mod layout;
+mod narrow;
+mod nogoods;
+mod packed;
+mod past;
+mod propagator;
+mod queue;
+mod reason;
+#[cfg(test)]
+mod tests;
+mod trail;
+mod watches;
+
+pub use atom::{Atom, Fact, Signed, Var, View};
+pub use budget::{Budget, Monitor, Progress, Stats, Stopped};
+pub use domains::Domains;
+pub use engine::{Engine, Halt};
+pub use grouped::Grouped;
+pub use narrow::{Conflict, Outcome};
+pub use past::Past;
+pub use propagator::{Context, Origin, Propagator, Status};
+pub use queue::{Priority, Subscriptions};
+pub use reason::Reason;
+pub use trail::{Cause, Word};

@@ -155,6 +155,46 @@ impl Model {
         self.objective = checkpoint.objective;
     }
 
+    /// A model of some constraints, which share no subexpression in it. Its variables are the
+    /// given ones, sorted and with the given domains; they must cover the constraints' scopes.
+    pub fn restate(
+        &self,
+        variables: &[(VarId, Arc<IntSet>)],
+        constraints: impl IntoIterator<Item = ExprId>,
+        walker: &mut Walker,
+    ) -> Self {
+        let mut copy = Self::default();
+        for (_, domain) in variables {
+            copy.new_variable(domain.clone()).expect("it is part of a valid domain");
+        }
+        for constraint in constraints {
+            let (originals, mut copies) = (walker.exprs_under(self, constraint), Vec::new());
+            for &original in originals {
+                copies.push(match self.node(original) {
+                    Node::Variable(var) => copy
+                        .expr_of(VarId(variables.partition_point(|(other, _)| other < var) as u32)),
+                    node => {
+                        let node = node.map(|operand| {
+                            copies[originals.partition_point(|other| other < operand)]
+                        });
+                        copy.append(node, self.range(original))
+                    }
+                });
+            }
+            copy.constraints.extend(copies.last());
+        }
+        copy
+    }
+
+    /// The model whose solutions are the assignments that this one rules out.
+    pub fn negated(mut self) -> Self {
+        let all = Node::All(std::mem::take(&mut self.constraints).into());
+        let all = self.append(all, Range::BOOLEAN);
+        let negation = self.append(Node::Not(all), Range::BOOLEAN);
+        self.constraints.push(negation);
+        self
+    }
+
     pub fn variables(&self) -> impl ExactSizeIterator<Item = VarId> + use<> {
         (0..self.variables.len() as u32).map(VarId)
     }

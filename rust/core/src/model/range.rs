@@ -18,7 +18,7 @@ pub struct Range {
 }
 
 impl Range {
-    const BOOLEAN: Self = Self { lo: 0, hi: 1, partial: false, magnitude: 1.0 };
+    pub(super) const BOOLEAN: Self = Self { lo: 0, hi: 1, partial: false, magnitude: 1.0 };
 
     fn new(lo: i128, hi: i128, partial: bool) -> Self {
         let magnitude = lo.unsigned_abs().max(hi.unsigned_abs()).clamp(1, u64::MAX.into());
@@ -165,6 +165,11 @@ fn require_equal(what: &'static str, expected: usize, found: usize) -> Result<()
 }
 
 impl Operator {
+    /// The quotient that goes with a remainder.
+    fn quotient(self, a: i64, b: i64) -> Option<i128> {
+        if self == Self::FloorMod { Self::FloorDiv } else { Self::TruncDiv }.apply(a, b)
+    }
+
     /// Bounds on the result over two intervals, or `None` if it is undefined all over them.
     /// They are exact when both intervals are single values.
     pub fn bounds(self, a: (i64, i64), b: (i64, i64)) -> Option<(i128, i128)> {
@@ -183,6 +188,10 @@ impl Operator {
             Self::FloorDiv | Self::TruncDiv => return over(&[a.0, a.1], &[b.0, -1, 1, b.1]),
             Self::Power => return over(&[a.0, 0, a.1], &[b.0, 0, b.1 - 1, b.1]),
             _ if b == (0, 0) => return None,
+            // Within one period a remainder only grows.
+            _ if b.0 == b.1 && self.quotient(a.0, b.0) == self.quotient(a.1, b.0) => {
+                return over(&[a.0, a.1], &[b.0]);
+            }
             Self::FloorMod if a.0 >= 0 && b.0 >= 0 => (0, a.1.min(b.1 - 1)),
             Self::FloorMod => ((b.0 + 1).min(0), (b.1 - 1).max(0)),
             Self::TruncMod => {

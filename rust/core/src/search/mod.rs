@@ -1,2 +1,25 @@
+//! Searches a compiled model.
+//!
+//! [`Solver`] is the entry: it compiles, has `plan` turn the options into a `tree::Search`, and
+//! checks each solution. `tree` decides and backtracks, `branching` picks the decisions, and
+//! `analysis` works out what a conflict depended on.
+
+mod activity;
+mod analysis;
+mod branching;
+mod consistency;
+mod degrees;
+mod minimise;
+mod objective;
 mod options;
+mod plan;
+mod restarts;
+mod solver;
+mod supports;
+mod tree;
+mod value_choice;
+
+pub use consistency::{Propagated, propagate};
 pub use options::*;
+pub use solver::{SolveError, Solver};
+pub use tree::Step;

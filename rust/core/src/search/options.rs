@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+pub use crate::compile::ArcConsistency;
 use crate::model::{ExprId, VarId};
 
 /// A choice that users make by name.
@@ -47,13 +48,6 @@ pub enum ValueOrder {
     Random,
     Split,
     ReverseSplit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ArcConsistency {
-    Ac3,
-    Ac2001,
-    Bitwise,
 }
 
 /// When to go back to the root. Intervals are counted in failures.

@@ -1,0 +1,136 @@
+//! Lowers a look-up in an array or a dictionary.
+
+use std::sync::Arc;
+
+use super::{Compiler, Lowered, Value};
+use crate::kernel::{Atom, View};
+use crate::model::{self, ExprId, IntSet, Keys, Rows};
+use crate::propagators::Element;
+
+/// Up to this many constant entries become a table, which also keeps the result's holes.
+const MOST_TABULATED: usize = 1 << 16;
+
+/// Indices that are sure to name an entry, each with its dimension's length.
+type Position = Vec<(View, usize)>;
+
+impl Compiler<'_> {
+    pub(super) fn lower_element(
+        &mut self,
+        expr: ExprId,
+        element: &model::Element,
+    ) -> Lowered<Value> {
+        let indices: Vec<View> =
+            element.indices.iter().map(|&index| self.value(index).view).collect();
+        let entries: Vec<Value> = element.entries.iter().map(|&entry| self.value(entry)).collect();
+        let default = element.default.map(|default| self.value(default));
+        let mut defined: Vec<Atom> =
+            element.indices.iter().map(|&index| self.value(index).defined).collect();
+
+        let value = if entries.is_empty() {
+            default.unwrap_or(Value { view: View::constant(0), defined: Atom::FALSE })
+        } else {
+            let must_find = default.is_none() && self.usage[expr.index()].must_be_defined;
+            let (position, is_found) = match &element.keys {
+                Keys::Grid(shape) => self.locate_in_grid(&indices, shape, must_find),
+                Keys::Listed(keys) => self.locate_key(&indices, keys, must_find)?,
+            };
+            let default = default.filter(|_| !self.engine.cx.is_true(is_found));
+            let views = entries.iter().map(|entry| entry.view).collect();
+            let view = self.select(&position, views, Some(expr).filter(|_| default.is_none()))?;
+            let found = Value { view, defined: self.select_definedness(&position, &entries)? };
+            if let Some(default) = default {
+                let result = self.result_view(expr);
+                self.choose(is_found, [found, default], result)
+            } else {
+                defined.push(is_found);
+                found
+            }
+        };
+        defined.push(value.defined);
+        Ok(Value { view: value.view, defined: self.conjunction(defined) })
+    }
+
+    fn locate_in_grid(
+        &mut self,
+        indices: &[View],
+        shape: &[usize],
+        must_find: bool,
+    ) -> (Position, Atom) {
+        let (mut position, mut all_inside) = (Vec::new(), Vec::new());
+        for (&index, &len) in indices.iter().zip(shape) {
+            let limits = [index.at_least(0), index.at_most(len as i64 - 1)];
+            if must_find {
+                limits.into_iter().for_each(|limit| self.clause([limit]));
+            }
+            let is_inside = self.conjunction(limits.to_vec());
+            position.push((self.stand_in(index, is_inside, (0, len as i64 - 1), 0), len));
+            all_inside.push(is_inside);
+        }
+        (position, self.conjunction(all_inside))
+    }
+
+    /// A table ties the indices to the key's number. A missing key has number zero.
+    fn locate_key(
+        &mut self,
+        indices: &[View],
+        keys: &Rows,
+        must_find: bool,
+    ) -> Lowered<(Position, Atom)> {
+        let number = self.new_view(0, keys.len() as i64 - 1);
+        let is_found = if must_find { Atom::TRUE } else { self.new_atom() };
+        let numbered =
+            keys.iter().zip(0..).flat_map(|(key, number)| key.iter().copied().chain([number]));
+        let numbered =
+            Rows::new(indices.len() + 1, keys.len(), numbered.collect()).expect("sizes agree");
+        self.post_table(is_found, &[indices, &[number]].concat(), &numbered, false)?;
+        if !must_find {
+            self.post_table(!is_found, indices, keys, true)?;
+            self.imply(!is_found, number.at_most(0));
+        }
+        Ok((vec![(number, keys.len())], is_found))
+    }
+
+    fn select_definedness(&mut self, position: &Position, entries: &[Value]) -> Lowered<Atom> {
+        if entries.iter().all(|entry| entry.defined == Atom::TRUE) {
+            return Ok(Atom::TRUE);
+        }
+        let flags = entries.iter().map(|entry| self.indicator(entry.defined)).collect();
+        Ok(self.select(position, flags, None)?.at_least(1))
+    }
+
+    /// The entry at a position. `expr` is the expression that this is the value of, if any.
+    fn select(
+        &mut self,
+        position: &Position,
+        entries: Vec<View>,
+        expr: Option<ExprId>,
+    ) -> Lowered<View> {
+        self.spend(8 * entries.len())?;
+        let constants: Option<Vec<i64>> =
+            entries.iter().map(|&entry| self.engine.cx.value(entry)).collect();
+        let values =
+            Arc::new(IntSet::from_intervals(entries.iter().map(|&entry| self.bounds(entry))));
+        let result = match expr {
+            Some(expr) => self.result_within(expr, &values),
+            None => self.engine.cx.new_var_in(&values).view(),
+        };
+        let Some(constants) = constants.filter(|constants| constants.len() <= MOST_TABULATED)
+        else {
+            self.engine.add_propagator(Element::new(position, entries, result), self.origin);
+            return Ok(result);
+        };
+        let mut cells = Vec::new();
+        for (cell, &constant) in constants.iter().enumerate() {
+            let mut stride = constants.len();
+            cells.extend(position.iter().map(|&(_, len)| {
+                stride /= len;
+                (cell / stride % len) as i64
+            }));
+            cells.push(constant);
+        }
+        let views: Vec<View> = position.iter().map(|&(index, _)| index).chain([result]).collect();
+        let rows = Rows::new(views.len(), constants.len(), cells).expect("sizes agree");
+        self.post_table(Atom::TRUE, &views, &rows, false)?;
+        Ok(result)
+    }
+}

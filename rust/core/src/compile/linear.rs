@@ -1,0 +1,140 @@
+//! Picks the propagator for a comparison of sums.
+
+use super::Compiler;
+use super::sum::{Comparison, Sum, Test};
+use crate::kernel::{Atom, View};
+use crate::model::Relation;
+use crate::propagators::Equal;
+use crate::propagators::linear::{Difference, Disequality, Number, SumBounds, SumNotEqual, Term};
+
+impl Compiler<'_> {
+    /// Posts `condition → sum relation 0`.
+    pub(super) fn post_sum(&mut self, condition: Atom, sum: Sum, relation: Relation) {
+        let comparison = sum.compare(relation, &self.engine.cx);
+        self.post_comparison(condition, comparison);
+    }
+
+    /// Posts `condition → x relation y`.
+    pub(super) fn relate(&mut self, condition: Atom, x: View, relation: Relation, y: View) {
+        self.post_sum(condition, Sum::of([(1, x), (-1, y)]), relation);
+    }
+
+    pub(super) fn post_comparison(&mut self, condition: Atom, comparison: Comparison) {
+        if let Some(atom) = comparison.as_atom(&self.engine.cx) {
+            return self.imply(condition, atom);
+        }
+        let Comparison { terms, test, total } = comparison;
+        if test == Test::AtMost && self.post_if_clause(condition, &terms, total) {
+            return;
+        }
+        match (test, &terms[..]) {
+            (_, &[Term { weight: 1, signed: x }, Term { weight: 1, signed: y }]) => {
+                self.post_pair(condition, x.view(), test, -y.view() + total as i64);
+            }
+            (Test::NotEqual, _) => self.post_not_equal(condition, terms, total),
+            (Test::AtMost, _) => self.post_bounds::<false>(condition, terms, total),
+            (Test::Equal, _) => self.post_bounds::<true>(condition, terms, total),
+        }
+    }
+
+    /// An inequality that fails only with every term at its greatest is a clause.
+    fn post_if_clause(&mut self, condition: Atom, terms: &[Term<i128>], total: i128) -> bool {
+        let excess = super::sum::bounds_of(terms, &self.engine.cx).1 - total;
+        let is_clause = terms.iter().all(|term| term.weight >= excess);
+        if is_clause {
+            let below_top =
+                |term: &Term<i128>| !term.signed.at_least(self.engine.cx.upper(term.signed));
+            let atoms: Vec<Atom> = terms.iter().map(below_top).chain([!condition]).collect();
+            self.clause(atoms);
+        }
+        is_clause
+    }
+
+    /// Posts `condition → x test y`.
+    fn post_pair(&mut self, condition: Atom, x: View, test: Test, y: View) {
+        let (lo, hi) = self.bounds(x);
+        let are_pairs = [x, y].iter().all(|view| self.engine.cx.is_pair(view.var()));
+        match test {
+            Test::AtMost => self.post_at_most(condition, x, y),
+            Test::Equal | Test::NotEqual if are_pairs => {
+                for value in [lo, hi] {
+                    let then =
+                        if test == Test::Equal { y.equal(value) } else { y.not_equal(value) };
+                    self.clause([!condition, x.not_equal(value), then]);
+                }
+                if test == Test::Equal {
+                    self.imply(condition, y.at_least(lo));
+                    self.imply(condition, y.at_most(hi));
+                }
+            }
+            Test::Equal => {
+                self.post_at_most(condition, x, y);
+                self.post_at_most(condition, y, x);
+                self.engine.add_propagator(Equal { condition, sides: [x, y] }, self.origin);
+            }
+            Test::NotEqual if condition == Atom::TRUE => {
+                self.disequalities.push(Disequality { sides: [x, y], origin: self.origin });
+            }
+            Test::NotEqual => {
+                let terms = [x.signed, -y.signed].map(|signed| Term { weight: 1, signed });
+                self.post_not_equal(condition, terms.to_vec(), (y.offset - x.offset).into());
+            }
+        }
+    }
+
+    fn post_at_most(&mut self, condition: Atom, x: View, y: View) {
+        let (gap, origin) = (x.offset - y.offset, self.origin);
+        self.differences.push(Difference { condition, from: x.signed, gap, to: y.signed, origin });
+    }
+
+    fn post_not_equal(&mut self, condition: Atom, terms: Vec<Term<i128>>, total: i128) {
+        self.engine
+            .add_propagator(SumNotEqual { condition, terms: terms.into(), total }, self.origin);
+    }
+
+    fn post_bounds<const IS_EQUATION: bool>(
+        &mut self,
+        condition: Atom,
+        terms: Vec<Term<i128>>,
+        total: i128,
+    ) {
+        // Explanations look back as far as the root's bounds, which are these or wider.
+        let cx = &self.engine.cx;
+        let reach = |signed| cx.root_lower(signed).abs().max(cx.root_lower(-signed).abs());
+        let magnitude =
+            terms.iter().map(|term| term.weight as f64 * (reach(term.signed) + 1) as f64);
+        if magnitude.sum::<f64>() + (total as f64).abs() >= (1u64 << 61) as f64 {
+            return self.post_as::<i128, _, IS_EQUATION>(
+                condition,
+                terms.into_boxed_slice(),
+                total,
+            );
+        }
+        let narrow = |term: Term<i128>| Term { weight: term.weight as i64, signed: term.signed };
+        match terms[..] {
+            [x, y] => {
+                self.post_as::<_, _, IS_EQUATION>(condition, [x, y].map(narrow), total as i64)
+            }
+            [x, y, z] => {
+                self.post_as::<_, _, IS_EQUATION>(condition, [x, y, z].map(narrow), total as i64)
+            }
+            _ => {
+                let terms: Box<[_]> = terms.into_iter().map(narrow).collect();
+                self.post_as::<_, _, IS_EQUATION>(condition, terms, total as i64);
+            }
+        }
+    }
+
+    fn post_as<N, Terms, const IS_EQUATION: bool>(
+        &mut self,
+        condition: Atom,
+        terms: Terms,
+        total: N,
+    ) where
+        N: Number + 'static,
+        Terms: AsRef<[Term<N>]> + Send + 'static,
+    {
+        let propagator = SumBounds::<N, Terms, IS_EQUATION> { condition, terms, total };
+        self.engine.add_propagator(propagator, self.origin);
+    }
+}

@@ -1,0 +1,225 @@
+//! Lowers a model to kernel variables, nogoods and propagators.
+//!
+//! `usage` first finds how each expression is used. `values` then gives a view to each one whose
+//! value is needed, operands first. Last, `logic` works down from the constraints, with a list of
+//! requirements `condition → expression` in place of recursion.
+
+mod all_different;
+mod element;
+mod linear;
+mod logic;
+mod sum;
+mod table;
+mod tabulate;
+mod usage;
+mod values;
+
+use std::sync::Arc;
+
+use crate::kernel::{Atom, Engine, Origin, Stopped, Var, View};
+use crate::model::{ExprId, IntSet, Model, Node, Strength};
+use crate::propagators::binary::{Ac3, Ac2001, Binary, Bitwise, Relation, Revise};
+use crate::propagators::linear::{Difference, Differences, Disequalities, Disequality};
+use logic::Requirement;
+use usage::Usage;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ArcConsistency {
+    Ac3,
+    Ac2001,
+    Bitwise,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    /// If given, every constraint on two variables is tabulated and revised this way.
+    pub arc_consistency: Option<ArcConsistency>,
+    /// If given, replaces the strength that each all-different asks for.
+    pub strength: Option<Strength>,
+    /// Whether to leave constraints as they are stated, when a table would remove more.
+    pub never_tabulate: bool,
+    /// Whether propagation may be weakened where it does not pay.
+    pub is_adaptive: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum CompileError {
+    Stopped,
+    /// Posting alone has shown that there is no solution.
+    Refuted,
+    /// An algorithm that was asked for would have to list too many values.
+    TooLarge(String),
+}
+
+impl From<Stopped> for CompileError {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+type Lowered<T = ()> = Result<T, CompileError>;
+
+/// An expression in the kernel. Both parts are functions of the model's variables, so where it
+/// is undefined the view has some harmless value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Value {
+    view: View,
+    defined: Atom,
+}
+
+/// An expression for the search to branch on, project on or optimise.
+#[derive(Clone, Copy, Debug)]
+pub struct Exposed {
+    /// Has one and the same value wherever the expression is undefined.
+    pub view: View,
+    /// 1 where it is defined, and otherwise 0.
+    pub defined: View,
+}
+
+/// The kernel variable of the model's variable at this position.
+pub fn kernel_var(index: usize) -> Var {
+    Var::from_index(index + 1)
+}
+
+/// Posts the model on a new engine, and returns the values of the `wanted` expressions.
+pub fn compile(
+    model: &Model,
+    wanted: &[ExprId],
+    settings: Settings,
+    engine: &mut Engine,
+) -> Lowered<Vec<Exposed>> {
+    let mut compiler = Compiler {
+        model,
+        settings,
+        engine,
+        origin: Origin::NONE,
+        usage: Vec::new(),
+        values: vec![None; model.exprs().len()],
+        literals: Default::default(),
+        requirements: Vec::new(),
+        differences: Vec::new(),
+        disequalities: Vec::new(),
+        relations: Vec::new(),
+    };
+    compiler.declare_variables()?;
+    let stated = compiler.tabulate_small_constraints()?;
+    compiler.usage = usage::analyse(model, &stated, wanted, &mut compiler.engine.cx.budget)?;
+    compiler.lower_values()?;
+    for (origin, constraint) in stated {
+        compiler.origin = origin;
+        compiler.require(Atom::TRUE, constraint, true);
+        compiler.meet_requirements()?;
+    }
+    let exposed = wanted.iter().map(|&expr| compiler.expose(expr)).collect();
+    compiler.post_networks();
+    Ok(exposed)
+}
+
+struct Compiler<'a> {
+    model: &'a Model,
+    settings: Settings,
+    engine: &'a mut Engine,
+    /// The constraint being lowered.
+    origin: Origin,
+    usage: Vec<Usage>,
+    values: Vec<Option<Value>>,
+    /// Atoms that imply that a shared expression has the given truth.
+    literals: rustc_hash::FxHashMap<(ExprId, bool), Atom>,
+    requirements: Vec<Requirement>,
+    differences: Vec<Difference>,
+    disequalities: Vec<Disequality>,
+    relations: Vec<Relation>,
+}
+
+impl Compiler<'_> {
+    /// Membership constraints go straight into the domains, where a wide gap costs nothing.
+    fn declare_variables(&mut self) -> Lowered {
+        let model = self.model;
+        let mut domains: Vec<Arc<IntSet>> =
+            model.variables().map(|var| model.domain(var).clone()).collect();
+        for &constraint in model.constraints() {
+            let (expr, truth) = logic::strip_negations(model, constraint, true);
+            if let Node::In(item, set) = model.node(expr)
+                && let Node::Variable(var) = model.node(*item)
+                && let Some((lo, hi)) = domains[var.index()].bounds()
+            {
+                let domain = &mut domains[var.index()];
+                let narrowed = if truth {
+                    domain.intersection(set)
+                } else {
+                    domain.intersection(&set.complement(lo, hi))
+                };
+                if !narrowed.is_empty() {
+                    *domain = Arc::new(narrowed);
+                }
+            }
+        }
+        for (var, domain) in model.variables().zip(&domains) {
+            self.engine.cx.budget.spend(8 + domain.intervals().len())?;
+            let view = self.engine.cx.new_var_in(domain).view();
+            self.values[model.expr_of(var).index()] = Some(Value { view, defined: Atom::TRUE });
+        }
+        Ok(())
+    }
+
+    fn expose(&mut self, expr: ExprId) -> Exposed {
+        let Value { view, defined } = self.value(expr);
+        let bounds = self.bounds(view);
+        Exposed {
+            view: self.stand_in(view, defined, bounds, bounds.0),
+            defined: self.indicator(defined),
+        }
+    }
+
+    fn post_networks(&mut self) {
+        let (var_count, engine) = (self.engine.cx.var_count(), &mut *self.engine);
+        if !self.disequalities.is_empty() {
+            engine.add_propagator(Disequalities::new(&self.disequalities, var_count), Origin::NONE);
+        }
+        if !self.differences.is_empty() {
+            engine.add_propagator(Differences::new(&self.differences, var_count), Origin::NONE);
+        }
+        if !self.relations.is_empty() {
+            match self.settings.arc_consistency.unwrap_or(ArcConsistency::Bitwise) {
+                ArcConsistency::Ac3 => self.post_binary::<Ac3>(),
+                ArcConsistency::Ac2001 => self.post_binary::<Ac2001>(),
+                ArcConsistency::Bitwise => self.post_binary::<Bitwise>(),
+            }
+        }
+    }
+
+    fn post_binary<R: Revise + 'static>(&mut self) {
+        let network = Binary::<R>::new(&self.relations, &mut self.engine.cx);
+        self.engine.add_propagator(network, Origin::NONE);
+    }
+
+    fn spend(&mut self, work: usize) -> Lowered {
+        self.engine.cx.budget.spend(work)?;
+        if self.engine.is_refuted() { Err(CompileError::Refuted) } else { Ok(()) }
+    }
+
+    fn value(&self, expr: ExprId) -> Value {
+        self.values[expr.index()].expect("operands are lowered first")
+    }
+
+    fn bounds(&self, view: View) -> (i64, i64) {
+        (self.engine.cx.min(view), self.engine.cx.max(view))
+    }
+
+    fn new_view(&mut self, lo: i64, hi: i64) -> View {
+        if lo == hi { View::constant(lo) } else { self.engine.cx.new_var(lo, hi).view() }
+    }
+
+    fn new_atom(&mut self) -> Atom {
+        self.new_view(0, 1).at_least(1)
+    }
+
+    /// Requires at least one of the atoms.
+    fn clause(&mut self, atoms: impl IntoIterator<Item = Atom>) {
+        self.engine.add_nogood(atoms.into_iter().map(|atom| !atom), self.origin);
+    }
+
+    fn imply(&mut self, condition: Atom, consequence: Atom) {
+        self.clause([!condition, consequence]);
+    }
+}

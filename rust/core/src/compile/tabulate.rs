@@ -1,0 +1,142 @@
+//! Turns constraints on one or two small variables into tables, by asking the evaluator.
+//!
+//! That makes them arc consistent and spares the variables of their subexpressions. Unless an
+//! arc consistency algorithm was named, it is done only for constraints with non-linear arithmetic.
+
+use super::{CompileError, Compiler, Lowered, kernel_var};
+use crate::kernel::{Origin, Var};
+use crate::model::{Evaluator, ExprId, Model, Node, VarId, Walker};
+use crate::propagators::binary::Relation;
+
+/// Limits on the tuples of one constraint: by default, and when an algorithm was named.
+const MOST_TUPLES: u64 = 1 << 12;
+const MOST_TUPLES_ON_REQUEST: u64 = 1 << 24;
+/// The default limit on the expressions evaluated for a whole model.
+const MOST_EVALUATIONS: u64 = 1 << 24;
+
+/// What is known of an expression without walking it.
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    vars: [Option<VarId>; 2],
+    has_more_vars: bool,
+    is_nonlinear: bool,
+}
+
+fn summarise(model: &Model) -> Vec<Summary> {
+    let mut summaries: Vec<Summary> = Vec::with_capacity(model.exprs().len());
+    for node in model.exprs().map(|expr| model.node(expr)) {
+        let mut this = Summary::default();
+        match node {
+            Node::Variable(var) => this.vars[0] = Some(*var),
+            Node::Arithmetic(..) | Node::Abs(_) | Node::Min(_) | Node::Max(_) => {
+                this.is_nonlinear = true
+            }
+            _ => {}
+        }
+        node.for_each_operand(|operand| {
+            let that = summaries[operand.index()];
+            this.has_more_vars |= that.has_more_vars;
+            this.is_nonlinear |= that.is_nonlinear;
+            for var in that.vars.into_iter().flatten() {
+                match this.vars.iter_mut().find(|known| known.is_none_or(|known| known == var)) {
+                    Some(place) => *place = Some(var),
+                    None => this.has_more_vars = true,
+                }
+            }
+        });
+        summaries.push(this);
+    }
+    summaries
+}
+
+#[derive(Default)]
+struct Oracle {
+    evaluator: Evaluator,
+    assignment: Vec<i64>,
+    /// The constraint's expressions, itself last.
+    exprs: Vec<ExprId>,
+}
+
+impl Oracle {
+    fn allows(&mut self, model: &Model, values: &[(VarId, i64)]) -> bool {
+        values.iter().for_each(|&(var, value)| self.assignment[var.index()] = value);
+        self.evaluator.evaluate_only(model, self.exprs.iter().copied(), &self.assignment);
+        self.evaluator.holds(self.exprs[self.exprs.len() - 1])
+    }
+}
+
+impl Compiler<'_> {
+    /// Returns the constraints that are left to lower.
+    pub(super) fn tabulate_small_constraints(&mut self) -> Lowered<Vec<(Origin, ExprId)>> {
+        let (model, on_request) = (self.model, self.settings.arc_consistency.is_some());
+        let (summaries, mut walker) = (summarise(model), Walker::default());
+        let mut oracle =
+            Oracle { assignment: vec![0; model.variables().len()], ..Oracle::default() };
+        let (mut left, mut evaluations) = (Vec::new(), 0);
+        for (&constraint, position) in model.constraints().iter().zip(0..) {
+            self.spend(2)?;
+            self.origin = Origin(position);
+            let Summary { vars, has_more_vars, is_nonlinear } = summaries[constraint.index()];
+            let sizes =
+                vars.iter().flatten().map(|var| self.engine.cx.size(kernel_var(var.index())));
+            let tuples = sizes.fold(1, u64::saturating_mul);
+            let is_requested = on_request && vars[1].is_some() && !has_more_vars;
+            let is_worthwhile = !self.settings.never_tabulate
+                && is_nonlinear
+                && !has_more_vars
+                && tuples <= MOST_TUPLES
+                && evaluations < MOST_EVALUATIONS;
+            if !is_requested && !is_worthwhile {
+                left.push((self.origin, constraint));
+                continue;
+            }
+            let mut scope = vars.iter().flatten().map(|var| kernel_var(var.index()));
+            if tuples > MOST_TUPLES_ON_REQUEST || !scope.all(|var| self.engine.cx.give_slots(var)) {
+                return Err(CompileError::TooLarge(format!(
+                    "constraint {position} has too many pairs of values for the arc consistency \
+                     algorithm to list; the limit is {MOST_TUPLES_ON_REQUEST}"
+                )));
+            }
+            oracle.exprs = walker.exprs_under(model, constraint).to_vec();
+            evaluations += tuples * oracle.exprs.len() as u64;
+            match vars {
+                [Some(x), Some(y)] => self.tabulate_pair(x, y, &mut oracle)?,
+                [Some(x), None] => self.tabulate_single(x, &mut oracle)?,
+                _ => left.push((self.origin, constraint)),
+            }
+        }
+        Ok(left)
+    }
+
+    fn listed(&self, var: Var) -> Vec<(usize, i64)> {
+        let cx = &self.engine.cx;
+        cx.values(var.view()).filter_map(|value| Some((cx.slot_of(var, value)?, value))).collect()
+    }
+
+    fn tabulate_single(&mut self, x: VarId, oracle: &mut Oracle) -> Lowered {
+        let var = kernel_var(x.index());
+        for (_, value) in self.listed(var) {
+            self.spend(2 * oracle.exprs.len())?;
+            if !oracle.allows(self.model, &[(x, value)]) {
+                self.clause([var.not_equal(value)]);
+            }
+        }
+        Ok(())
+    }
+
+    fn tabulate_pair(&mut self, x: VarId, y: VarId, oracle: &mut Oracle) -> Lowered {
+        let vars = [x, y].map(|var| kernel_var(var.index()));
+        let mut relation = Relation::new(vars, self.origin, &self.engine.cx);
+        let [firsts, seconds] = vars.map(|var| self.listed(var));
+        for &(first_slot, a) in &firsts {
+            for &(second_slot, b) in &seconds {
+                self.spend(2 * oracle.exprs.len())?;
+                if oracle.allows(self.model, &[(x, a), (y, b)]) {
+                    relation.allow(first_slot, second_slot);
+                }
+            }
+        }
+        self.relations.push(relation);
+        Ok(())
+    }
+}

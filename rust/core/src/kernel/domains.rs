@@ -1,0 +1,270 @@
+//! The current domains, and the questions that can be asked of them.
+//!
+//! `layout` stores holes, `narrow` makes changes, `trail` undoes them, `past` looks back.
+
+use std::sync::Arc;
+
+use super::layout::{Layout, Shape, WideDomain};
+use super::narrow::Wipeout;
+use super::trail::Trail;
+use super::{Atom, Fact, Reason, Signed, Var, View, bits};
+use crate::model::IntSet;
+
+/// Both bounds are always values of the domain, so a domain is never empty: a change that would
+/// empty it is refused and reported as a conflict.
+pub struct Domains {
+    /// Lower bounds by signed variable.
+    pub(super) lower: Vec<i64>,
+    /// The same, when the root was last at rest.
+    pub(super) root_lower: Vec<i64>,
+    pub(super) shapes: Vec<Shape>,
+    pub(super) ranked: Vec<Box<[i64]>>,
+    pub(super) wide: Vec<WideDomain>,
+    pub(super) slot_total: u32,
+    pub(super) trail: Trail,
+    pub(super) wipeout: Wipeout,
+}
+
+impl Default for Domains {
+    fn default() -> Self {
+        let mut domains = Self {
+            lower: Vec::new(),
+            root_lower: Vec::new(),
+            shapes: Vec::new(),
+            ranked: Vec::new(),
+            wide: Vec::new(),
+            slot_total: 0,
+            trail: Trail::default(),
+            wipeout: Wipeout { atom: Atom::FALSE, reason: Reason::AXIOM },
+        };
+        domains.new_var(0, 0);
+        domains
+    }
+}
+
+impl Domains {
+    pub fn new_var(&mut self, lo: i64, hi: i64) -> Var {
+        debug_assert!(lo <= hi);
+        let shape = self.shape_for_interval(lo, hi);
+        self.push_var(lo, hi, shape)
+    }
+
+    /// The set must not be empty.
+    pub fn new_var_in(&mut self, set: &Arc<IntSet>) -> Var {
+        let (lo, hi) = set.bounds().expect("a domain is never empty");
+        if set.intervals().len() == 1 {
+            return self.new_var(lo, hi);
+        }
+        let shape = self.shape_for_set(set, 0);
+        self.push_var(lo, hi, shape)
+    }
+
+    fn push_var(&mut self, lo: i64, hi: i64, shape: Shape) -> Var {
+        debug_assert_eq!(self.level(), 0);
+        self.lower.extend([lo, -hi]);
+        self.root_lower.extend([lo, -hi]);
+        self.shapes.push(shape);
+        Var::from_index(self.shapes.len() - 1)
+    }
+
+    pub fn var_count(&self) -> usize {
+        self.shapes.len()
+    }
+
+    pub fn vars(&self) -> impl ExactSizeIterator<Item = Var> + Clone + use<> {
+        (0..self.var_count()).map(Var::from_index)
+    }
+
+    #[inline]
+    pub fn lower(&self, signed: Signed) -> i64 {
+        self.lower[signed.index()]
+    }
+
+    #[inline]
+    pub fn upper(&self, signed: Signed) -> i64 {
+        -self.lower(-signed)
+    }
+
+    #[inline]
+    pub fn root_lower(&self, signed: Signed) -> i64 {
+        self.root_lower[signed.index()]
+    }
+
+    #[inline]
+    pub fn bounds(&self, var: Var) -> (i64, i64) {
+        (self.lower(var.plus()), self.upper(var.plus()))
+    }
+
+    #[inline]
+    pub fn min(&self, view: View) -> i64 {
+        self.lower(view.signed) + view.offset
+    }
+
+    #[inline]
+    pub fn max(&self, view: View) -> i64 {
+        self.upper(view.signed) + view.offset
+    }
+
+    #[inline]
+    pub fn is_fixed(&self, var: Var) -> bool {
+        self.lower(var.plus()) == self.upper(var.plus())
+    }
+
+    /// The view's value, if only one is left.
+    #[inline]
+    pub fn value(&self, view: View) -> Option<i64> {
+        self.is_fixed(view.var()).then(|| self.min(view))
+    }
+
+    /// Whether the variable was made with at most two adjacent values, as a Boolean is.
+    #[inline]
+    pub fn is_pair(&self, var: Var) -> bool {
+        self.shapes[var.index()].layout == Layout::Pair
+    }
+
+    #[inline]
+    pub fn has(&self, var: Var, value: i64) -> bool {
+        let (lo, hi) = self.bounds(var);
+        lo <= value && value <= hi && !self.is_hole(var, value)
+    }
+
+    #[inline]
+    pub fn contains(&self, view: View, value: i64) -> bool {
+        self.has(view.var(), view.to_var(value))
+    }
+
+    #[inline]
+    pub fn is_true(&self, atom: Atom) -> bool {
+        match atom.fact() {
+            Fact::AtLeast(signed, value) => self.lower(signed) >= value,
+            Fact::Equal(var, value) => self.bounds(var) == (value, value),
+            Fact::NotEqual(var, value) => !self.has(var, value),
+        }
+    }
+
+    #[inline]
+    pub fn is_false(&self, atom: Atom) -> bool {
+        match atom.fact() {
+            Fact::AtLeast(signed, value) => self.upper(signed) < value,
+            Fact::Equal(var, value) => !self.has(var, value),
+            Fact::NotEqual(var, value) => self.bounds(var) == (value, value),
+        }
+    }
+
+    pub fn is_open(&self, atom: Atom) -> bool {
+        !self.is_true(atom) && !self.is_false(atom)
+    }
+
+    /// The same fact as a bound, if it is about a pair. Only bounds of pairs are logged.
+    #[inline]
+    pub(super) fn canonical(&self, atom: Atom) -> Atom {
+        if atom.is_bound() || !self.is_pair(atom.var()) {
+            return atom;
+        }
+        let (view, base) = (atom.var().view(), self.shapes[atom.var().index()].base);
+        match (atom.holds_for(base), atom.holds_for(base + 1)) {
+            (true, true) => Atom::TRUE,
+            (true, false) => view.at_most(base),
+            (false, true) => view.at_least(base + 1),
+            (false, false) => Atom::FALSE,
+        }
+    }
+
+    /// The number of values left.
+    #[inline]
+    pub fn size(&self, var: Var) -> u64 {
+        let shape = &self.shapes[var.index()];
+        match shape.layout {
+            Layout::Pair | Layout::Dense if shape.slots <= 64 => {
+                self.only_word(var).count_ones().into()
+            }
+            _ => self.large_size(var),
+        }
+    }
+
+    fn large_size(&self, var: Var) -> u64 {
+        let (lo, hi) = self.bounds(var);
+        match self.shapes[var.index()].layout {
+            Layout::Pair | Layout::Interval => hi.abs_diff(lo) + 1,
+            Layout::Wide(index) => {
+                let WideDomain { root, holes } = &self.wide[index as usize];
+                let with_holes: u64 = root.within(lo, hi).map(|(a, b)| b.abs_diff(a) + 1).sum();
+                with_holes - holes.range(lo..=hi).count() as u64
+            }
+            Layout::Dense | Layout::Ranked(_) => {
+                let (first, last) = self.bound_slots(var);
+                let words = (first / 64..=last / 64).map(|index| self.live_word(var, index));
+                words.map(|word| u64::from(word.count_ones())).sum()
+            }
+        }
+    }
+
+    /// The least remaining value that is not below `from`.
+    #[inline]
+    pub fn value_from(&self, view: View, from: i64) -> Option<i64> {
+        let from = from.max(self.min(view));
+        (from <= self.max(view))
+            .then(|| self.skip_holes(view.signed, from - view.offset) + view.offset)
+    }
+
+    /// The remaining values, in increasing order.
+    pub fn values(&self, view: View) -> impl Iterator<Item = i64> {
+        std::iter::successors(Some(self.min(view)), move |&last| self.value_from(view, last + 1))
+    }
+
+    /// The remaining value that has `rank` smaller ones. There must be one.
+    pub fn nth_value(&self, view: View, mut rank: u64) -> i64 {
+        let var = view.var();
+        if matches!(self.shapes[var.index()].layout, Layout::Dense | Layout::Ranked(_)) {
+            return self.values(view).nth(rank as usize).expect("the rank is below the size");
+        }
+        if view.signed.is_negated() {
+            rank = self.size(var) - 1 - rank;
+        }
+        for &(lo, hi) in self.to_set(var).intervals() {
+            match rank.checked_sub(hi.abs_diff(lo) + 1) {
+                Some(later) => rank = later,
+                None => return view.of_var(lo + rank as i64),
+            }
+        }
+        unreachable!("the rank is below the size")
+    }
+
+    /// Which of the 64 values from `start` on remain.
+    #[inline]
+    pub fn window(&self, view: View, start: i64) -> u64 {
+        let (lo, hi) = (self.min(view).max(start), self.max(view).min(start + 63));
+        if lo > hi {
+            return 0;
+        }
+        let shape = &self.shapes[view.var().index()];
+        let within = bits::span((lo - start) as usize, (hi - start) as usize);
+        match shape.layout {
+            Layout::Pair | Layout::Interval => within,
+            Layout::Dense if !view.signed.is_negated() => {
+                let slot = (lo - view.offset - shape.base) as usize;
+                let index = shape.first_word as usize + slot / 64;
+                let next = self.trail.words.get(index + 1).copied().unwrap_or(0);
+                let pair = u128::from(next) << 64 | u128::from(self.trail.words[index]);
+                ((pair >> (slot % 64)) as u64) << (lo - start) & within
+            }
+            _ => {
+                let next = |&last: &i64| self.value_from(view, last + 1);
+                let values = std::iter::successors(self.value_from(view, lo), next);
+                values.take_while(|&v| v <= hi).fold(0, |word, v| word | 1 << (v - start))
+            }
+        }
+    }
+
+    pub fn to_set(&self, var: Var) -> IntSet {
+        let (lo, hi) = self.bounds(var);
+        match self.shapes[var.index()].layout {
+            Layout::Pair | Layout::Interval => IntSet::interval(lo, hi),
+            Layout::Dense | Layout::Ranked(_) => self.values(var.view()).collect(),
+            Layout::Wide(index) => {
+                let WideDomain { root, holes } = &self.wide[index as usize];
+                root.intersection(&holes.keys().copied().collect::<IntSet>().complement(lo, hi))
+            }
+        }
+    }
+}

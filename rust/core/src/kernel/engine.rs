@@ -1,0 +1,253 @@
+//! Runs nogoods and propagators to a fixpoint, and gathers their explanations.
+
+use super::narrow::Wipeout;
+use super::nogoods::Nogoods;
+use super::queue::Queue;
+use super::reason::Source;
+use super::{
+    Atom, Conflict, Context, Fact, Origin, Outcome, Propagator, Reason, Status, Stopped,
+    Subscriptions, Var,
+};
+use crate::model::IntSet;
+
+/// Why propagation ended short of a fixpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Conflict,
+    Stopped,
+}
+
+impl From<Conflict> for Halt {
+    fn from(_: Conflict) -> Self {
+        Self::Conflict
+    }
+}
+
+impl From<Stopped> for Halt {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+#[derive(Default)]
+pub struct Engine {
+    pub cx: Context,
+    propagators: Vec<Box<dyn Propagator>>,
+    origins: Vec<Origin>,
+    queue: Queue,
+    nogoods: Nogoods,
+    is_refuted: bool,
+}
+
+impl Engine {
+    /// Only at the root.
+    pub fn add_propagator(&mut self, propagator: impl Propagator + 'static, origin: Origin) {
+        propagator.subscribe(&mut Subscriptions {
+            queue: &mut self.queue,
+            domains: &self.cx.domains,
+            propagator: self.propagators.len() as u32,
+            gate: Atom::TRUE,
+        });
+        self.propagators.push(Box::new(propagator));
+        self.origins.push(origin);
+    }
+
+    /// Forbids the atoms to be all true, for good. Only at the root.
+    pub fn add_nogood(&mut self, atoms: impl IntoIterator<Item = Atom>, origin: Origin) {
+        debug_assert_eq!(self.cx.level(), 0);
+        let mut open = Vec::new();
+        for atom in atoms {
+            if self.cx.is_false(atom) {
+                return;
+            } else if !self.cx.is_true(atom) {
+                open.push(self.cx.canonical(atom));
+            }
+        }
+        open.sort_unstable();
+        open.dedup();
+        match open[..] {
+            [] => self.is_refuted = true,
+            [atom] => self.is_refuted |= self.cx.post(!atom, Reason::AXIOM).is_err(),
+            _ => drop(self.nogoods.add(&open, 0, origin, &self.cx)),
+        }
+    }
+
+    /// Removes the variable's values outside the set, for good. Only at the root.
+    pub fn restrict(&mut self, var: Var, set: &IntSet) {
+        self.is_refuted |= self.cx.restrict(var, set).is_err();
+    }
+
+    /// Whether a conflict has been met at the root.
+    pub fn is_refuted(&self) -> bool {
+        self.is_refuted
+    }
+
+    /// Stores a nogood whose atoms are all true but the first, and makes that one false.
+    /// The second atom must be the one that became true last.
+    pub fn learn(&mut self, atoms: &[Atom], lbd: u32) -> Outcome {
+        let reason = match atoms {
+            [_] => Reason::AXIOM,
+            _ => self.nogoods.add(atoms, lbd.max(1), Origin::NONE, &self.cx),
+        };
+        let refuted = self.cx.canonical(!atoms[0]);
+        self.cx.post(refuted, reason)
+    }
+
+    /// Deletes learnt nogoods that have not been of use. Only at a fixpoint.
+    pub fn clean_up_nogoods(&mut self) {
+        self.nogoods.clean_up(&mut self.cx);
+    }
+
+    /// Opens a level and makes the atom true. Only at a fixpoint.
+    pub fn decide(&mut self, atom: Atom) -> Outcome {
+        self.cx.push_level();
+        self.cx.post(atom, Reason::DECISION)
+    }
+
+    /// Undoes every level above `level`.
+    pub fn backtrack(&mut self, level: usize) {
+        if level < self.cx.level() {
+            self.cx.backtrack(level);
+            self.queue.backtrack(level);
+            self.rewind_heads();
+        }
+    }
+
+    fn rewind_heads(&mut self) {
+        (self.queue.head, self.nogoods.head) = (self.cx.entry_count(), self.cx.entry_count());
+    }
+
+    pub fn propagate(&mut self) -> Result<(), Halt> {
+        if self.cx.level() > 0 {
+            return self.run_tasks::<false>();
+        }
+        if self.is_refuted {
+            return Err(Halt::Conflict);
+        }
+        self.queue.index_subscribers(self.cx.var_count());
+        let outcome = self.run_tasks::<true>();
+        self.is_refuted = outcome == Err(Halt::Conflict);
+        outcome
+    }
+
+    fn run_tasks<const AT_ROOT: bool>(&mut self) -> Result<(), Halt> {
+        loop {
+            self.nogoods.propagate(&mut self.cx)?;
+            self.queue.wake(&self.cx.trail.changes);
+            if AT_ROOT {
+                self.cx.settle_root();
+                self.rewind_heads();
+            }
+            self.cx.budget.spend(4)?;
+            let Some((id, task)) = self.queue.pop() else { return Ok(()) };
+            self.cx.budget.progress.stats.propagations += 1;
+            self.cx.running = task.propagator;
+            match self.propagators[task.propagator as usize].propagate(task.tag, &mut self.cx) {
+                Ok(Status::Fixpoint) => {
+                    self.queue.wake(&self.cx.trail.changes);
+                    self.queue.release(id);
+                }
+                Ok(Status::Unsettled) => self.queue.release(id),
+                Ok(Status::Entailed) => self.queue.retire(id, self.cx.level()),
+                Err(Conflict) => {
+                    self.queue.release(id);
+                    return Err(Halt::Conflict);
+                }
+            }
+        }
+    }
+
+    /// The constraint that met the last conflict.
+    pub fn culprit(&self) -> Origin {
+        match self.cx.wipeout.reason.source() {
+            Source::Propagator { id, payload } => {
+                self.propagators[id as usize].origin(payload).unwrap_or(self.origins[id as usize])
+            }
+            Source::Nogood(position) => self.nogoods.origin(position),
+            _ => Origin::NONE,
+        }
+    }
+
+    /// Adds true atoms that together caused the last conflict.
+    pub fn explain_conflict(&mut self, premises: &mut Vec<Atom>) {
+        let Wipeout { mut atom, reason } = self.cx.wipeout;
+        if let (Source::Propagator { .. }, Fact::AtLeast(signed, _)) =
+            (reason.source(), atom.fact())
+        {
+            atom = signed.at_least(self.cx.upper(signed) + 1);
+        }
+        if let Source::Nogood(position) = reason.source() {
+            self.nogoods.mark_used(position);
+        }
+        premises.push(!atom);
+        self.explain_reason(reason, atom, atom, self.cx.entry_count(), premises);
+    }
+
+    /// Adds earlier atoms that imply `needed`, which `entry` made true. A decision has none.
+    #[inline]
+    pub fn explain(&mut self, entry: usize, needed: Atom, premises: &mut Vec<Atom>) {
+        let cause = *self.cx.cause(entry);
+        self.explain_reason(
+            cause.reason,
+            cause.stated,
+            self.cx.claim_of(entry, needed),
+            entry,
+            premises,
+        );
+    }
+
+    /// Notes that an entry's reason helped to derive a nogood.
+    #[inline]
+    pub fn mark_used(&mut self, entry: usize) {
+        if let Source::Nogood(position) = self.cx.cause(entry).reason.source() {
+            self.nogoods.mark_used(position);
+        }
+    }
+
+    fn explain_reason(
+        &mut self,
+        reason: Reason,
+        stated: Atom,
+        needed: Atom,
+        entry: usize,
+        premises: &mut Vec<Atom>,
+    ) {
+        let (domains, start) = (&self.cx.domains, premises.len());
+        let (past, var) = (domains.before(entry), stated.var());
+        match reason.source() {
+            Source::Propagator { id, payload } => {
+                self.propagators[id as usize].explain(payload, needed, past, premises);
+            }
+            Source::Nogood(position) => {
+                let refuted = !stated;
+                premises.extend(self.nogoods.atoms(position).filter(|&atom| atom != refuted));
+            }
+            Source::Listed(position) => {
+                let listed = domains.trail.listed[position as usize..].iter();
+                premises.extend(listed.take_while(|&&atom| atom != Atom::TRUE));
+            }
+            Source::Decision | Source::Axiom => {}
+            Source::Slide => {
+                let (signed, from) = (stated.code.signed(), domains.trail.changes[entry].old);
+                premises.push(signed.at_least(from));
+                let (a, b) = (signed.orient(from), signed.orient(needed.value - 1));
+                domains.for_each_hole(var, a.min(b), a.max(b), |hole| {
+                    premises.push(var.not_equal(hole))
+                });
+            }
+            Source::Assignment => {
+                premises.push(var.equal(stated.code.signed().orient(stated.value)))
+            }
+            Source::BoundsMet => {
+                premises
+                    .extend([var.view().at_least(stated.value), var.view().at_most(stated.value)]);
+            }
+        }
+        debug_assert!(
+            premises[start..].iter().all(|&premise| past.is_true(premise)),
+            "{:?} did not all precede {needed:?}",
+            &premises[start..],
+        );
+        self.cx.budget.charge(premises.len() - start + 1);
+    }
+}

@@ -1,0 +1,261 @@
+//! How each variable's holes are stored. Bounds are authoritative: moving one clears no bits.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Domains, Signed, Var, bits};
+use crate::model::IntSet;
+
+/// The widest span that gets a bitset unasked.
+const DENSE_SPAN: u64 = 1 << 14;
+/// The most values that [`Domains::give_slots`] will list.
+const MOST_SLOTS: u64 = 1 << 22;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Layout {
+    /// At most two adjacent values, so every change is to a bound.
+    Pair,
+    /// A bitset over the span.
+    Dense,
+    /// No hole so far; the first one picks a layout.
+    Interval,
+    /// A bitset over the ranks of these listed values.
+    Ranked(u32),
+    /// Root intervals and a map of holes.
+    Wide(u32),
+}
+
+/// A variable's layout. A *slot* is a value's position in the bitset.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shape {
+    pub layout: Layout,
+    /// The value in slot zero, unless ranked.
+    pub base: i64,
+    pub slots: u32,
+    pub first_word: u32,
+    /// Numbers the slots of all variables in one sequence.
+    pub first_slot: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct WideDomain {
+    pub root: Arc<IntSet>,
+    /// Each hole, with the trail entry that made it.
+    pub holes: BTreeMap<i64, u32>,
+}
+
+impl Shape {
+    /// Points at the trail's first word, which is all ones for ever.
+    fn without_bitset(layout: Layout, base: i64) -> Self {
+        Self { layout, base, slots: 2, first_word: 0, first_slot: 0 }
+    }
+}
+
+impl Domains {
+    pub(super) fn shape_for_interval(&mut self, lo: i64, hi: i64) -> Shape {
+        match hi - lo {
+            ..=1 => Shape::without_bitset(Layout::Pair, lo),
+            2..64 => self.full_bitset(Layout::Dense, lo, (hi - lo + 1) as usize),
+            _ => Shape::without_bitset(Layout::Interval, lo),
+        }
+    }
+
+    /// A set of more than `most_listed` values is not given a bitset.
+    pub(super) fn shape_for_set(&mut self, set: &Arc<IntSet>, most_listed: u64) -> Shape {
+        let (lo, hi) = set.bounds().expect("a domain is never empty");
+        let (span, len) = (hi.abs_diff(lo) + 1, set.len());
+        if len > most_listed.max(DENSE_SPAN).max(4 * set.intervals().len() as u64) {
+            self.wide.push(WideDomain { root: set.clone(), holes: BTreeMap::new() });
+            Shape::without_bitset(Layout::Wide(self.wide.len() as u32 - 1), lo)
+        } else if span <= 256.max(4 * len) {
+            let shape = self.full_bitset(Layout::Dense, lo, span as usize);
+            let words = &mut self.trail.words[shape.first_word as usize..];
+            for gap in set.intervals().windows(2).flat_map(|pair| pair[0].1 + 1..pair[1].0) {
+                words[(gap - lo) as usize / 64] &= !(1 << ((gap - lo) % 64));
+            }
+            shape
+        } else {
+            self.ranked.push(set.values().collect());
+            self.full_bitset(Layout::Ranked(self.ranked.len() as u32 - 1), lo, len as usize)
+        }
+    }
+
+    fn full_bitset(&mut self, layout: Layout, base: i64, slots: usize) -> Shape {
+        let first_word = self.trail.new_words(slots.div_ceil(64), u64::MAX).0;
+        let first_slot = self.slot_total;
+        self.slot_total += slots as u32;
+        Shape { layout, base, slots: slots as u32, first_word, first_slot }
+    }
+
+    /// Gives an interval somewhere to keep holes, at any depth of the search.
+    #[cold]
+    pub(super) fn make_room_for_holes(&mut self, var: Var) {
+        let root = IntSet::interval(self.root_lower(var.plus()), -self.root_lower(-var.plus()));
+        self.shapes[var.index()] = self.shape_for_set(&Arc::new(root), 0);
+    }
+
+    /// Gives the variable a bitset, unless it has too many values. Only at the root.
+    ///
+    /// The methods that speak of slots or words need this to have succeeded.
+    pub fn give_slots(&mut self, var: Var) -> bool {
+        debug_assert_eq!(self.level(), 0);
+        if matches!(self.shapes[var.index()].layout, Layout::Interval | Layout::Wide(_)) {
+            if self.size(var) > MOST_SLOTS {
+                return false;
+            }
+            self.shapes[var.index()] = self.shape_for_set(&Arc::new(self.to_set(var)), MOST_SLOTS);
+        }
+        true
+    }
+
+    pub fn slot_count(&self, var: Var) -> usize {
+        self.shapes[var.index()].slots as usize
+    }
+
+    pub fn word_count(&self, var: Var) -> usize {
+        self.slot_count(var).div_ceil(64)
+    }
+
+    /// The value's slot, whether or not the value is still there.
+    #[inline]
+    pub fn slot_of(&self, var: Var, value: i64) -> Option<usize> {
+        let shape = &self.shapes[var.index()];
+        match shape.layout {
+            Layout::Ranked(list) => self.ranked[list as usize].binary_search(&value).ok(),
+            _ => Some(value.wrapping_sub(shape.base) as u64)
+                .filter(|&slot| slot < shape.slots.into())
+                .map(|slot| slot as usize),
+        }
+    }
+
+    #[inline]
+    pub fn value_in_slot(&self, var: Var, slot: usize) -> i64 {
+        let shape = &self.shapes[var.index()];
+        match shape.layout {
+            Layout::Ranked(list) => self.ranked[list as usize][slot],
+            _ => shape.base + slot as i64,
+        }
+    }
+
+    /// The first slot whose value is not below `value`, which must not be below the first.
+    #[inline]
+    pub(super) fn slot_from(&self, shape: &Shape, value: i64) -> usize {
+        match shape.layout {
+            Layout::Ranked(list) => self.ranked[list as usize].partition_point(|&v| v < value),
+            _ => (value - shape.base) as usize,
+        }
+    }
+
+    /// The slots of the two bounds.
+    #[inline]
+    pub(super) fn bound_slots(&self, var: Var) -> (usize, usize) {
+        let (shape, (lo, hi)) = (&self.shapes[var.index()], self.bounds(var));
+        (self.slot_from(shape, lo), self.slot_from(shape, hi))
+    }
+
+    /// Which of the slots from `64 * index` on hold a remaining value.
+    #[inline]
+    pub fn live_word(&self, var: Var, index: usize) -> u64 {
+        let (first, last) = self.bound_slots(var);
+        let start = index * 64;
+        if last < start || first >= start + 64 {
+            return 0;
+        }
+        let word = self.trail.words[self.shapes[var.index()].first_word as usize + index];
+        word & bits::span(first.saturating_sub(start), (last - start).min(63))
+    }
+
+    /// [`Domains::live_word`] for a variable of at most 64 slots.
+    #[inline]
+    pub fn only_word(&self, var: Var) -> u64 {
+        let (first, last) = self.bound_slots(var);
+        self.trail.words[self.shapes[var.index()].first_word as usize] & bits::span(first, last)
+    }
+
+    /// Whether a value between the bounds is absent.
+    #[inline]
+    pub(super) fn is_hole(&self, var: Var, value: i64) -> bool {
+        let shape = &self.shapes[var.index()];
+        match shape.layout {
+            Layout::Pair | Layout::Dense => !self.has_bit(shape, (value - shape.base) as usize),
+            Layout::Interval => false,
+            _ => self.is_sparse_hole(var, value),
+        }
+    }
+
+    #[inline]
+    pub(super) fn has_bit(&self, shape: &Shape, slot: usize) -> bool {
+        bits::test(&self.trail.words, shape.first_word as usize * 64 + slot)
+    }
+
+    #[inline(never)]
+    fn is_sparse_hole(&self, var: Var, value: i64) -> bool {
+        let shape = &self.shapes[var.index()];
+        if let Layout::Wide(index) = shape.layout {
+            let WideDomain { root, holes } = &self.wide[index as usize];
+            return holes.contains_key(&value) || !root.contains(value);
+        }
+        self.slot_of(var, value).is_none_or(|slot| !self.has_bit(shape, slot))
+    }
+
+    /// The least remaining value that is not below `from`, which must lie between the bounds.
+    #[inline]
+    pub(super) fn skip_holes(&self, signed: Signed, from: i64) -> i64 {
+        let shape = &self.shapes[signed.var().index()];
+        match shape.layout {
+            Layout::Pair | Layout::Interval => from,
+            Layout::Dense => {
+                let origin = i64::from(shape.first_word) * 64 - shape.base;
+                if signed.is_negated() {
+                    origin
+                        - bits::previous(&self.trail.words, (origin - from) as usize, true) as i64
+                } else {
+                    bits::next(&self.trail.words, (origin + from) as usize, true) as i64 - origin
+                }
+            }
+            _ => signed.orient(self.skip_sparse_holes(signed, signed.orient(from))),
+        }
+    }
+
+    #[inline(never)]
+    fn skip_sparse_holes(&self, signed: Signed, mut value: i64) -> i64 {
+        let (var, downward) = (signed.var(), signed.is_negated());
+        let shape = &self.shapes[var.index()];
+        if let Layout::Wide(index) = shape.layout {
+            let WideDomain { root, holes } = &self.wide[index as usize];
+            loop {
+                let next =
+                    if downward { root.at_or_before(value) } else { root.at_or_after(value) };
+                value = next.expect("the other bound is a value");
+                if !holes.contains_key(&value) {
+                    return value;
+                }
+                value += signed.orient(1);
+            }
+        }
+        let words = &self.trail.words[shape.first_word as usize..];
+        let slot = if downward {
+            bits::previous(words, self.slot_from(shape, value + 1) - 1, true)
+        } else {
+            bits::next(words, self.slot_from(shape, value), true)
+        };
+        self.value_in_slot(var, slot)
+    }
+
+    /// Visits the values of `lo..=hi` that were removed one by one, and perhaps some that the
+    /// domain never had. The range must lie within the root's bounds.
+    pub(super) fn for_each_hole(&self, var: Var, lo: i64, hi: i64, mut visit: impl FnMut(i64)) {
+        let shape = &self.shapes[var.index()];
+        match shape.layout {
+            _ if lo > hi => {}
+            Layout::Pair | Layout::Interval => {}
+            Layout::Wide(index) => {
+                self.wide[index as usize].holes.range(lo..=hi).for_each(|(&hole, _)| visit(hole));
+            }
+            Layout::Dense | Layout::Ranked(_) => (self.slot_from(shape, lo)
+                ..self.slot_from(shape, hi + 1))
+                .filter(|&slot| !self.has_bit(shape, slot))
+                .for_each(|slot| visit(self.value_in_slot(var, slot))),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Questions about the domains as they were. They can be asked only while explaining.
+
+use super::layout::Layout;
+use super::trail::NO_ENTRY;
+use super::{Atom, Cause, Domains, Fact, Signed, Var, View};
+
+impl Domains {
+    #[inline]
+    pub fn cause(&self, entry: usize) -> &Cause {
+        &self.trail.causes[entry]
+    }
+
+    /// The entry that made a true atom true, or `None` if it holds at the root.
+    #[inline]
+    pub fn entry_of(&self, atom: Atom) -> Option<usize> {
+        debug_assert!(self.is_true(atom), "{atom:?} is not true");
+        match self.canonical(atom).fact() {
+            Fact::AtLeast(signed, value) => self.entry_of_bound(signed, value),
+            Fact::Equal(var, _) => self.if_current(self.trail.fixed_entries[var.index()], atom),
+            Fact::NotEqual(var, value) => self.entry_of_absence(var, value),
+        }
+    }
+
+    /// The weakest bound that a bound's entry must prove for `needed` to follow from it;
+    /// for any other entry, what it states.
+    #[inline]
+    pub fn claim_of(&self, entry: usize, needed: Atom) -> Atom {
+        let stated = self.cause(entry).stated;
+        match (stated.fact(), needed.fact()) {
+            (Fact::AtLeast(..), Fact::AtLeast(..)) => needed,
+            (Fact::AtLeast(signed, _), Fact::NotEqual(_, value)) => {
+                signed.at_least(signed.orient(value) + 1)
+            }
+            _ => stated,
+        }
+    }
+
+    #[inline]
+    fn entry_of_bound(&self, signed: Signed, value: i64) -> Option<usize> {
+        if self.root_lower(signed) >= value {
+            return None;
+        }
+        let mut entry = self.trail.bound_entries[signed.index()] as usize;
+        while self.trail.changes[entry].old >= value {
+            entry = self.trail.causes[entry].previous as usize;
+        }
+        Some(entry)
+    }
+
+    fn entry_of_absence(&self, var: Var, value: i64) -> Option<usize> {
+        let plus = var.plus();
+        if value < self.root_lower(plus) || -value < self.root_lower(-plus) {
+            return None;
+        }
+        let shape = &self.shapes[var.index()];
+        let hole = match shape.layout {
+            Layout::Pair | Layout::Interval => None,
+            Layout::Wide(index) => {
+                let wide = &self.wide[index as usize];
+                wide.root.contains(value).then(|| wide.holes.get(&value).copied())?
+            }
+            Layout::Dense | Layout::Ranked(_) => {
+                let slot = self.slot_of(var, value)?;
+                let entry = self.trail.hole_entries.get(shape.first_slot as usize + slot);
+                (!self.has_bit(shape, slot)).then(|| entry.copied().unwrap_or(NO_ENTRY))
+            }
+        };
+        match hole {
+            Some(entry) => self.if_current(entry, var.not_equal(value)),
+            None if value < self.lower(plus) => self.entry_of_bound(plus, value + 1),
+            None => self.entry_of_bound(-plus, 1 - value),
+        }
+    }
+
+    /// An entry remembered from an abandoned branch means that the atom holds at the root.
+    #[inline]
+    fn if_current(&self, entry: u32, atom: Atom) -> Option<usize> {
+        let cause = self.trail.causes.get(entry as usize)?;
+        (cause.stated == atom).then_some(entry as usize)
+    }
+
+    /// The domains just before an entry was made.
+    pub fn before(&self, entry: usize) -> Past<'_> {
+        Past { domains: self, entry }
+    }
+}
+
+/// All that an explanation may read.
+#[derive(Clone, Copy)]
+pub struct Past<'a> {
+    domains: &'a Domains,
+    entry: usize,
+}
+
+impl<'a> Past<'a> {
+    #[inline]
+    pub fn lower(self, signed: Signed) -> i64 {
+        let trail = &self.domains.trail;
+        let mut bound = self.domains.lower(signed);
+        let mut entry = trail.bound_entries[signed.index()];
+        while entry != NO_ENTRY && entry as usize >= self.entry {
+            bound = trail.changes[entry as usize].old;
+            entry = trail.causes[entry as usize].previous;
+        }
+        bound
+    }
+
+    #[inline]
+    pub fn root_lower(self, signed: Signed) -> i64 {
+        self.domains.root_lower(signed)
+    }
+
+    #[inline]
+    pub fn min(self, view: View) -> i64 {
+        self.lower(view.signed) + view.offset
+    }
+
+    #[inline]
+    pub fn max(self, view: View) -> i64 {
+        -self.min(-view)
+    }
+
+    pub fn value(self, view: View) -> Option<i64> {
+        Some(self.min(view)).filter(|&min| min == self.max(view))
+    }
+
+    pub fn value_in_slot(self, var: Var, slot: usize) -> i64 {
+        self.domains.value_in_slot(var, slot)
+    }
+
+    pub fn slot_of(self, var: Var, value: i64) -> Option<usize> {
+        self.domains.slot_of(var, value)
+    }
+
+    /// If the atom was true, a number that grows with the time it became so; 0 is the root.
+    #[inline]
+    pub fn true_since(self, atom: Atom) -> Option<usize> {
+        let since = || self.domains.entry_of(atom).map_or(0, |entry| entry + 1);
+        self.domains.is_true(atom).then(since).filter(|&since| since <= self.entry)
+    }
+
+    pub fn is_true(self, atom: Atom) -> bool {
+        self.true_since(atom).is_some()
+    }
+
+    /// What [`super::Context::noted`] was given, followed by later notes.
+    pub fn note(self, payload: u32) -> &'a [i64] {
+        &self.domains.trail.notes[payload as usize..]
+    }
+
+    /// Adds the view's two bounds.
+    pub fn describe_bounds(self, view: View, premises: &mut Vec<Atom>) {
+        premises.extend([view.at_least(self.min(view)), view.at_most(self.max(view))]);
+    }
+
+    /// Adds a variable's whole domain. Doing so for a propagator's scope explains anything it does.
+    pub fn describe(self, var: Var, premises: &mut Vec<Atom>) {
+        let (lo, hi) = (self.min(var.view()), self.max(var.view()));
+        if lo == hi {
+            return premises.push(var.equal(lo));
+        }
+        self.describe_bounds(var.view(), premises);
+        self.domains.for_each_hole(var, lo, hi, |hole| {
+            premises.extend(Some(var.not_equal(hole)).filter(|&atom| self.is_true(atom)));
+        });
+    }
+}

@@ -1,0 +1,142 @@
+//! Domains and the trail against plain sets, questions about the past included.
+
+use std::collections::BTreeSet;
+
+use super::{Atom, Domains, Reason, Var, bits};
+use crate::model::IntSet;
+use crate::tests::{Draw, for_all};
+
+/// A domain for each layout. Changes are drawn near `SITES`, so the sets need hold only those.
+fn any_domain(draw: &mut Draw) -> IntSet {
+    match draw.below(8) {
+        0 => IntSet::interval(0, 1),
+        1 => IntSet::interval(-3, 5),
+        2 => IntSet::interval(-3, 130),
+        3 => IntSet::from_intervals([(-3, -2), (1, 2), (62, 66), (128, 129)]),
+        4 => IntSet::from_intervals([(-3, 1), (63, 64), (FAR - 2, FAR)]),
+        5 => IntSet::from_intervals([(-3, 130), (FAR - 2, FAR)]),
+        6 => IntSet::interval(-3, FAR),
+        _ => IntSet::from_intervals([(-3, 1), (4, 62), (65, FAR)]),
+    }
+}
+
+const FAR: i64 = 1 << 40;
+const SITES: [i64; 4] = [0, 64, 128, FAR - 1];
+
+fn any_atom(var: Var, draw: &mut Draw) -> Atom {
+    let (view, value) = (var.view(), draw.pick(&SITES) + draw.between(-3, 3));
+    let hole = view.not_equal(value);
+    draw.pick(&[hole, hole, hole, view.at_least(value), view.at_most(value), view.equal(value)])
+}
+
+/// The values that stand for all: a run around each site, wide enough that no change reaches its ends.
+fn samples() -> impl Iterator<Item = i64> {
+    (-10..140).chain(FAR - 10..FAR + 10)
+}
+
+fn check_present(domains: &Domains, var: Var, set: &BTreeSet<i64>, is_wide: bool) {
+    let view = -var.view() + 7;
+    assert_eq!(domains.bounds(var), (*set.first().unwrap(), *set.last().unwrap()));
+    for value in samples() {
+        assert_eq!(domains.has(var, value), set.contains(&value));
+        assert_eq!(domains.to_set(var).contains(value), set.contains(&value));
+    }
+    for start in [-5, 30, 64] {
+        let expected = |view: super::View| {
+            (0..64).filter(move |&bit| set.contains(&view.to_var(start + bit as i64)))
+        };
+        assert!(bits::ones(domains.window(var.view(), start)).eq(expected(var.view())));
+        assert!(bits::ones(domains.window(view + 120, start)).eq(expected(view + 120)));
+    }
+    assert_eq!(domains.size(var), domains.to_set(var).len());
+    if !is_wide {
+        assert!(domains.values(view).eq(set.iter().rev().map(|&value| view.of_var(value))));
+        assert_eq!(
+            domains.nth_value(var.view(), set.len() as u64 / 2),
+            *set.iter().nth(set.len() / 2).unwrap()
+        );
+    }
+}
+
+#[test]
+fn domains_behave_as_sets() {
+    for_all(600, |draw| {
+        let (initial, mut domains) = (any_domain(draw), Domains::default());
+        let (is_wide, var) = (initial.len() > 1000, domains.new_var_in(&initial.clone().into()));
+        let mut set: BTreeSet<i64> = samples().filter(|&value| initial.contains(value)).collect();
+        domains.set_explaining(!draw.one_in(3));
+        // The set when each level began, and before each change with the trail's length then.
+        let (mut at_levels, mut history) = (Vec::new(), Vec::<(usize, BTreeSet<i64>)>::new());
+        for _ in 0..40 {
+            match draw.below(6) {
+                0 | 1 => {
+                    domains.push_level();
+                    at_levels.push(set.clone());
+                }
+                2 if !at_levels.is_empty() => {
+                    at_levels.truncate(draw.below(at_levels.len()) + 1);
+                    set = at_levels.pop().unwrap();
+                    domains.backtrack(at_levels.len());
+                    history.retain(|&(entry, _)| entry < domains.entry_count());
+                }
+                _ => {
+                    let atom = any_atom(var, draw);
+                    let narrowed: BTreeSet<i64> =
+                        set.iter().copied().filter(|&value| atom.holds_for(value)).collect();
+                    assert_eq!(domains.is_true(atom), narrowed == set);
+                    assert_eq!(domains.is_false(atom), narrowed.is_empty());
+                    if domains.is_explaining() {
+                        history.push((domains.entry_count(), set.clone()));
+                    }
+                    assert_eq!(domains.post(atom, Reason::DECISION).is_err(), narrowed.is_empty());
+                    set = if narrowed.is_empty() { set } else { narrowed };
+                }
+            }
+            check_present(&domains, var, &set, is_wide);
+            for (entry, then) in history.iter().filter(|_| domains.is_explaining()) {
+                let (past, atom) = (domains.before(*entry), any_atom(var, draw));
+                assert_eq!(
+                    (past.min(var.view()), past.max(var.view())),
+                    (*then.first().unwrap(), *then.last().unwrap())
+                );
+                assert_eq!(
+                    past.is_true(atom),
+                    then.iter().all(|&value| atom.holds_for(value)),
+                    "{atom:?}"
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn reversible_words_return_with_their_level() {
+    let mut domains = Domains::default();
+    let word = domains.new_words(2, 5);
+    domains.store(word, 6);
+    domains.push_level();
+    domains.store(word.at(1), 7);
+    domains.push_level();
+    domains.store(word, 8);
+    domains.store(word, 9);
+    domains.backtrack(1);
+    assert_eq!(domains.load_all(word, 2), [6, 7]);
+    domains.backtrack(0);
+    assert_eq!(domains.load_all(word, 2), [6, 5]);
+}
+
+#[test]
+fn rows_are_united_at_every_width() {
+    for width in [1, 7, 8, 9, 33] {
+        let matrix: Vec<u64> = (0..5 * width as u64)
+            .map(|cell| cell.wrapping_mul(0x9e37_79b9_7f4a_7c15) & 0x1111_1111)
+            .collect();
+        let mut union = vec![2; width];
+        bits::add_rows(&mut union, &matrix, 0b10010);
+        assert!(
+            (0..width)
+                .all(|column| union[column]
+                    == 2 | matrix[width + column] | matrix[4 * width + column])
+        );
+    }
+}

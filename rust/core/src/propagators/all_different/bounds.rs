@@ -1,0 +1,126 @@
+//! `all_different(items)`, bounds consistent.
+//!
+//! Items are taken by increasing upper bound and each is given the least free value; a run of
+//! taken values that ends at the item's upper bound is a Hall interval (López-Ortiz, Quimper,
+//! Tromp and van Beek, 2003). Bitsets stand in for that paper's union-find, so a run costs two
+//! sorts of nearly sorted lists and a few word operations per item.
+
+use crate::kernel::{
+    Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions, View, bits,
+};
+
+pub struct AllDifferentBounds {
+    /// The items, and their negations for the upper bounds.
+    sides: [Vec<View>; 2],
+    /// For each side, the lower bounds in increasing order, each with its item.
+    sorted: [Vec<(i64, u32)>; 2],
+    /// The values that the greedy matching takes are numbered, with a gap after each run.
+    /// These map items' lower bounds to those numbers, and the numbers to values.
+    starts: Vec<u32>,
+    values: Vec<i64>,
+    taken: Vec<u64>,
+    in_hall_interval: Vec<u64>,
+}
+
+impl AllDifferentBounds {
+    pub fn new(items: Vec<View>) -> Self {
+        let (count, negated) = (items.len(), items.iter().map(|&item| -item).collect());
+        let order: Vec<_> = (0..count as u32).map(|item| (0, item)).collect();
+        let bitset = vec![0; (2 * count + 2).div_ceil(64)];
+        Self {
+            sides: [items, negated],
+            sorted: [order.clone(), order],
+            starts: vec![0; count],
+            values: vec![0; 2 * count + 2],
+            taken: bitset.clone(),
+            in_hall_interval: bitset,
+        }
+    }
+
+    fn number_values(&mut self, side: usize) {
+        let (mut number, mut last) = (0, i64::MIN);
+        for &(lower, item) in &self.sorted[side] {
+            number += if lower > last + 1 { 2 } else { 1 };
+            last = lower.max(last + 1);
+            self.values[number] = last;
+            self.starts[item as usize] = (number - (last - lower) as usize) as u32;
+        }
+    }
+
+    fn push_lower_bounds(&mut self, side: usize, cx: &mut Context) -> Outcome {
+        self.number_values(side);
+        self.taken.fill(0);
+        self.in_hall_interval.fill(0);
+        for &(negated_upper, item) in self.sorted[1 - side].iter().rev() {
+            let start = self.starts[item as usize] as usize;
+            if bits::test(&self.in_hall_interval, start) {
+                let end = self.values[bits::next(&self.in_hall_interval, start, false) - 1];
+                let reason = cx.noted([side as i64, item.into(), end]);
+                cx.set_min(self.sides[side][item as usize], end + 1, reason)?;
+            }
+            let free = bits::next(&self.taken, start, false);
+            bits::set(&mut self.taken, free);
+            let last = bits::next(&self.taken, free, false) - 1;
+            if self.values[last] == -negated_upper {
+                let first = bits::previous(&self.taken, free, false) + 1;
+                bits::fill(&mut self.in_hall_interval, first, last);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Insertion sort, until it has moved so much that the general sort is cheaper.
+fn sort_nearly_sorted(list: &mut [(i64, u32)]) {
+    let mut moves_left = 16 * list.len();
+    for next in 1..list.len() {
+        let (moving, mut at) = (list[next], next);
+        while at > 0 && list[at - 1].0 > moving.0 {
+            list[at] = list[at - 1];
+            at -= 1;
+        }
+        list[at] = moving;
+        match moves_left.checked_sub(next - at) {
+            Some(left) => moves_left = left,
+            None => return list.sort_unstable(),
+        }
+    }
+}
+
+impl Propagator for AllDifferentBounds {
+    fn subscribe(&self, subscriptions: &mut Subscriptions) {
+        let task = subscriptions.task(0, Priority::Costly);
+        for &item in &self.sides[0] {
+            task.on_bounds(item);
+        }
+    }
+
+    fn propagate(&mut self, _: u32, cx: &mut Context) -> Outcome<Status> {
+        cx.budget.charge(6 * self.starts.len());
+        for (sorted, items) in self.sorted.iter_mut().zip(&self.sides) {
+            sorted.iter_mut().for_each(|(lower, item)| *lower = cx.min(items[*item as usize]));
+            sort_nearly_sorted(sorted);
+        }
+        self.push_lower_bounds(0, cx)?;
+        self.push_lower_bounds(1, cx)?;
+        Ok(Status::Unsettled)
+    }
+
+    /// Finds the narrowest Hall interval that ends where the noted one did and covers the item.
+    fn explain(&mut self, payload: u32, _: Atom, past: Past, premises: &mut Vec<Atom>) {
+        let &[side, pushed, end, ..] = past.note(payload) else { unreachable!("three were noted") };
+        let (items, pushed) = (&self.sides[side as usize], pushed as usize);
+        let others =
+            items.iter().enumerate().filter(|&(at, &item)| at != pushed && past.max(item) <= end);
+        let mut inside: Vec<_> = others.map(|(_, &item)| (past.min(item), item)).collect();
+        inside.sort_by_key(|&(lower, _)| -lower);
+        let start_with = |count: usize| inside[count - 1].0.min(past.min(items[pushed])).min(end);
+        let count = (1..=inside.len()).find(|&count| count as i64 > end - start_with(count));
+        let count = count.expect("a Hall interval stays one as domains shrink");
+        let start = end + 1 - count as i64;
+        premises.push(items[pushed].at_least(start));
+        premises.extend(
+            inside[..count].iter().flat_map(|(_, item)| [item.at_least(start), item.at_most(end)]),
+        );
+    }
+}

@@ -1,0 +1,258 @@
+//! Tables by compact-table (Demeulenaere et al., 2016), with wildcards and forbidden rows
+//! (Verhaeghe, Lecoutre and Schaus, 2017).
+//!
+//! Domain consistent. A reversible bitset holds the rows that are still possible; a run costs its
+//! non-zero words for each value removed or kept, whichever are fewer, and usually one word for
+//! each value left. Explanations go through the rows that had the value.
+
+mod live_rows;
+mod supports;
+
+use live_rows::LiveRows;
+use supports::Supports;
+pub use supports::{Cells, WILDCARD};
+
+use crate::kernel::{
+    Atom, Context, Domains, Outcome, Past, Priority, Propagator, Status, Stopped, Subscriptions,
+    Var, Word, bits,
+};
+
+#[derive(Clone, Copy)]
+struct Column {
+    var: Var,
+    words: usize,
+    /// The slots that the variable had when the live rows were last brought up to date.
+    known: Word,
+}
+
+pub struct Table {
+    columns: Vec<Column>,
+    forbidden: bool,
+    supports: Supports,
+    live: LiveRows,
+    /// Non-zero once every column has been filtered.
+    has_run: Word,
+    /// Scratch for explanations, by value: when it was removed, and whether that has been cited.
+    removals: Vec<Removal>,
+    examined: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Removal {
+    Cited,
+    Since(usize),
+    Present,
+    Unexamined,
+}
+
+impl Table {
+    /// The variables must differ and have slots, and the cells name only remaining values.
+    /// Forbidden rows must be distinct, and free of wildcards.
+    pub fn new(
+        vars: &[Var],
+        cells: Cells,
+        forbidden: bool,
+        cx: &mut Context,
+    ) -> Result<Self, Stopped> {
+        let slot_counts: Vec<usize> = vars.iter().map(|&var| cx.slot_count(var)).collect();
+        let supports = Supports::new(&slot_counts, cells, &mut cx.budget)?;
+        let live = LiveRows::new(&supports, cx);
+        let columns = vars.iter().map(|&var| {
+            let words = cx.word_count(var);
+            let column = Column { var, words, known: cx.new_words(words, 0) };
+            column.remember_slots(cx);
+            column
+        });
+        let columns = columns.collect();
+        let removals = vec![Removal::Unexamined; supports.value_count()];
+        let has_run = cx.new_words(1, 0);
+        Ok(Self { columns, forbidden, supports, live, has_run, removals, examined: Vec::new() })
+    }
+
+    /// Drops the rows that a column's removals have ruled out. Says whether there were removals.
+    fn update(&mut self, position: usize, cx: &mut Context) -> bool {
+        let column = &self.columns[position];
+        let (mut kept, mut lost) = (0, 0);
+        for index in 0..column.words {
+            let live = cx.live_word(column.var, index);
+            kept += live.count_ones();
+            lost += (cx.load(column.known.at(index)) ^ live).count_ones();
+        }
+        if lost == 0 {
+            return false;
+        }
+        let by_losses = lost < kept;
+        self.live.clear_mask(cx);
+        if !by_losses && let Some(wildcard) = self.supports.wildcard(position) {
+            self.live.add_to_mask(&self.supports, wildcard, 1, cx);
+        }
+        for index in 0..column.words {
+            let live = cx.live_word(column.var, index);
+            let chosen = if by_losses { cx.load(column.known.at(index)) ^ live } else { live };
+            self.live.add_to_mask(
+                &self.supports,
+                self.supports.value(position, index * 64),
+                chosen,
+                cx,
+            );
+            cx.store(column.known.at(index), live);
+        }
+        self.live.apply_mask(by_losses, cx);
+        true
+    }
+
+    /// Removes a column's values that `is_lost` picks out by their number in the supports.
+    #[inline]
+    fn filter(
+        &mut self,
+        position: usize,
+        cx: &mut Context,
+        is_lost: impl Fn(&mut Self, usize, &Domains) -> bool,
+    ) -> Outcome {
+        let (Column { var, words, .. }, reason) =
+            (self.columns[position], cx.reason(position as u32));
+        for index in 0..words {
+            let (live, first) =
+                (cx.live_word(var, index), self.supports.value(position, index * 64));
+            cx.budget.charge(live.count_ones() as usize);
+            let lost = bits::ones(live).filter(|bit| is_lost(self, first + bit, cx));
+            let lost = lost.fold(0, |word, bit| word | 1 << bit);
+            if lost != 0 {
+                cx.remove_slots(var, index, lost, reason)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn keep_supported(&mut self, only_changed: Option<usize>, cx: &mut Context) -> Outcome<Status> {
+        if self.live.is_empty(cx) {
+            let reason = cx.reason(self.columns.len() as u32);
+            return Err(cx.fail(reason));
+        }
+        let mut open = 0;
+        for position in 0..self.columns.len() {
+            let var = self.columns[position].var;
+            let is_covered = |table: &mut Self| {
+                let wildcard = table.supports.wildcard(position);
+                wildcard.is_some_and(|wildcard| table.live.meets(&table.supports, wildcard, cx))
+            };
+            if !cx.is_fixed(var) && only_changed != Some(position) && !is_covered(self) {
+                self.filter(position, cx, |table, value, cx| {
+                    !table.live.meets(&table.supports, value, cx)
+                })?;
+                self.columns[position].remember_slots(cx);
+            }
+            open += usize::from(!cx.is_fixed(var));
+        }
+        Ok(if open <= 1 { Status::Entailed } else { Status::Fixpoint })
+    }
+
+    /// A value goes when the forbidden rows that have it are as many as the ways to complete it.
+    fn avoid_forbidden(&mut self, cx: &mut Context) -> Outcome<Status> {
+        let (rows, entries) = (self.live.count(cx), cx.entry_count());
+        if rows == 0 {
+            return Ok(Status::Entailed);
+        }
+        let tuples = self
+            .columns
+            .iter()
+            .fold(1u64, |product, column| product.saturating_mul(cx.size(column.var)));
+        for position in 0..self.columns.len() {
+            let completions = tuples / cx.size(self.columns[position].var);
+            if completions <= rows {
+                self.filter(position, cx, |table, value, cx| {
+                    table.live.count_common(&table.supports, value, cx) == completions
+                })?;
+            }
+            // The counts are out of date after a removal.
+            if cx.entry_count() != entries {
+                break;
+            }
+        }
+        Ok(Status::Unsettled)
+    }
+
+    /// Cites for each row a value that it had lost: one cited already, or else the first to go.
+    fn explain_rows(
+        &mut self,
+        rows: impl Iterator<Item = usize>,
+        past: Past,
+        premises: &mut Vec<Atom>,
+    ) {
+        let Self { columns, supports, removals, examined, .. } = self;
+        let absence = |position: usize, slot: u32| {
+            let var = columns[position].var;
+            var.not_equal(past.value_in_slot(var, slot as usize))
+        };
+        for row in rows {
+            let cells = supports.row(row).iter().enumerate().filter(|&(_, &slot)| slot != WILDCARD);
+            let best = cells.map(|(position, &slot)| {
+                let value = supports.value(position, slot as usize);
+                if removals[value] == Removal::Unexamined {
+                    let since = past.true_since(absence(position, slot));
+                    removals[value] = since.map_or(Removal::Present, Removal::Since);
+                    examined.push(value);
+                }
+                (removals[value], position, slot)
+            });
+            if let Some((Removal::Since(_), position, slot)) = best.min() {
+                removals[supports.value(position, slot as usize)] = Removal::Cited;
+                premises.push(absence(position, slot));
+            }
+        }
+        examined.drain(..).for_each(|value| removals[value] = Removal::Unexamined);
+    }
+}
+
+impl Column {
+    fn remember_slots(&self, domains: &mut Domains) {
+        for index in 0..self.words {
+            domains.store(self.known.at(index), domains.live_word(self.var, index));
+        }
+    }
+}
+
+impl Propagator for Table {
+    fn subscribe(&self, subscriptions: &mut Subscriptions) {
+        let task = subscriptions.task(0, Priority::Long);
+        for column in &self.columns {
+            task.on_change(column.var);
+        }
+    }
+
+    /// A payload is the column that lost a value; past the last, no row was left.
+    fn propagate(&mut self, _: u32, cx: &mut Context) -> Outcome<Status> {
+        let (mut changed, mut last_changed) = (0, 0);
+        for position in 0..self.columns.len() {
+            if self.update(position, cx) {
+                (changed, last_changed) = (changed + 1, position);
+            }
+        }
+        if self.forbidden {
+            return self.avoid_forbidden(cx);
+        }
+        let only_changed = (changed == 1 && cx.load(self.has_run) != 0).then_some(last_changed);
+        cx.store(self.has_run, 1);
+        self.keep_supported(only_changed, cx)
+    }
+
+    fn explain(&mut self, payload: u32, needed: Atom, past: Past, premises: &mut Vec<Atom>) {
+        let position = payload as usize;
+        if self.forbidden {
+            let others = self.columns.iter().enumerate().filter(|&(other, _)| other != position);
+            return others.for_each(|(_, column)| past.describe(column.var, premises));
+        }
+        let Some(&Column { var, .. }) = self.columns.get(position) else {
+            return self.explain_rows(0..self.supports.row_count(), past, premises);
+        };
+        let slot = past.slot_of(var, var.view().value_in(needed)).expect("it was there");
+        let mut rows = Vec::new();
+        for value in [self.supports.value(position, slot)]
+            .into_iter()
+            .chain(self.supports.wildcard(position))
+        {
+            self.supports.list_rows(value, &mut rows);
+        }
+        self.explain_rows(rows.into_iter(), past, premises);
+    }
+}

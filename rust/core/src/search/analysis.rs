@@ -1,0 +1,121 @@
+//! Traces a conflict back along the trail.
+//!
+//! Learning stops at the first unique implication point (Marques-Silva and Sakallah, 1999; for
+//! constraints, Katsirelos, 2008). Backjumping goes on to the decisions (Prosser, 1993).
+
+use super::activity::Activity;
+use super::minimise::Minimiser;
+use crate::kernel::{Atom, Domains, Engine, Reason};
+
+/// For each trail entry, the atom that the conflict needs of it; `Atom::TRUE` if none.
+pub type Needs = Vec<Atom>;
+
+#[derive(Default)]
+pub struct Analysis {
+    needs: Needs,
+    /// Every entry with a need, in the order met.
+    marked: Vec<usize>,
+    premises: Vec<Atom>,
+    minimiser: Minimiser,
+    /// The outcome: atoms that cannot all be true, the latest first and the next latest second.
+    pub nogood: Vec<Atom>,
+    /// The levels of those atoms.
+    pub levels: Vec<u32>,
+}
+
+impl Analysis {
+    /// Marks what caused the conflict, and returns the level at which all of that was true.
+    pub fn begin(&mut self, engine: &mut Engine) -> usize {
+        self.marked.drain(..).for_each(|entry| self.needs[entry] = Atom::TRUE);
+        if self.needs.len() < engine.cx.entry_count() {
+            self.needs.resize(engine.cx.entry_count(), Atom::TRUE);
+        }
+        engine.explain_conflict(&mut self.premises);
+        self.mark_premises(&engine.cx);
+        self.marked.iter().max().map_or(0, |&entry| engine.cx.cause(entry).level as usize)
+    }
+
+    fn mark_premises(&mut self, domains: &Domains) {
+        for atom in self.premises.drain(..) {
+            let Some(entry) = domains.entry_of(atom) else { continue };
+            let known = self.needs[entry];
+            if known == Atom::TRUE {
+                self.marked.push(entry);
+                self.needs[entry] = atom;
+            } else if known != atom {
+                // Atoms of one bound's entry are ordered by strength.
+                self.needs[entry] =
+                    domains.claim_of(entry, known).max(domains.claim_of(entry, atom));
+            }
+        }
+    }
+
+    /// Replaces an entry by its premises. Returns how many new entries that marked.
+    fn resolve(&mut self, entry: usize, engine: &mut Engine) -> usize {
+        let before = self.marked.len();
+        engine.explain(entry, self.needs[entry], &mut self.premises);
+        engine.mark_used(entry);
+        self.mark_premises(&engine.cx);
+        self.marked.len() - before
+    }
+
+    fn latest_before(&self, entry: usize) -> Option<usize> {
+        self.needs[..entry].iter().rposition(|&need| need != Atom::TRUE)
+    }
+
+    fn reward(&self, activity: &mut Activity) {
+        self.marked.iter().for_each(|&entry| activity.bump_atom(self.needs[entry]));
+    }
+
+    /// Finds the decisions that the conflict follows from.
+    pub fn find_conflict_set(&mut self, engine: &mut Engine, activity: &mut Activity) {
+        self.nogood.clear();
+        self.levels.clear();
+        let mut entry = engine.cx.entry_count();
+        while let Some(earlier) = self.latest_before(entry) {
+            entry = earlier;
+            let cause = *engine.cx.cause(entry);
+            if cause.reason == Reason::DECISION {
+                self.nogood.push(cause.stated);
+                self.levels.push(cause.level);
+            } else {
+                self.resolve(entry, engine);
+            }
+        }
+        self.reward(activity);
+    }
+
+    /// Finds a nogood with a single atom of the conflict's level, which must be above the root.
+    pub fn find_nogood(&mut self, level: usize, engine: &mut Engine, activity: &mut Activity) {
+        let first_entry = engine.cx.first_entry_of(level);
+        let at_level =
+            |entries: &[usize]| entries.iter().filter(|&&entry| entry >= first_entry).count();
+        let (mut pending, mut entry) = (at_level(&self.marked), engine.cx.entry_count());
+        loop {
+            entry = self.latest_before(entry).expect("an entry is pending");
+            if pending == 1 {
+                break;
+            }
+            let added = self.resolve(entry, engine);
+            pending += at_level(&self.marked[self.marked.len() - added..]);
+            pending -= 1;
+        }
+        self.reward(activity);
+
+        let mut kept: Vec<usize> =
+            self.marked.iter().copied().filter(|&entry| entry < first_entry).collect();
+        kept.sort_unstable();
+        self.minimiser.drop_implied(&mut kept, &self.needs, engine);
+        kept.push(entry);
+        self.minimiser.drop_weaker(&mut kept, &self.needs);
+        self.nogood.clear();
+        self.nogood.extend(kept.iter().rev().map(|&entry| self.needs[entry]));
+        self.levels.clear();
+        self.levels.extend(kept.iter().rev().map(|&entry| engine.cx.cause(entry).level));
+    }
+
+    /// The number of levels that the nogood spans.
+    pub fn lbd(&self) -> u32 {
+        self.levels.chunk_by(|a, b| a == b).count() as u32
+    }
+}

@@ -1,0 +1,206 @@
+//! Picks the next decision: assumptions, then hints, then each stage in turn.
+
+use fastrand::Rng;
+
+use super::activity::Activity;
+use super::degrees::Degrees;
+use super::{ValueOrder, VarOrder, value_choice};
+use crate::kernel::{Atom, Context, Domains, Engine, View, Word};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Decision {
+    pub atom: Atom,
+    /// Whether its two branches differ on what is being enumerated.
+    pub is_projected: bool,
+}
+
+pub enum Candidates {
+    /// Scanned at each node. Ties go to the first.
+    Listed { items: Vec<View>, order: VarOrder, first_open: Word },
+    /// Those in the heap of [`Activity`].
+    MostActive,
+}
+
+pub struct Stage {
+    pub candidates: Candidates,
+    /// `None` heads for the remembered values.
+    pub value_order: Option<ValueOrder>,
+    pub is_projected: bool,
+}
+
+impl Candidates {
+    pub fn listed(items: Vec<View>, order: VarOrder, domains: &mut Domains) -> Self {
+        Self::Listed { items, order, first_open: domains.new_words(1, 0) }
+    }
+}
+
+/// What the search has found out about the variables, for the orders to draw on.
+pub struct Experience {
+    pub activity: Activity,
+    pub degrees: Option<Degrees>,
+    /// Each variable's value in the best solution, or failing one its last value or its hint.
+    pub targets: Vec<Option<i64>>,
+    pub has_solution: bool,
+    pub rng: Rng,
+}
+
+pub struct Brancher {
+    pub stages: Vec<Stage>,
+    pub experience: Experience,
+    /// Tried before anything else, where they are still open.
+    pub hints: Vec<Atom>,
+    next_hint: Word,
+    /// Whether a stage draws on the activity's heap or its scores.
+    uses_activity: bool,
+}
+
+impl Brancher {
+    pub fn new(
+        stages: Vec<Stage>,
+        experience: Experience,
+        hints: Vec<Atom>,
+        domains: &mut Domains,
+    ) -> Self {
+        let uses_activity = stages.iter().any(|stage| {
+            matches!(
+                stage.candidates,
+                Candidates::MostActive | Candidates::Listed { order: VarOrder::Activity, .. }
+            )
+        });
+        Self { stages, experience, hints, next_hint: domains.new_words(1, 0), uses_activity }
+    }
+
+    /// `None` once every variable is fixed.
+    pub fn pick(&mut self, cx: &mut Context) -> Option<Decision> {
+        if !self.hints.is_empty() {
+            let from = cx.load(self.next_hint) as usize;
+            let open = (from..self.hints.len()).find(|&at| cx.is_open(self.hints[at]));
+            cx.store(self.next_hint, open.unwrap_or(self.hints.len()) as u64);
+            if let Some(at) = open {
+                return Some(Decision { atom: self.hints[at], is_projected: true });
+            }
+        }
+        let experience = &mut self.experience;
+        self.stages.iter().find_map(|stage| {
+            let view = match &stage.candidates {
+                Candidates::Listed { items, order, first_open } => {
+                    experience.scan(items, *order, *first_open, cx)?
+                }
+                Candidates::MostActive => experience.activity.best(cx)?.view(),
+            };
+            let atom = match stage.value_order {
+                Some(order) => value_choice::by_order(order, view, cx, &mut experience.rng),
+                None => experience.choose_value(view, cx),
+            };
+            Some(Decision { atom, is_projected: stage.is_projected })
+        })
+    }
+
+    /// `is_analysed` says that conflict analysis rewards the variables itself.
+    pub fn on_conflict(&mut self, engine: &Engine, is_analysed: bool) {
+        let Experience { activity, degrees, .. } = &mut self.experience;
+        if let Some(degrees) = degrees {
+            degrees.blame(engine.culprit());
+        }
+        if self.uses_activity && !is_analysed {
+            engine
+                .cx
+                .changed_since(engine.cx.level().saturating_sub(1))
+                .for_each(|var| activity.bump(var));
+        }
+        activity.end_conflict();
+    }
+
+    #[inline]
+    pub fn before_backtrack(&mut self, level: usize, domains: &Domains) {
+        if !self.uses_activity {
+            return;
+        }
+        let Experience { activity, targets, has_solution, .. } = &mut self.experience;
+        for var in domains.changed_since(level).filter(|&var| domains.is_fixed(var)) {
+            activity.restore(var);
+            if !*has_solution {
+                targets[var.index()] = domains.value(var.view());
+            }
+        }
+    }
+
+    /// Makes the current solution the one that the search heads for.
+    pub fn remember_solution(&mut self, domains: &Domains) {
+        self.hints.clear();
+        self.experience.has_solution = true;
+        self.experience.targets = domains.vars().map(|var| domains.value(var.view())).collect();
+    }
+}
+
+impl Experience {
+    fn choose_value(&self, view: View, domains: &Domains) -> Atom {
+        let target = self.targets[view.var().index()].map(|value| view.of_var(value));
+        let split = self.activity.last_atom(view.var());
+        if split.is_bound() && domains.is_open(split) {
+            let target = view.to_var(target.unwrap_or(domains.min(view)));
+            return if split.holds_for(target) { split } else { !split };
+        }
+        value_choice::toward(target, view, domains)
+    }
+
+    fn scan(
+        &mut self,
+        items: &[View],
+        order: VarOrder,
+        first_open: Word,
+        cx: &mut Context,
+    ) -> Option<View> {
+        let from = cx.load(first_open) as usize;
+        let first = (from..items.len()).find(|&at| !cx.is_fixed(items[at].var()));
+        cx.store(first_open, first.unwrap_or(items.len()) as u64);
+        let items = &items[first?..];
+        if order != VarOrder::Input {
+            cx.budget.charge(items.len());
+        }
+        let mut open = items.iter().copied().filter(|item| !cx.is_fixed(item.var()));
+        let size = |item: &View| cx.size(item.var());
+        let degree =
+            |item: &View| self.degrees.as_ref().map_or(0, |degrees| degrees.degree(item.var()));
+        match order {
+            VarOrder::Input => Some(items[0]),
+            VarOrder::Dom => open.min_by_key(size),
+            VarOrder::Deg => open.min_by_key(|item| !degree(item)),
+            VarOrder::DomThenDeg => open.min_by_key(|item| (size(item), !degree(item))),
+            VarOrder::DomOverDeg => least_ratio(open, size, degree, degree),
+            VarOrder::DomOverWdeg => {
+                let degrees = self.degrees.as_ref().expect("the plan provides degrees");
+                let most = |item: &View| degrees.total_weight(item.var());
+                least_ratio(open, size, most, |item| degrees.weighted(item.var(), cx))
+            }
+            VarOrder::Activity => {
+                let score = |item: &View| self.activity.score(item.var());
+                open.min_by(|a, b| score(b).total_cmp(&score(a)))
+            }
+            VarOrder::Smallest => open.min_by_key(|&item| cx.min(item)),
+            VarOrder::Largest => open.min_by_key(|&item| -cx.max(item)),
+            VarOrder::Random => open.nth(self.rng.u64(..open.clone().count() as u64) as usize),
+        }
+    }
+}
+
+/// The first item with the least `size / weight`. `most` bounds the weight, and is cheaper.
+fn least_ratio(
+    mut items: impl Iterator<Item = View>,
+    size: impl Fn(&View) -> u64,
+    most: impl Fn(&View) -> u64,
+    weight: impl Fn(&View) -> u64,
+) -> Option<View> {
+    let mut best = items.next()?;
+    let (mut best_size, mut best_weight) = (u128::from(size(&best)), u128::from(weight(&best)));
+    for item in items {
+        let size = u128::from(size(&item));
+        let wins_with = |weight: u64| size * best_weight < best_size * u128::from(weight);
+        if wins_with(most(&item))
+            && let Some(weight) = Some(weight(&item)).filter(|&weight| wins_with(weight))
+        {
+            (best, best_size, best_weight) = (item, size, weight.into());
+        }
+    }
+    Some(best)
+}

@@ -1,0 +1,82 @@
+//! When to restart, and when to clean up the learnt nogoods.
+
+use super::Restarts;
+
+pub struct RestartSchedule {
+    policy: Restarts,
+    base: u64,
+    count: u64,
+    interval: u64,
+    failures_left: u64,
+}
+
+impl RestartSchedule {
+    pub fn new(policy: Restarts, base: u64) -> Self {
+        let base = base.max(1);
+        Self { policy, base, count: 0, interval: base, failures_left: base }
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.policy != Restarts::Never
+    }
+
+    pub fn on_failure(&mut self) {
+        self.failures_left = self.failures_left.saturating_sub(1);
+    }
+
+    /// Whether a restart is due. If so, the next interval begins.
+    #[inline]
+    pub fn take_due(&mut self) -> bool {
+        if self.failures_left > 0 || !self.is_on() {
+            return false;
+        }
+        self.count += 1;
+        self.interval = match self.policy {
+            Restarts::Luby => self.base.saturating_mul(luby(self.count + 1)),
+            _ => self.interval.saturating_add(self.interval.div_ceil(4)),
+        };
+        self.failures_left = self.interval;
+        true
+    }
+}
+
+/// 1, 1, 2, 1, 1, 2, 4, ... from position 1 (Luby, Sinclair and Zuckerman, 1993).
+fn luby(mut position: u64) -> u64 {
+    while !(position + 1).is_power_of_two() {
+        position -= (1 << position.ilog2()) - 1;
+    }
+    position.div_ceil(2)
+}
+
+/// Clean-ups come at intervals that grow with the square root of their number.
+pub struct CleanUpSchedule {
+    base: u64,
+    count: u64,
+    next_at: u64,
+}
+
+impl CleanUpSchedule {
+    pub fn new(base: u64) -> Self {
+        Self { base, count: 0, next_at: base }
+    }
+
+    #[inline]
+    pub fn take_due(&mut self, nogoods_learnt: u64) -> bool {
+        let is_due = nogoods_learnt >= self.next_at;
+        if is_due {
+            self.count += 1;
+            self.next_at =
+                nogoods_learnt.saturating_add(self.base.max(1).saturating_mul(self.count.isqrt()));
+        }
+        is_due
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn luby_sequence() {
+        let terms: Vec<u64> = (1..=15).map(super::luby).collect();
+        assert_eq!(terms, [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]);
+    }
+}

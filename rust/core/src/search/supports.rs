@@ -1,0 +1,177 @@
+//! Finds the values that one constraint supports, by searching for each.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::plan::plan;
+use super::tree::{Search, Step};
+use super::{Algorithm, Goal, Options, ValueOrder, VarOrder};
+use crate::compile::{CompileError, kernel_var};
+use crate::kernel::{Atom, Budget, Domains, Engine};
+use crate::model::{ExprId, IntSet, Model, Node, Relation, Rows, VarId};
+
+/// Limits for one constraint: the values listed, the nodes searched, and the separate runs of
+/// values in a wide domain.
+const MOST_VALUES: u64 = 1 << 18;
+const MOST_NODES: u64 = 1 << 22;
+const MOST_RUNS: usize = 1 << 12;
+
+/// Whether the constraint's propagator has already left only supported values.
+pub fn is_filtered_exactly(model: &Model, constraint: ExprId, domains: &Domains) -> bool {
+    let is_variable = |item: &ExprId| matches!(model.node(*item), Node::Variable(_));
+    let are_distinct_variables = |items: &[ExprId]| {
+        items.iter().all(is_variable) && items.iter().collect::<FxHashSet<_>>().len() == items.len()
+    };
+    match model.node(constraint) {
+        Node::In(item, _) => is_variable(item),
+        Node::AllDifferent { items, except: None, .. } => are_distinct_variables(items),
+        Node::Table { items, rows, forbidden: false } => {
+            items.iter().all(is_variable) && rows.iter().all(|row| !row.contains(&Rows::ANY))
+        }
+        Node::Compare(relation, [a, b]) => {
+            weights_of_difference(model, *a, *b).is_some_and(|weights| {
+                let is_unit_interval = |(var, weight): (&VarId, &i128)| {
+                    let (lo, hi) = domains.bounds(kernel_var(var.index()));
+                    weight.abs() <= 1
+                        && domains.size(kernel_var(var.index())) == hi.abs_diff(lo) + 1
+                };
+                *relation != Relation::Eq || weights.iter().all(is_unit_interval)
+            })
+        }
+        _ => false,
+    }
+}
+
+/// The variables' weights in `a - b`, if that is linear in them.
+fn weights_of_difference(model: &Model, a: ExprId, b: ExprId) -> Option<BTreeMap<VarId, i128>> {
+    let (mut pending, mut weights) = (BTreeMap::from([(a, 1i128)]), BTreeMap::new());
+    *pending.entry(b).or_insert(0) -= 1;
+    while let Some((expr, scale)) = pending.pop_last() {
+        match model.node(expr) {
+            Node::Constant(_) => {}
+            Node::Variable(var) => drop(weights.insert(*var, scale)),
+            Node::Linear { terms, .. } => {
+                terms.iter().for_each(|&(weight, term)| {
+                    *pending.entry(term).or_insert(0) += scale * i128::from(weight)
+                });
+            }
+            _ => return None,
+        }
+    }
+    Some(weights)
+}
+
+/// The supported values of each variable of a model that has one constraint.
+pub fn filter_by_search(
+    model: Model,
+    position: usize,
+    budget: &mut Budget,
+) -> Result<Vec<IntSet>, CompileError> {
+    let values =
+        model.variables().fold(0u64, |sum, var| sum.saturating_add(model.domain(var).len()));
+    let nodes_before = budget.progress.stats.nodes;
+    let mut prover = Prover { budget, node_limit: nodes_before + MOST_NODES };
+    let supported = if values <= MOST_VALUES {
+        prover.filter_each_value(&model)
+    } else if model.variables().len() == 1 {
+        prover.filter_runs(model)
+    } else {
+        Ok(None)
+    };
+    let is_out_of_nodes = prover.budget.progress.stats.nodes >= prover.node_limit;
+    match supported {
+        Ok(Some(supported)) => Ok(supported),
+        Err(error) if error != CompileError::Stopped || !is_out_of_nodes => Err(error),
+        _ => Err(CompileError::TooLarge(format!(
+            "finding every supported value of constraint {position} would take more than \
+             {MOST_VALUES} values or {MOST_NODES} nodes; use the level \"search\" or \"bounds\""
+        ))),
+    }
+}
+
+/// Lends one budget to several searches.
+struct Prover<'a> {
+    budget: &'a mut Budget,
+    node_limit: u64,
+}
+
+impl Prover<'_> {
+    /// `None` if the model has no solution.
+    fn start(
+        &mut self,
+        model: &Model,
+        value_order: ValueOrder,
+    ) -> Result<Option<Search>, CompileError> {
+        let options = Options {
+            algorithm: Algorithm::Learn,
+            var_order: Some(VarOrder::Input),
+            value_order: Some(value_order),
+            node_limit: Some(self.node_limit),
+            ..Options::default()
+        };
+        let mut engine = Engine::default();
+        std::mem::swap(&mut engine.cx.budget, self.budget);
+        let mut planned = plan(model, &Goal::Solve, &options, &mut engine);
+        let holder = planned.as_mut().map_or(&mut engine, |search| &mut search.engine);
+        std::mem::swap(&mut holder.cx.budget, self.budget);
+        match planned {
+            Err(CompileError::Refuted) => Ok(None),
+            planned => planned.map(Some),
+        }
+    }
+
+    fn solve_with<'s>(
+        &mut self,
+        search: &'s mut Option<Search>,
+        atom: Atom,
+    ) -> Result<Option<&'s Domains>, CompileError> {
+        let Some(search) = search else { return Ok(None) };
+        search.assume(vec![atom]);
+        std::mem::swap(&mut search.engine.cx.budget, self.budget);
+        let step = search.next();
+        std::mem::swap(&mut search.engine.cx.budget, self.budget);
+        match step {
+            Step::Solution => Ok(Some(&search.engine.cx)),
+            Step::Exhausted => Ok(None),
+            Step::Stopped => Err(CompileError::Stopped),
+        }
+    }
+
+    fn filter_each_value(&mut self, model: &Model) -> Result<Option<Vec<IntSet>>, CompileError> {
+        let mut search = self.start(model, ValueOrder::Random)?;
+        let mut supported = vec![FxHashSet::default(); model.variables().len()];
+        for var in model.variables() {
+            for value in model.domain(var).values() {
+                if !supported[var.index()].contains(&value)
+                    && let Some(solution) =
+                        self.solve_with(&mut search, kernel_var(var.index()).equal(value))?
+                {
+                    for (index, values) in supported.iter_mut().enumerate() {
+                        values.insert(solution.bounds(kernel_var(index)).0);
+                    }
+                }
+            }
+        }
+        Ok(Some(supported.into_iter().map(IntSet::from_iter).collect()))
+    }
+
+    /// For one wide variable: finds by turns the next value that holds and the next that fails.
+    fn filter_runs(&mut self, model: Model) -> Result<Option<Vec<IntSet>>, CompileError> {
+        let (var, domain) = (kernel_var(0), model.domain(VarId(0)).clone());
+        let mut holding = self.start(&model, ValueOrder::Split)?;
+        let mut failing = self.start(&model.negated(), ValueOrder::Split)?;
+        let (mut from, top) = domain.bounds().expect("a domain is never empty");
+        let mut runs = Vec::new();
+        while let Some(solution) = self.solve_with(&mut holding, var.view().at_least(from))? {
+            let start = solution.bounds(var).0;
+            let failure = self.solve_with(&mut failing, var.view().at_least(start))?;
+            from = failure.map_or(top + 1, |solution| solution.bounds(var).0);
+            runs.push((start, from - 1));
+            if runs.len() > MOST_RUNS {
+                return Ok(None);
+            }
+        }
+        Ok(Some(vec![domain.intersection(&IntSet::from_intervals(runs))]))
+    }
+}

@@ -1,0 +1,38 @@
+//! What to decide about the chosen variable. The other branch is the negation.
+
+use fastrand::Rng;
+
+use super::ValueOrder;
+use crate::kernel::{Atom, Domains, View};
+
+/// By default a domain wider than this is halved, since refuting its values one by one could
+/// take for ever.
+const WIDEST_ENUMERATED: u64 = 1 << 10;
+
+pub fn by_order(order: ValueOrder, view: View, domains: &Domains, rng: &mut Rng) -> Atom {
+    let (lo, hi) = (domains.min(view), domains.max(view));
+    let middle = lo + (hi - lo) / 2;
+    match order {
+        ValueOrder::Min => view.at_most(lo),
+        ValueOrder::Max => view.at_least(hi),
+        ValueOrder::Median => {
+            view.equal(domains.nth_value(view, (domains.size(view.var()) - 1) / 2))
+        }
+        ValueOrder::Random => {
+            view.equal(domains.nth_value(view, rng.u64(..domains.size(view.var()))))
+        }
+        ValueOrder::Split => view.at_most(middle),
+        ValueOrder::ReverseSplit => view.at_least(middle + 1),
+    }
+}
+
+/// Heads for a remembered value, or else for the least.
+pub fn toward(target: Option<i64>, view: View, domains: &Domains) -> Atom {
+    let (lo, hi) = (domains.min(view), domains.max(view));
+    let target = target.unwrap_or(lo).clamp(lo, hi);
+    if domains.size(view.var()) > WIDEST_ENUMERATED {
+        let middle = lo + (hi - lo) / 2;
+        return if target <= middle { view.at_most(middle) } else { view.at_least(middle + 1) };
+    }
+    view.equal(domains.value_from(view, target).unwrap_or(hi))
+}

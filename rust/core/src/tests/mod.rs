@@ -1,0 +1,31 @@
+//! Property tests that compare the solver with brute force over the evaluator.
+//!
+//! Set `PROPTEST_CASES` for a longer run, and `PROPTEST_RNG_SEED` for other cases.
+
+mod draw;
+mod generate;
+mod harness;
+mod propagators;
+mod whole_models;
+
+pub use draw::{Draw, for_all};
+
+use crate::model::{Evaluator, Model};
+
+/// Every solution, in lexicographic order.
+fn brute_force(model: &Model) -> Vec<Vec<i64>> {
+    let mut assignments = vec![Vec::new()];
+    for var in model.variables() {
+        let extend = |start: &Vec<i64>| {
+            model
+                .domain(var)
+                .values()
+                .map(|value| [&start[..], &[value]].concat())
+                .collect::<Vec<_>>()
+        };
+        assignments = assignments.iter().flat_map(extend).collect();
+    }
+    let mut evaluator = Evaluator::default();
+    assignments.retain(|assignment| evaluator.is_solution(model, assignment));
+    assignments
+}

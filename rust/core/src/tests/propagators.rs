@@ -1,0 +1,199 @@
+//! Each propagator, through the harness.
+
+use super::for_all;
+use super::generate::{Builder, OPERATORS, RELATIONS};
+use super::harness::{Case, Claim, check_model, check_propagator};
+use crate::compile::{ArcConsistency, Settings};
+use crate::model::{ExprId, IntSet, Node, Relation, Rows, Strength};
+
+fn check(claim: Claim, build: impl Fn(&mut Case) -> Node) {
+    check_propagator(claim, Settings::default(), build);
+}
+
+fn sum_against_constant(case: &mut Case, relation: Relation) -> Node {
+    let items = case.items(1, 4);
+    Node::Compare(relation, [case.builder.weighted_sum(items), case.builder.constant()])
+}
+
+/// The function's result is a variable of its own, so that the claim covers it.
+fn defines_variable(case: &mut Case, function: ExprId) -> Node {
+    Node::Compare(Relation::Eq, [case.builder.variable(), function])
+}
+
+#[test]
+fn sum_at_most() {
+    check(Claim::Domain, |case| sum_against_constant(case, Relation::Le));
+}
+
+#[test]
+fn sum_equal() {
+    check(Claim::Check, |case| sum_against_constant(case, Relation::Eq));
+}
+
+#[test]
+fn sum_of_unit_weights_equal() {
+    check(Claim::Bounds, |case| {
+        let terms = case.items(3, 4).into_iter().map(|item| (1, item)).collect();
+        let sum = case.builder.push(Node::Linear { terms, constant: 0 });
+        Node::Compare(Relation::Eq, [sum, case.builder.constant()])
+    });
+}
+
+#[test]
+fn sum_not_equal() {
+    check(Claim::Domain, |case| sum_against_constant(case, Relation::Ne));
+}
+
+#[test]
+fn comparison_of_two() {
+    check(Claim::Domain, |case| {
+        Node::Compare(case.builder.draw.pick(&RELATIONS), [case.item(), case.item()])
+    });
+}
+
+#[test]
+fn graph_of_differences() {
+    for_all(1500, |draw| {
+        let mut builder = Builder::new(draw);
+        let times = [(); 3].map(|()| builder.variable_in(IntSet::interval(0, 11)));
+        let flags = [(); 2].map(|()| builder.boolean_variable());
+        for _ in 0..builder.draw.between(2, 5) {
+            let (constant, from) = (builder.draw.pick(&[0, 1, 0, -1]), builder.draw.below(3));
+            let start = builder.push(Node::Linear { terms: [(1, times[from])].into(), constant });
+            let to = (from + 1 + builder.draw.below(2)) % 3;
+            let mut ways = vec![builder.push(Node::Compare(Relation::Le, [start, times[to]]))];
+            ways.extend(flags.get(builder.draw.below(3)));
+            let constraint = builder.push(Node::Any(ways.into()));
+            builder.model.add(constraint).unwrap();
+        }
+        check_model(&builder.model, Claim::Check, Settings::default(), builder.draw);
+    });
+}
+
+#[test]
+fn clause() {
+    check(Claim::Domain, |case| {
+        let comparisons = case.items(0, 4).into_iter().map(|item| {
+            let (relation, constant) =
+                (case.builder.draw.pick(&RELATIONS), case.builder.constant());
+            case.builder.push(Node::Compare(relation, [item, constant]))
+        });
+        Node::Any(comparisons.collect())
+    });
+}
+
+#[test]
+fn membership() {
+    check(Claim::Bounds, |case| Node::In(case.item(), case.builder.draw.domain().into()));
+}
+
+#[test]
+fn arithmetic() {
+    for operator in OPERATORS {
+        check(Claim::Check, |case| {
+            let operands = [case.item(), case.item()];
+            let function = case.builder.push(Node::Arithmetic(operator, operands));
+            if case.builder.draw.one_in(2) {
+                return defines_variable(case, function);
+            }
+            Node::Compare(case.builder.draw.pick(&RELATIONS), [function, case.item()])
+        });
+    }
+}
+
+#[test]
+fn abs_min_and_max() {
+    check(Claim::Bounds, |case| {
+        let function = match case.builder.draw.below(3) {
+            0 => Node::Abs(case.item()),
+            1 => Node::Min(case.items(1, 4).into()),
+            _ => Node::Max(case.items(1, 4).into()),
+        };
+        let function = case.builder.push(function);
+
+        defines_variable(case, function)
+    });
+}
+
+#[test]
+fn element() {
+    check(Claim::Check, |case| {
+        let (indices, entries) = (case.items(1, 2), case.items(1, 3));
+        let function = case
+            .builder
+            .element(|builder| builder.draw.pick(&indices), |builder| builder.draw.pick(&entries));
+        defines_variable(case, function)
+    });
+}
+
+#[test]
+fn all_different() {
+    let strengths = [
+        (Strength::Value, Claim::Check),
+        (Strength::Bounds, Claim::Bounds),
+        (Strength::Domain, Claim::Domain),
+    ];
+    for (strength, claim) in strengths {
+        check(claim, |case| Node::AllDifferent {
+            items: case.items(2, 5).into(),
+            except: None,
+            strength: Some(strength),
+        });
+    }
+}
+
+#[test]
+fn all_different_with_exceptions_or_negated() {
+    check(Claim::Check, |case| {
+        let except = case.builder.draw.one_in(2).then(|| case.builder.draw.domain().into());
+        let node = Node::AllDifferent { items: case.items(0, 4).into(), except, strength: None };
+        if case.builder.draw.one_in(2) { Node::Not(case.builder.push(node)) } else { node }
+    });
+}
+
+fn table(case: &mut Case, items: Vec<ExprId>) -> Node {
+    let (wildcards, forbidden) = (case.builder.draw.one_in(2), case.builder.draw.one_in(2));
+    let rows = case.builder.rows(items.len(), 60, wildcards);
+    Node::Table { items: items.into(), rows, forbidden }
+}
+
+#[test]
+fn compact_table() {
+    check(Claim::Domain, |case| {
+        let items = case.items(1, 4);
+        table(case, items)
+    });
+}
+
+#[test]
+fn compact_table_of_many_words() {
+    for_all(150, |draw| {
+        let mut builder = Builder::new(draw);
+        // The widest domain makes the supports sparse.
+        let top = builder.draw.pick(&[7, 70, 2000]);
+        let items = [3, 4, top].map(|hi| builder.variable_in(IntSet::interval(0, hi)));
+        let mut rng = fastrand::Rng::with_seed(builder.draw.below(1000) as u64);
+        let count = builder.draw.pick(&[70, 300, 700]);
+        let cells =
+            (0..count).flat_map(|_| [rng.i64(0..=3), rng.i64(0..=4), rng.i64(0..=top)]).collect();
+        let (rows, forbidden) =
+            (Rows::new(3, count, cells).unwrap().into(), top < 100 && builder.draw.one_in(2));
+        let constraint = builder.push(Node::Table { items: items.into(), rows, forbidden });
+        builder.model.add(constraint).unwrap();
+        check_model(&builder.model, Claim::Domain, Settings::default(), builder.draw);
+    });
+}
+
+#[test]
+fn binary_network() {
+    for algorithm in [ArcConsistency::Ac3, ArcConsistency::Ac2001, ArcConsistency::Bitwise] {
+        check_propagator(
+            Claim::Domain,
+            Settings { arc_consistency: Some(algorithm), ..Settings::default() },
+            |case| {
+                let items = case.items(2, 2);
+                table(case, items)
+            },
+        );
+    }
+}
