@@ -1,0 +1,88 @@
+"""Arcwise: a finite-domain constraint solver.
+
+>>> import arcwise as aw
+>>> model = aw.Model()
+>>> x, y = model.int_vars(2, 0, 9)
+>>> model.add(x + y == 12, x - y == 4).solve()[x, y]
+(8, 4)
+"""
+
+from . import _core
+from ._array import Array
+from ._core import ALGORITHMS, Branch, Solution
+from ._errors import Error, Interrupted, LimitReached, ModelError, NoSolutionError
+from ._functions import (
+    all_different,
+    all_of,
+    any_of,
+    dot,
+    element,
+    if_then_else,
+    implies,
+    max,
+    min,
+    not_,
+    sum,
+    table,
+    trunc_div,
+    trunc_mod,
+)
+from ._markers import ANY, STOP
+from ._model import Model
+from ._result import Result
+
+__version__ = _core.VERSION
+
+__all__ = [
+    "ALGORITHMS",
+    "ANY",
+    "STOP",
+    "Array",
+    "Branch",
+    "Domains",
+    "Error",
+    "Interrupted",
+    "LimitReached",
+    "Model",
+    "ModelError",
+    "NoSolutionError",
+    "Result",
+    "Solution",
+    "Status",
+    "all_different",
+    "all_of",
+    "any_of",
+    "dot",
+    "element",
+    "if_then_else",
+    "implies",
+    "max",
+    "min",
+    "not_",
+    "sum",
+    "table",
+    "trunc_div",
+    "trunc_mod",
+]
+
+# Importing `typing` for its own flag would take longer than importing this whole package.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._domains import Domains
+    from ._status import Status
+else:
+    # These need slow parts of the standard library, so they load on first use.
+    _DEFERRED = {"Domains": "_domains", "Status": "_status"}
+
+    def __getattr__(name):
+        if name not in _DEFERRED:
+            raise AttributeError(f"module 'arcwise' has no attribute {name!r}")
+        module = __import__(f"arcwise.{_DEFERRED[name]}", fromlist=[name])
+        globals()[name] = getattr(module, name)
+        return globals()[name]
+
+    def __dir__():
+        return sorted({*globals(), *_DEFERRED})
+
+
+del TYPE_CHECKING

@@ -1,0 +1,127 @@
+"""What propagation leaves of each variable's values."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import operator
+from collections.abc import Iterator, Sequence
+from time import perf_counter
+from typing import Any, overload
+
+from . import _core
+from ._array import Array, nested_lists
+from ._errors import Interrupted
+from ._result import NO_WORK, Result, Stats
+
+_SHOWN_VALUES = 20
+
+
+class Values(Sequence[Any]):
+    """The values left to one variable, in order. It equals the list of them, but lists nothing."""
+
+    __slots__ = ("_intervals", "_starts", "_variable")
+
+    def __init__(self, variable: _core.Expr, intervals: list[tuple[int, int]]) -> None:
+        self._variable = variable
+        self._intervals = intervals
+        self._starts = list(itertools.accumulate((hi - lo + 1 for lo, hi in intervals), initial=0))
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    @overload
+    def __getitem__(self, index: int) -> Any: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Any]: ...
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, slice):
+            return [self[position] for position in range(len(self))[index]]
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"index {index} is out of range for {len(self)} values")
+        position = operator.index(index) % len(self)
+        interval = bisect.bisect_right(self._starts, position) - 1
+        code = self._intervals[interval][0] + position - self._starts[interval]
+        return _core.decode(self._variable, code)
+
+    def __iter__(self) -> Iterator[Any]:
+        for lo, hi in self._intervals:
+            for code in range(lo, hi + 1):
+                yield _core.decode(self._variable, code)
+
+    def __contains__(self, value: object) -> bool:
+        code = _core.encode(self._variable, value)
+        if code is None:
+            return False
+        interval = bisect.bisect_left(self._intervals, code, key=operator.itemgetter(1))
+        return interval < len(self._intervals) and self._intervals[interval][0] <= code
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, (Values, list, tuple, range)):
+            return NotImplemented
+        if len(self) != len(other):
+            return False
+        # Wide domains are compared by their ends.
+        if not _core.is_symbolic(self._variable):
+            if isinstance(other, Values) and not _core.is_symbolic(other._variable):
+                return self._intervals == other._intervals
+            if isinstance(other, range) and len(self._intervals) == 1:
+                return other == range(self._intervals[0][0], self._intervals[0][1] + 1)
+        return all(map(operator.eq, self, other))
+
+    def __repr__(self) -> str:
+        if len(self) <= _SHOWN_VALUES:
+            return repr(list(self))
+        first = ", ".join(map(repr, self[:3]))
+        return f"[{first}, ..., {self[-1]!r}] ({len(self):,} values)"
+
+
+class Domains:
+    """The outcome of `Model.propagate`: `domains[x]` is the sequence of values left to `x`."""
+
+    __module__ = "arcwise"
+    __iter__ = None
+
+    consistent: bool
+    """False if some variable lost all of its values. Every domain is then empty."""
+    stats: Stats
+
+    def __init__(self, fixpoint: _core.Fixpoint, sample: list[_core.Expr], seconds: float) -> None:
+        self._sample = sample
+        self._fixpoint = fixpoint
+        self.consistent = fixpoint.consistent
+        self.stats = Stats(fixpoint.counters, seconds)
+
+    @overload
+    def __getitem__(self, item: _core.Expr) -> Values: ...
+    @overload
+    def __getitem__(self, item: Array | Sequence[Any] | dict[Any, Any]) -> Any: ...
+    def __getitem__(self, item: Any) -> Any:
+        """Give a variable's values, or map over an `Array`, a list, a tuple or a dict."""
+        if isinstance(item, Array):
+            return self[nested_lists(item)]
+        if isinstance(item, dict):
+            return {key: self[entry] for key, entry in item.items()}
+        if isinstance(item, (list, tuple)):
+            found = [self[entry] for entry in item]
+            return found if isinstance(item, list) else tuple(found)
+        return Values(item, self._fixpoint.intervals(item))
+
+    def __repr__(self) -> str:
+        if not self.consistent:
+            return "Domains(inconsistent)"
+        parts = [f"{variable.name}={self[variable]}" for variable in self._sample[:_SHOWN_VALUES]]
+        if len(self._sample) > _SHOWN_VALUES:
+            parts.append("...")
+        return f"Domains({', '.join(parts)})"
+
+
+def propagate(model: _core.Model, level: str, algorithm: str | None) -> Domains:
+    started = perf_counter()
+    sample = model.variables(0, _SHOWN_VALUES + 1)
+    try:
+        fixpoint = _core.propagate(model, level, algorithm)
+    except KeyboardInterrupt:
+        stats = Stats(NO_WORK, perf_counter() - started)
+        raise Interrupted(Result(None, None, None, stats, proven=False)) from None
+    return Domains(fixpoint, sample, perf_counter() - started)

@@ -1,0 +1,60 @@
+"""The package's exceptions and warnings."""
+
+from __future__ import annotations
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._result import Result
+
+
+class Error(Exception):
+    """The base of Arcwise's errors."""
+
+    __module__ = "arcwise"
+
+
+class ModelError(Error, ValueError):
+    """The model, or a part of it, is not one that the solver can take."""
+
+    __module__ = "arcwise"
+
+
+class NoSolutionError(Error):
+    """A value was read from a result that holds no solution."""
+
+    __module__ = "arcwise"
+
+
+class LimitReached(Error):
+    """A limit ended an enumeration early. `count` is the number of solutions so far."""
+
+    __module__ = "arcwise"
+
+    def __init__(self, count: int) -> None:
+        super().__init__(count)
+        self.count = count
+
+    def __str__(self) -> str:
+        return f"a limit stopped the search after {self.count:,} solutions; there may be more"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped the solver. `result` holds the best found so far."""
+
+    __module__ = "arcwise"
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def warn(message: str) -> None:
+    """Warn at the nearest line outside this package."""
+    import warnings
+
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

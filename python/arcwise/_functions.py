@@ -1,0 +1,103 @@
+"""The functions that build expressions and constraints. None of them changes a model.
+
+`items` is any iterable of expressions and constants; an `Array` or a NumPy array is flattened.
+"""
+
+from __future__ import annotations
+
+from . import _core
+from ._containers import look_up
+from ._markers import ANY
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Hashable, Iterable
+
+    from ._core import Expr
+    from ._types import Condition, Number, Value
+
+
+def sum(items: Iterable[Number]) -> Expr:
+    """The sum of the items; 0 if there are none."""
+    return _core.total(items)
+
+
+def dot(weights: Iterable[Number], items: Iterable[Number]) -> Expr:
+    """The sum of each item times its weight. There must be as many of each."""
+    return _core.dot(weights, items)
+
+
+def min(items: Iterable[Number]) -> Expr:
+    """The least of the items, of which there must be at least one."""
+    return _core.minimum(items)
+
+
+def max(items: Iterable[Number]) -> Expr:
+    """The greatest of the items, of which there must be at least one."""
+    return _core.maximum(items)
+
+
+def trunc_div(a: Number, b: Number) -> Expr:
+    """`a` divided by `b`, rounded toward zero. `a // b` rounds down."""
+    return _core.trunc_div(a, b)
+
+
+def trunc_mod(a: Number, b: Number) -> Expr:
+    """The remainder of `trunc_div`, which has the sign of `a`. `a % b` has that of `b`."""
+    return _core.trunc_mod(a, b)
+
+
+def not_(a: Condition) -> Expr:
+    """Holds when `a` does not. Unlike `~`, it is also right on a plain `bool`."""
+    return _core.not_(a)
+
+
+def implies(a: Condition, b: Condition) -> Expr:
+    """Holds unless `a` holds and `b` does not."""
+    return _core.implies(a, b)
+
+
+def all_of(items: Iterable[Condition]) -> Expr:
+    """Holds when every item does, and so when there are none."""
+    return _core.all_of(items)
+
+
+def any_of(items: Iterable[Condition]) -> Expr:
+    """Holds when at least one item does."""
+    return _core.any_of(items)
+
+
+def if_then_else(condition: Condition, a: Value, b: Value) -> Expr:
+    """`a` if the condition holds, else `b`. Only the chosen one needs to be defined."""
+    return _core.if_then_else(condition, a, b)
+
+
+def element(container: Iterable[object], index: Value, *, default: Value | None = None) -> Expr:
+    """The entry of a list, nested lists, an array or a dict that `index` selects.
+
+    `index` is an expression, or a tuple with one for each dimension. Where there is no such
+    entry, as for a negative index into a list, the value is `default`; without one it is
+    undefined, which makes the nearest enclosing Boolean expression false.
+    """
+    return look_up(container, index if isinstance(index, tuple) else (index,), default)
+
+
+def all_different(
+    items: Iterable[Value], *, except_values: Iterable[Hashable] = (), level: str = "auto"
+) -> Expr:
+    """Holds when no two items are equal, other than to one of `except_values`.
+
+    `level` is how hard it propagates: `"value"`, `"bounds"`, `"domain"` (Régin's algorithm),
+    or `"auto"` to leave that to the solver.
+    """
+    return _core.all_different(items, except_values, level)
+
+
+def table(
+    items: Iterable[Value], rows: Iterable[Iterable[Hashable]], *, forbidden: bool = False
+) -> Expr:
+    """Holds when the items' values form one of the rows, or none of them if `forbidden`.
+
+    `aw.ANY` in a row matches every value.
+    """
+    return _core.table(items, rows, bool(forbidden), ANY)

@@ -1,0 +1,299 @@
+"""The model: variables, constraints and an objective, and the ways to solve them."""
+
+from __future__ import annotations
+
+from sys import _getframe
+
+from . import _core, _search
+from ._array import from_flat
+from ._errors import ModelError
+from ._names import Names
+from ._shapes import in_order, read_shape
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Hashable, Iterable
+    from types import CodeType
+    from typing import Any, overload
+
+    from typing_extensions import Never, Self, Unpack
+
+    from ._array import Array
+    from ._core import Expr
+    from ._domains import Domains
+    from ._result import Result
+    from ._types import (
+        Branching,
+        Constraints,
+        EnumerationOptions,
+        Event,
+        GridShape,
+        Hint,
+        Integer,
+        Number,
+        OnSolution,
+        Value,
+    )
+
+_SHOWN_CONSTRAINTS = 50
+
+
+class Model:
+    """A constraint problem. It can be solved, extended and solved again, from several threads."""
+
+    __module__ = "arcwise"
+    # Without this, Python would iterate by calling `model[0]`.
+    __iter__ = None
+
+    def __init__(self) -> None:
+        self._native = _core.Model()
+        self._names = Names({})
+        self._objective: tuple[str, Number] | None = None
+
+    def int_var(self, lo: Integer, hi: Integer, name: str | None = None) -> Expr:
+        """Make an integer variable from `lo` to `hi`, both included."""
+        return self._single(self._native.integers(lo, hi, name, None), name)
+
+    def bool_var(self, name: str | None = None) -> Expr:
+        """Make a Boolean variable. It counts as 0 or 1 in arithmetic."""
+        return self._single(self._native.booleans(name, None), name)
+
+    def var(self, values: Iterable[Hashable], name: str | None = None) -> Expr:
+        """Make a variable that takes one of the given values.
+
+        If all are integers it is an integer variable. Otherwise it is symbolic: it has no
+        arithmetic or order, and its values are tried in the order given.
+        """
+        return self._single(self._native.listed(in_order(values), name, None), name)
+
+    if TYPE_CHECKING:
+
+        @overload
+        def int_vars(
+            self, shape: GridShape, lo: Integer, hi: Integer, name: str | None = None
+        ) -> Array: ...
+        @overload
+        def int_vars(
+            self, shape: Iterable[Any], lo: Integer, hi: Integer, name: str | None = None
+        ) -> dict[Any, Expr]: ...
+
+    def int_vars(self, shape: Any, lo: Integer, hi: Integer, name: str | None = None) -> Any:
+        """Make many integer variables.
+
+        An int or a tuple of ints as `shape` gives an `Array`. A tuple that holds an iterable
+        gives a dict over their product, and any other iterable a dict with those keys.
+        """
+        layout = read_shape(shape)
+        return self._group(self._native.integers(lo, hi, name, layout), name, layout)
+
+    if TYPE_CHECKING:
+
+        @overload
+        def bool_vars(self, shape: GridShape, name: str | None = None) -> Array: ...
+        @overload
+        def bool_vars(self, shape: Iterable[Any], name: str | None = None) -> dict[Any, Expr]: ...
+
+    def bool_vars(self, shape: Any, name: str | None = None) -> Any:
+        """Make many Boolean variables. `shape` is as for `int_vars`."""
+        layout = read_shape(shape)
+        return self._group(self._native.booleans(name, layout), name, layout)
+
+    if TYPE_CHECKING:
+
+        @overload
+        def vars(
+            self, shape: GridShape, values: Iterable[Hashable], name: str | None = None
+        ) -> Array: ...
+        @overload
+        def vars(
+            self, shape: Iterable[Any], values: Iterable[Hashable], name: str | None = None
+        ) -> dict[Any, Expr]: ...
+
+    def vars(self, shape: Any, values: Iterable[Hashable], name: str | None = None) -> Any:
+        """Make many variables over the same values. See `var`, and `int_vars` for `shape`."""
+        layout = read_shape(shape)
+        return self._group(self._native.listed(in_order(values), name, layout), name, layout)
+
+    def _single(self, variables: list[Expr], name: str | None) -> Expr:
+        if name is not None:
+            self._names.give(name, variables[0])
+        return variables[0]
+
+    def _group(
+        self, variables: list[Expr], name: str | None, layout: tuple[int, ...] | list[Any]
+    ) -> Array | dict[Any, Expr]:
+        group: Array | dict[Any, Expr]
+        if isinstance(layout, tuple):
+            group = from_flat(variables, layout)
+        else:
+            group = dict(zip(layout, variables, strict=True))
+        if name is not None:
+            self._names.give(name, group)
+        return group
+
+    @property
+    def variables(self) -> list[Expr]:
+        """Every variable, in the order made."""
+        return self._native.variables(0, _core.MAX_VARIABLES)
+
+    def __getitem__(self, name: str) -> Any:
+        """Find a variable, or a whole array or dict of them, by name."""
+        return self._names.find(self._native, name)
+
+    def add(self, *constraints: Constraints, name: str | None = None) -> Self:
+        """Require constraints to hold. Each argument is one, or an iterable of them."""
+        caller = _getframe(1)
+        self._native.add(constraints, name, caller.f_code, caller.f_lasti)
+        return self
+
+    def minimize(self, *objectives: Number, replace: bool = False) -> Self:
+        """Ask for the solution with the least objective. A second call needs `replace=True`."""
+        return self._set_objective("minimize", objectives, replace)
+
+    def maximize(self, *objectives: Number, replace: bool = False) -> Self:
+        """Ask for the solution with the greatest objective. A second call needs `replace=True`."""
+        return self._set_objective("maximize", objectives, replace)
+
+    def _set_objective(self, sense: str, objectives: tuple[Number, ...], replace: bool) -> Self:
+        if len(objectives) != 1:
+            raise ModelError(f"{sense} takes one objective, not {len(objectives)}")
+        if self._objective is not None and not replace:
+            raise ModelError("the model already has an objective; pass replace=True to change it")
+        self._native.set_objective(objectives[0], sense == "maximize")
+        self._objective = (sense, objectives[0])
+        return self
+
+    def clear_objective(self) -> Self:
+        """Drop the objective, if there is one."""
+        self._native.clear_objective()
+        self._objective = None
+        return self
+
+    def copy(self) -> Self:
+        """Make an independent model, in which the variables so far stay valid."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, _native=self._native.copy(), _names=self._names.copy())
+        return twin
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.copy()
+
+    def solve(
+        self,
+        *,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        threads: int = 1,
+        seed: int = 0,
+        algorithm: str = "auto",
+        params: dict[str, Any] | None = None,
+        var_order: str | None = None,
+        value_order: str | None = None,
+        search: Branching | None = None,
+        arc_consistency: str | None = None,
+        hint: Hint | None = None,
+        on_solution: OnSolution | None = None,
+        stop: Event | None = None,
+        progress: bool | None = None,
+        **unknown: Never,
+    ) -> Result:
+        """Find a solution, or the best one if there is an objective.
+
+        At a limit the result holds the best found so far. Ctrl-C raises `Interrupted`, which
+        holds it too.
+
+        Args:
+            time_limit: Seconds of wall-clock time.
+            node_limit: Branches to try.
+            threads: Must be 1.
+            seed: The same seed gives the same search.
+            algorithm: One of `aw.ALGORITHMS`.
+            params: The algorithm's own settings: `restarts`, `restart_base`, `nogood_limit`.
+            var_order: Which variable to branch on, such as `"input"` or `"dom/wdeg"`.
+            value_order: Which value to try first, such as `"min"` or `"split"`.
+            search: A `Branch`, or a list of them, to decide before the rest.
+            arc_consistency: For binary constraints: `"ac3"`, `"ac2001"` or `"bitwise"`.
+            hint: A `Solution` or a `{variable: value}` dict to start from, even a wrong one.
+            on_solution: Called with each improving solution; it may return `aw.STOP`.
+            stop: A `threading.Event` that ends the search as a limit does.
+            progress: Forces the progress line on or off.
+        """
+        options = {
+            "time_limit": time_limit,
+            "node_limit": node_limit,
+            "threads": threads,
+            "seed": seed,
+            "algorithm": algorithm,
+            "params": params,
+            "var_order": var_order,
+            "value_order": value_order,
+            "search": search,
+            "arc_consistency": arc_consistency,
+            "hint": hint,
+            "on_solution": on_solution,
+            "stop": stop,
+            "progress": progress,
+            **unknown,
+        }
+        return _search.solve(self._native, options)
+
+    def solutions(
+        self,
+        *,
+        on: Expr | Iterable[Value] | None = None,
+        limit: int | None = None,
+        **options: Unpack[EnumerationOptions],
+    ) -> _search.Solutions:
+        """Yield each solution once, lazily, whatever the objective.
+
+        With `on`, yield one solution for each assignment of those items. The iterator ends
+        quietly after `limit` solutions; any other limit raises `LimitReached`. The options are
+        those of `solve`, without `on_solution`.
+        """
+        return _search.Solutions(self._native, on, limit, dict(options))
+
+    def count(
+        self, *, on: Expr | Iterable[Value] | None = None, **options: Unpack[EnumerationOptions]
+    ) -> int:
+        """Count what `solutions` would yield. A limit raises `LimitReached`."""
+        return _search.count(self._native, on, dict(options))
+
+    def propagate(self, level: str = "arc", *, algorithm: str | None = None) -> Domains:
+        """Remove values by inference alone, and give those that are left.
+
+        `level` is `"node"`, `"bounds"`, `"search"` (what `mac` does at its root) or `"arc"`
+        (generalised arc consistency on every constraint). `algorithm` is how binary constraints
+        get there: `"ac3"`, `"ac2001"` or `"bitwise"`.
+        """
+        from ._domains import propagate
+
+        return propagate(self._native, level, algorithm)
+
+    def __repr__(self) -> str:
+        variables, constraints = self._native.size()
+        parts = [_counted(variables, "variable"), _counted(constraints, "constraint")]
+        if self._objective is not None:
+            parts.append("{} {!r}".format(*self._objective))
+        return f"<Model: {', '.join(parts)}>"
+
+    def __str__(self) -> str:
+        """List the first constraints, each with its name and the line that added it."""
+        lines = [repr(self)]
+        for constraint, name, code, instruction in self._native.statements(_SHOWN_CONSTRAINTS):
+            label = "" if name is None else f"{name}: "
+            lines.append(f"  {label}{constraint!r}  # {_location(code, instruction)}")
+        if (hidden := self._native.size()[1] - _SHOWN_CONSTRAINTS) > 0:
+            lines.append(f"  ... and {hidden:,} more")
+        return "\n".join(lines)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _location(code: CodeType, instruction: int) -> str:
+    lines = (line for start, end, line in code.co_lines() if start <= instruction < end)
+    return f"{code.co_filename}:{next(lines, None) or code.co_firstlineno}"

@@ -1,0 +1,110 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from ._errors import NoSolutionError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from ._core import Solution
+    from ._status import Status
+
+
+class Stats:
+    """The work that a search did."""
+
+    nodes: int
+    """Branches tried."""
+    failures: int
+    """Dead ends."""
+    checks: int
+    """Tuples tested against a binary constraint; a machine word of them counts once."""
+    propagations: int
+    """Runs of a propagator."""
+    backjumps: int
+    """Backtracks that skipped at least one level."""
+    restarts: int
+    nogoods: int
+    """Nogoods learnt."""
+    solutions: int
+    seconds: float
+    """Wall-clock time."""
+
+    def __init__(self, counters: Sequence[int], seconds: float) -> None:
+        (
+            self.nodes,
+            self.failures,
+            self.checks,
+            self.propagations,
+            self.backjumps,
+            self.restarts,
+            self.nogoods,
+            self.solutions,
+        ) = counters
+        self.seconds = seconds
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={round(value, 6)}" for name, value in vars(self).items())
+        return f"Stats({fields})"
+
+
+NO_WORK = (0,) * 8
+
+
+class Result:
+    """The outcome of `Model.solve`. It is true if it holds a solution."""
+
+    __module__ = "arcwise"
+    # Without this, Python would iterate by calling `result[0]`, `result[1]` and so on for ever.
+    __iter__ = None
+
+    solution: Solution | None
+    """The best solution found."""
+    objective: int | None
+    """That solution's objective."""
+    bound: int | None
+    """No solution has a better objective than this."""
+    stats: Stats
+
+    def __init__(
+        self,
+        solution: Solution | None,
+        objective: int | None,
+        bound: int | None,
+        stats: Stats,
+        *,
+        proven: bool,
+    ) -> None:
+        self.solution = solution
+        self.objective = objective
+        self.bound = objective if proven else bound
+        self.stats = stats
+        self._proven = proven
+
+    @property
+    def status(self) -> Status:
+        """How the solve ended."""
+        from ._status import Status
+
+        if self.solution is None:
+            return Status.INFEASIBLE if self._proven else Status.UNKNOWN
+        return Status.OPTIMAL if self._proven and self.objective is not None else Status.FEASIBLE
+
+    def __bool__(self) -> bool:
+        return self.solution is not None
+
+    def __getitem__(self, item: Any) -> Any:
+        """Read `self.solution[item]`, or raise `NoSolutionError`."""
+        if self.solution is None:
+            raise NoSolutionError(f"there is no solution to read: the status is {self.status.name}")
+        return self.solution[item]
+
+    def __repr__(self) -> str:
+        parts = [self.status.name]
+        for name in ("objective", "bound", "solution"):
+            if getattr(self, name) is not None:
+                parts.append(f"{name}={getattr(self, name)!r}")
+        return f"Result({', '.join(parts)})"

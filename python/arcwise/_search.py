@@ -1,0 +1,194 @@
+"""Drives the native search: limits, callbacks, Ctrl-C and the progress line."""
+
+from __future__ import annotations
+
+from time import perf_counter
+
+from . import _core
+from ._errors import Interrupted, LimitReached
+from ._markers import STOP
+from ._progress import ProgressLine
+from ._result import Result, Stats
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from ._core import Solution
+    from ._types import Event
+
+_ENUMERATION_OPTIONS = frozenset(
+    {
+        "algorithm",
+        "arc_consistency",
+        "hint",
+        "node_limit",
+        "params",
+        "progress",
+        "search",
+        "seed",
+        "stop",
+        "threads",
+        "time_limit",
+        "value_order",
+        "var_order",
+    }
+)
+_OPTIONS = {
+    "solve": _ENUMERATION_OPTIONS | {"on_solution"},
+    "solutions": _ENUMERATION_OPTIONS | {"on", "limit"},
+    "count": _ENUMERATION_OPTIONS | {"on"},
+}
+
+
+class _Watcher:
+    """What the solver calls many times a second. It must not refer back to the search."""
+
+    __slots__ = ("line", "started", "stop")
+
+    def __init__(self, stop: Event | None, progress: bool | None) -> None:
+        if stop is not None and not callable(getattr(stop, "is_set", None)):
+            raise TypeError(f"stop must be a threading.Event, not {stop!r}")
+        if progress not in (None, True, False):
+            raise TypeError(f"progress must be True, False or None, not {progress!r}")
+        self.stop = stop
+        self.line = ProgressLine(forced=bool(progress)) if progress in (None, True) else None
+        self.started = perf_counter()
+
+    def __call__(self, counters: Sequence[int], objective: int | None, bound: int | None) -> bool:
+        if self.line and self.line.is_due():
+            self.line.draw(Stats(counters, perf_counter() - self.started), objective, bound)
+        return self.stop is not None and self.stop.is_set()
+
+
+class _Run:
+    """One search, from reading its options to its result."""
+
+    __slots__ = ("_deadline", "_final", "_watcher", "search")
+
+    def __init__(self, model: _core.Model, call: str, options: dict[str, Any], on: object) -> None:
+        valid = _OPTIONS[call]
+        if not valid.issuperset(options):
+            unknown = next(name for name in options if name not in valid)
+            raise ValueError(
+                f"{call} has no option {unknown!r}; its options are {', '.join(sorted(valid))}"
+            )
+        self._watcher = _Watcher(options.get("stop"), options.get("progress"))
+        self.search = _core.Search(model, options, call != "solve", on, self._watcher)
+        time_limit = options.get("time_limit")
+        self._deadline = None if time_limit is None else self._watcher.started + float(time_limit)
+        self._final: Result | None = None
+
+    def is_cut_short(self) -> bool:
+        """Tell whether a limit passed while the user's code ran, unseen by the solver."""
+        stop = self._watcher.stop
+        if stop is not None and stop.is_set():
+            return True
+        return self._deadline is not None and perf_counter() >= self._deadline
+
+    def erase_line(self) -> None:
+        if self._watcher.line:
+            self._watcher.line.erase()
+
+    def result(self) -> Result:
+        if self._final is not None:
+            return self._final
+        solution, objective, bound, counters = self.search.report()
+        stats = Stats(counters, perf_counter() - self._watcher.started)
+        return Result(solution, objective, bound, stats, proven=self.search.exhausted)
+
+    def finish(self) -> Result:
+        if self._final is None:
+            self._final = result = self.result()
+            self.search.close()
+            if self._watcher.line:
+                self._watcher.line.finish(result.stats, result.objective, result.bound)
+        return self._final
+
+
+def solve(model: _core.Model, options: dict[str, Any]) -> Result:
+    on_solution = options["on_solution"]
+    if on_solution is not None and not callable(on_solution):
+        raise TypeError(f"on_solution must be a function of one solution, not {on_solution!r}")
+    run = _Run(model, "solve", options, None)
+    try:
+        while (solution := run.search.step()) is not None:
+            if on_solution is not None:
+                run.erase_line()
+                if on_solution(solution) is STOP or run.is_cut_short():
+                    break
+            if not run.search.has_objective:
+                break
+    except KeyboardInterrupt:
+        raise Interrupted(run.finish()) from None
+    finally:
+        result = run.finish()
+    return result
+
+
+def count(model: _core.Model, on: object, options: dict[str, Any]) -> int:
+    run = _Run(model, "count", options, on)
+    try:
+        run.search.count()
+    except KeyboardInterrupt:
+        raise Interrupted(_without_proof(run.finish())) from None
+    finally:
+        found = run.finish().stats.solutions
+    if not run.search.exhausted:
+        raise LimitReached(found)
+    return found
+
+
+def _without_proof(result: Result) -> Result:
+    """Counting keeps no solution, so having none proves nothing."""
+    return Result(None, None, None, result.stats, proven=False)
+
+
+class Solutions:
+    """A lazy iterator over a model's solutions, as the model was when it was made."""
+
+    __slots__ = ("_count", "_limit", "_run")
+
+    def __init__(
+        self, model: _core.Model, on: object, limit: int | None, options: dict[str, Any]
+    ) -> None:
+        self._limit = None if limit is None else _core.as_integer(limit)
+        if limit is not None and self._limit is None:
+            raise TypeError(f"limit must be an integer, not {limit!r}")
+        if self._limit is not None and self._limit < 0:
+            raise ValueError(f"limit must be at least 0, not {limit}")
+        self._run = _Run(model, "solutions", options, on)
+        self._count = 0
+
+    @property
+    def stats(self) -> Stats:
+        """The work of the search so far."""
+        return self._run.result().stats
+
+    def __iter__(self) -> Solutions:
+        return self
+
+    def __next__(self) -> Solution:
+        run = self._run
+        if self._count == self._limit:
+            run.finish()
+            raise StopIteration
+        try:
+            solution = None if run.is_cut_short() else run.search.step()
+            run.erase_line()
+        except KeyboardInterrupt:
+            raise Interrupted(run.finish()) from None
+        except Exception:
+            run.erase_line()
+            raise
+        if solution is not None:
+            self._count += 1
+            return solution
+        run.finish()
+        if run.search.exhausted:
+            raise StopIteration
+        raise LimitReached(self._count)
+
+    def __repr__(self) -> str:
+        return f"<iterator over solutions, {self._count:,} so far>"

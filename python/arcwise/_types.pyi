@@ -1,0 +1,35 @@
+# Names for annotations. They exist for type checkers alone.
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, Protocol, SupportsIndex, TypeAlias, TypedDict
+
+from ._core import Branch, Expr, Solution
+
+Integer: TypeAlias = SupportsIndex | float
+Number: TypeAlias = Expr | Integer
+Condition: TypeAlias = Expr | bool
+Value: TypeAlias = Expr | Hashable
+Constraints: TypeAlias = Condition | Iterable[Constraints]
+GridShape: TypeAlias = int | tuple[int, ...]
+Hint: TypeAlias = Solution | dict[Expr, Any]
+Branching: TypeAlias = Branch | Sequence[Branch]
+OnSolution: TypeAlias = Callable[[Solution], object]
+Layout: TypeAlias = tuple[int, ...] | list[Any] | None
+
+class Event(Protocol):
+    def is_set(self) -> bool: ...
+
+class EnumerationOptions(TypedDict, total=False):
+    time_limit: float | None
+    node_limit: int | None
+    threads: int
+    seed: int
+    algorithm: str
+    params: dict[str, Any] | None
+    var_order: str | None
+    value_order: str | None
+    search: Branching | None
+    arc_consistency: str | None
+    hint: Hint | None
+    stop: Event | None
+    progress: bool | None

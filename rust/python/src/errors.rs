@@ -1,0 +1,46 @@
+//! The package's exceptions and warnings, as raised from Rust.
+
+use std::fmt::Display;
+
+use arcwise_core::search::SolveError;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+
+pyo3::import_exception!(arcwise._errors, Error);
+pyo3::import_exception!(arcwise._errors, ModelError);
+
+/// The most characters of a user's object that a message quotes.
+const QUOTE_LIMIT: usize = 80;
+
+pub fn model_error(cause: impl Display) -> PyErr {
+    ModelError::new_err(cause.to_string())
+}
+
+pub fn solve_error(error: SolveError) -> PyErr {
+    match error {
+        SolveError::Refused(cause) => model_error(cause),
+        SolveError::Internal(cause) => Error::new_err(format!(
+            "internal error: {cause}. This is a bug in Arcwise; please report it with the model"
+        )),
+    }
+}
+
+/// A `TypeError` of the form "`expectation`, not 3 (int)".
+pub fn wrong_type(expectation: impl Display, found: &Bound<'_, PyAny>) -> PyErr {
+    let class = found.get_type().name().map_or_else(|_| "?".into(), |name| name.to_string());
+    PyTypeError::new_err(format!("{expectation}, not {} ({class})", quote(found)))
+}
+
+/// An object's `repr`, cut short.
+pub fn quote(object: &Bound<'_, PyAny>) -> String {
+    let mut text = object.repr().map_or_else(|_| "<unprintable>".into(), |text| text.to_string());
+    if let Some((end, _)) = text.char_indices().nth(QUOTE_LIMIT) {
+        text.replace_range(end.., "...");
+    }
+    text
+}
+
+/// Warns at the user's own line.
+pub fn warn(py: Python<'_>, message: &str) -> PyResult<()> {
+    py.import("arcwise._errors")?.call_method1("warn", (message,)).map(drop)
+}

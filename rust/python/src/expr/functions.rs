@@ -1,0 +1,121 @@
+//! The functions that build one node from their arguments. `arcwise._functions` documents them.
+
+use std::sync::Arc;
+
+use arcwise_core::model::{IntSet, Node, Operator, Strength};
+use pyo3::prelude::*;
+
+use super::symbols::{codes_for, unify};
+use super::{Expr, Form, Kind, Operand};
+use crate::options::choose;
+use crate::read;
+
+type Object<'py> = Bound<'py, PyAny>;
+
+const STRENGTHS: &[(&str, Option<Strength>)] = &[
+    ("auto", None),
+    ("value", Some(Strength::Value)),
+    ("bounds", Some(Strength::Bounds)),
+    ("domain", Some(Strength::Domain)),
+];
+
+pub fn arithmetic(op: Operator, a: &Object<'_>, b: &Object<'_>) -> PyResult<Py<Expr>> {
+    let pair = [Operand::number(a)?, Operand::number(b)?];
+    Expr::build(a.py(), Node::Arithmetic(op, pair), Kind::Int)
+}
+
+fn numbers(items: &Object<'_>, function: &str) -> PyResult<Box<[Operand]>> {
+    read::items(items, function)?.iter().map(Operand::number).collect()
+}
+
+fn conditions(items: &Object<'_>, function: &str) -> PyResult<Box<[Operand]>> {
+    read::items(items, function)?.iter().map(|item| Operand::condition(item, function)).collect()
+}
+
+#[pyfunction]
+pub fn trunc_div(a: &Object<'_>, b: &Object<'_>) -> PyResult<Py<Expr>> {
+    arithmetic(Operator::TruncDiv, a, b)
+}
+
+#[pyfunction]
+pub fn trunc_mod(a: &Object<'_>, b: &Object<'_>) -> PyResult<Py<Expr>> {
+    arithmetic(Operator::TruncMod, a, b)
+}
+
+#[pyfunction]
+pub fn minimum(items: &Object<'_>) -> PyResult<Py<Expr>> {
+    Expr::build(items.py(), Node::Min(numbers(items, "min")?), Kind::Int)
+}
+
+#[pyfunction]
+pub fn maximum(items: &Object<'_>) -> PyResult<Py<Expr>> {
+    Expr::build(items.py(), Node::Max(numbers(items, "max")?), Kind::Int)
+}
+
+#[pyfunction]
+pub fn all_of(items: &Object<'_>) -> PyResult<Py<Expr>> {
+    Expr::build(items.py(), Node::All(conditions(items, "all_of")?), Kind::Bool)
+}
+
+#[pyfunction]
+pub fn any_of(items: &Object<'_>) -> PyResult<Py<Expr>> {
+    Expr::build(items.py(), Node::Any(conditions(items, "any_of")?), Kind::Bool)
+}
+
+#[pyfunction]
+pub fn not_(a: &Object<'_>) -> PyResult<Py<Expr>> {
+    Expr::build(a.py(), Node::Not(Operand::condition(a, "not_")?), Kind::Bool)
+}
+
+#[pyfunction]
+pub fn implies(a: &Object<'_>, b: &Object<'_>) -> PyResult<Py<Expr>> {
+    let py = a.py();
+    let premise = Node::Not(Operand::condition(a, "implies")?);
+    let premise_fails = Operand::Expr(Expr::build_as(py, premise, Kind::Bool, Form::Hidden)?);
+    let either = Node::Any([premise_fails, Operand::condition(b, "implies")?].into());
+    Expr::build_as(py, either, Kind::Bool, Form::Implies)
+}
+
+#[pyfunction]
+pub fn if_then_else<'py>(
+    condition: &Object<'py>,
+    a: Object<'py>,
+    b: Object<'py>,
+) -> PyResult<Py<Expr>> {
+    let py = condition.py();
+    let condition = Operand::condition(condition, "if_then_else")?;
+    let (branches, kind) = unify(&[a, b])?;
+    let [a, b] = [0, 1].map(|branch| branches[branch].clone_ref(py));
+    Expr::build_choice(py, Node::IfThenElse([condition, a, b]), kind)
+}
+
+#[pyfunction]
+pub fn all_different(
+    items: &Object<'_>,
+    except_values: &Object<'_>,
+    level: &Object<'_>,
+) -> PyResult<Py<Expr>> {
+    let py = items.py();
+    let strength = choose("level", level, STRENGTHS)?;
+    let (items, kind) = unify(&read::items(items, "all_different")?)?;
+    let (except, form) = match kind.symbols() {
+        Some(symbols) => {
+            (excepted_symbols(&items, &kind, except_values)?, Form::Excepting(symbols.clone()))
+        }
+        None => {
+            let any_item = items.iter().find(|item| item.expr().is_some());
+            let subject = any_item.unwrap_or(&Operand::Constant(0));
+            (codes_for(subject, except_values, "except_values")?, Form::Plain)
+        }
+    };
+    let except = (!except.is_empty()).then(|| Arc::new(except));
+    let node = Node::AllDifferent { items: items.into(), except, strength };
+    Expr::build_as(py, node, Kind::Bool, form)
+}
+
+fn excepted_symbols(items: &[Operand], common: &Kind, values: &Object<'_>) -> PyResult<IntSet> {
+    // This stands for any one of the items: it has their common codes, and leads to their model.
+    let py = values.py();
+    let any_item = Node::Max(items.iter().map(|item| item.clone_ref(py)).collect());
+    codes_for(&Operand::Expr(Expr::build(py, any_item, common.clone())?), values, "except_values")
+}

@@ -1,0 +1,226 @@
+//! Immutable expression trees that belong to no model.
+//!
+//! Each node is checked as it is built, so a fault is reported on the line that wrote it.
+
+pub mod functions;
+mod operators;
+mod print;
+pub mod sums;
+pub mod symbols;
+pub mod tables;
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+use arcwise_core::model::{Node, Range, Relation, VarId};
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use self::symbols::Symbols;
+use crate::errors::{model_error, quote, wrong_type};
+use crate::read::Scalar;
+use crate::variables::Block;
+
+/// A variable, or a formula over variables. Boolean ones serve as constraints.
+#[pyclass(frozen, module = "arcwise._core")]
+pub struct Expr {
+    pub node: Node<Operand>,
+    pub range: Range,
+    pub kind: Kind,
+    pub form: Form,
+}
+
+pub enum Operand {
+    Constant(i64),
+    Expr(Py<Expr>),
+}
+
+/// What an expression's integers stand for.
+#[derive(Clone)]
+pub enum Kind {
+    Int,
+    Bool,
+    /// Integers that read back as the objects given, such as the members of an `IntEnum`.
+    Aliased(Arc<Py<PyDict>>),
+    /// Positions in a list of symbols.
+    Symbolic(Arc<Symbols>),
+}
+
+/// What the user wrote, where the node alone does not tell.
+pub enum Form {
+    Plain,
+    Variable(Arc<Block>),
+    /// A constant that codes this symbol.
+    Symbol(Py<PyAny>),
+    /// A conversion of the first operand, which the user never sees.
+    Hidden,
+    Xor,
+    Implies,
+    /// An all-different whose excepted values are codes of these symbols.
+    Excepting(Arc<Symbols>),
+}
+
+impl Kind {
+    pub fn symbols(&self) -> Option<&Arc<Symbols>> {
+        match self {
+            Self::Symbolic(symbols) => Some(symbols),
+            _ => None,
+        }
+    }
+
+    pub fn decode<'py>(&self, py: Python<'py>, code: i64) -> PyResult<Bound<'py, PyAny>> {
+        match self {
+            Self::Int => code.into_bound_py_any(py),
+            Self::Bool => (code != 0).into_bound_py_any(py),
+            Self::Aliased(originals) => match originals.bind(py).get_item(code)? {
+                Some(original) => Ok(original),
+                None => code.into_bound_py_any(py),
+            },
+            Self::Symbolic(symbols) => match symbols.values().get(code as usize) {
+                Some(symbol) => Ok(symbol.bind(py).clone()),
+                None => Err(model_error(format!("no symbol has the code {code}"))),
+            },
+        }
+    }
+}
+
+impl Expr {
+    pub fn build(py: Python<'_>, node: Node<Operand>, kind: Kind) -> PyResult<Py<Self>> {
+        Self::build_as(py, node, kind, Form::Plain)
+    }
+
+    pub fn build_as(
+        py: Python<'_>,
+        node: Node<Operand>,
+        kind: Kind,
+        form: Form,
+    ) -> PyResult<Py<Self>> {
+        let range = Range::of(&node, Operand::range)
+            .map_err(|cause| model_error(format!("in {}: {cause}", print::brief(py, &node))))?;
+        Self { node, range, kind, form }.allocate(py)
+    }
+
+    /// Makes the Python object, hidden from the cycle collector: a large model has millions, and
+    /// they refer only to older ones.
+    pub fn allocate(self, py: Python<'_>) -> PyResult<Py<Self>> {
+        let object = Py::new(py, self)?;
+        // SAFETY: the object is alive, PyO3's classes all support the collector, and untracking
+        // again on deallocation is allowed.
+        unsafe { pyo3::ffi::PyObject_GC_UnTrack(object.as_ptr().cast()) };
+        Ok(object)
+    }
+
+    /// Builds a choice among values. A Boolean one is false where it would be undefined.
+    pub fn build_choice(py: Python<'_>, node: Node<Operand>, kind: Kind) -> PyResult<Py<Self>> {
+        let choice = Self::build(py, node, kind)?;
+        if !(choice.get().is_boolean() && choice.get().range.partial) {
+            return Ok(choice);
+        }
+        let is_true = Node::Compare(Relation::Eq, [Operand::Expr(choice), Operand::Constant(1)]);
+        Self::build_as(py, is_true, Kind::Bool, Form::Hidden)
+    }
+
+    pub fn is_boolean(&self) -> bool {
+        matches!(self.kind, Kind::Bool)
+    }
+
+    pub fn variable(&self) -> Option<(&Block, VarId)> {
+        match (&self.form, &self.node) {
+            (Form::Variable(block), Node::Variable(var)) => Some((block, *var)),
+            _ => None,
+        }
+    }
+}
+
+impl Operand {
+    pub fn of(expr: &Bound<'_, Expr>) -> Self {
+        Self::Expr(expr.clone().unbind())
+    }
+
+    /// Reads an operand of arithmetic or of an ordering.
+    pub fn number(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Self::number_from(Scalar::of(object)?, object)
+    }
+
+    pub fn number_from(scalar: Scalar<'_, '_>, object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        match scalar {
+            Scalar::Expr(expr) if expr.get().kind.symbols().is_some() => {
+                Err(PyTypeError::new_err(format!(
+                    "{} is symbolic, so it has no arithmetic or order; map its values to \
+                     integers with aw.element({{value: number}}, ...), or scale floats to integers",
+                    quote(object)
+                )))
+            }
+            Scalar::Expr(expr) => Ok(Self::of(expr)),
+            _ => scalar.integer().map(Self::Constant).ok_or_else(|| {
+                scalar.refusal(object, "arithmetic and order need integers or expressions")
+            }),
+        }
+    }
+
+    /// Reads a condition. `user` names what needs it.
+    pub fn condition(object: &Bound<'_, PyAny>, user: &str) -> PyResult<Self> {
+        let advice = match Scalar::of(object)? {
+            Scalar::Expr(expr) if expr.get().is_boolean() => return Ok(Self::of(expr)),
+            Scalar::Bool(flag) => return Ok(Self::Constant(flag.into())),
+            Scalar::Expr(_) => {
+                " (compare it with something; inside & | ^ each comparison needs parentheses)"
+            }
+            Scalar::Int(-2 | -1) => " (~ on a plain bool gives an integer; use aw.not_)",
+            Scalar::Int(_) => " (inside & | ^ each comparison needs parentheses)",
+            _ => "",
+        };
+        Err(wrong_type(format!("{user} needs a Boolean expression{advice}"), object))
+    }
+
+    pub fn expr(&self) -> Option<&Expr> {
+        match self {
+            Self::Constant(_) => None,
+            Self::Expr(expr) => Some(expr.get()),
+        }
+    }
+
+    pub fn range(&self) -> Range {
+        match self {
+            Self::Constant(value) => Range::constant(*value),
+            Self::Expr(expr) => expr.get().range,
+        }
+    }
+
+    pub fn clone_ref(&self, py: Python<'_>) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(*value),
+            Self::Expr(expr) => Self::Expr(expr.clone_ref(py)),
+        }
+    }
+}
+
+/// Past this many nested drops, the rest wait their turn, so that depth cannot overflow the stack.
+const DROP_DEPTH_LIMIT: usize = 32;
+
+thread_local! {
+    static DROP_DEPTH: Cell<usize> = const { Cell::new(0) };
+    static POSTPONED: RefCell<Vec<Node<Operand>>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Drop for Expr {
+    fn drop(&mut self) {
+        let node = std::mem::replace(&mut self.node, Node::Constant(0));
+        let depth = DROP_DEPTH.get();
+        if depth >= DROP_DEPTH_LIMIT {
+            // This fails only as the thread ends, and the node is then dropped here.
+            let _ = POSTPONED.try_with(|nodes| nodes.borrow_mut().push(node));
+            return;
+        }
+        DROP_DEPTH.set(depth + 1);
+        drop(node);
+        if depth == 0 {
+            while let Ok(Some(node)) = POSTPONED.try_with(|nodes| nodes.borrow_mut().pop()) {
+                drop(node);
+            }
+        }
+        DROP_DEPTH.set(depth);
+    }
+}

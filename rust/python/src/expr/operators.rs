@@ -1,0 +1,304 @@
+//! The Python operators and methods of an expression.
+
+use std::sync::Arc;
+
+use arcwise_core::model::{Node, Operator, Relation};
+use pyo3::basic::CompareOp;
+use pyo3::exceptions::{PyAttributeError, PyTypeError};
+use pyo3::prelude::*;
+
+use super::symbols::{Strangers, code_for, codes_for, symbol_constant, unify};
+use super::{Expr, Form, Kind, Operand, functions, print, sums};
+use crate::errors::quote;
+use crate::read::{self, Scalar};
+
+type Object<'py> = Bound<'py, PyAny>;
+
+#[derive(Clone, Copy)]
+enum Binary {
+    Add,
+    Sub,
+    Mul,
+    FloorDiv,
+    Mod,
+    Pow,
+    And,
+    Or,
+    Xor,
+    Compare(Relation),
+}
+
+impl Binary {
+    /// The function of Python's `operator` module.
+    fn python_name(self) -> &'static str {
+        match self {
+            Self::Add => "add",
+            Self::Sub => "sub",
+            Self::Mul => "mul",
+            Self::FloorDiv => "floordiv",
+            Self::Mod => "mod",
+            Self::Pow => "pow",
+            Self::And => "and_",
+            Self::Or => "or_",
+            Self::Xor => "xor",
+            Self::Compare(Relation::Eq) => "eq",
+            Self::Compare(Relation::Ne) => "ne",
+            Self::Compare(Relation::Lt) => "lt",
+            Self::Compare(Relation::Le) => "le",
+            Self::Compare(Relation::Gt) => "gt",
+            Self::Compare(Relation::Ge) => "ge",
+        }
+    }
+
+    fn apply(self, a: &Object<'_>, b: &Object<'_>) -> PyResult<Py<PyAny>> {
+        let py = a.py();
+        if read::flat(a)?.is_some() || read::flat(b)?.is_some() {
+            let function = py.import("operator")?.getattr(self.python_name())?;
+            let arrays = py.import("arcwise._array")?;
+            return arrays.call_method1("elementwise", (function, a, b)).map(Bound::unbind);
+        }
+        let number = Operand::number;
+        let conditions =
+            |user| PyResult::Ok([Operand::condition(a, user)?, Operand::condition(b, user)?]);
+        let built = match self {
+            Self::Add => sums::weighted(py, [(1, number(a)?), (1, number(b)?)]),
+            Self::Sub => sums::weighted(py, [(1, number(a)?), (-1, number(b)?)]),
+            Self::Mul => sums::product(py, number(a)?, number(b)?),
+            Self::FloorDiv => functions::arithmetic(Operator::FloorDiv, a, b),
+            Self::Mod => functions::arithmetic(Operator::FloorMod, a, b),
+            Self::Pow => functions::arithmetic(Operator::Power, a, b),
+            Self::And => Expr::build(py, Node::All(conditions("&")?.into()), Kind::Bool),
+            Self::Or => Expr::build(py, Node::Any(conditions("|")?.into()), Kind::Bool),
+            Self::Xor => {
+                let differ = Node::Compare(Relation::Ne, conditions("^")?);
+                Expr::build_as(py, differ, Kind::Bool, Form::Xor)
+            }
+            Self::Compare(relation) => {
+                let pair = match relation {
+                    Relation::Eq | Relation::Ne => comparable(a.cast_exact()?, b)?,
+                    _ => [number(a)?, number(b)?],
+                };
+                Expr::build(py, Node::Compare(relation, pair), Kind::Bool)
+            }
+        };
+        built.map(Py::into_any)
+    }
+}
+
+/// The two sides of `==` or `!=`, in common codes.
+fn comparable(expr: &Bound<'_, Expr>, other: &Object<'_>) -> PyResult<[Operand; 2]> {
+    let subject = Operand::of(expr);
+    let is_symbolic = |expr: &Bound<'_, Expr>| expr.get().kind.symbols().is_some();
+    let scalar = Scalar::of(other)?;
+    let is_symbol = match scalar {
+        Scalar::Expr(right) if is_symbolic(expr) || is_symbolic(right) => {
+            let (pair, _) = unify(&[expr.clone().into_any(), other.clone()])?;
+            return Ok([0, 1].map(|side| pair[side].clone_ref(expr.py())));
+        }
+        Scalar::Other | Scalar::Fractional => true,
+        _ => is_symbolic(expr),
+    };
+    if !is_symbol {
+        return Ok([subject, Operand::number_from(scalar, other)?]);
+    }
+    // A symbol that the expression cannot take gets a code that it cannot take.
+    let beyond = || i64::try_from(expr.get().range.hi + 1);
+    let code = match code_for(&subject, other, Strangers::Warn)? {
+        Some(code) => code,
+        None => beyond().map_err(|_| scalar.refusal(other, "a sum this large needs an integer"))?,
+    };
+    Ok([subject, symbol_constant(code, other, Kind::Int)?])
+}
+
+fn true_division() -> PyErr {
+    PyTypeError::new_err(
+        "the solver has only integers: use // or aw.trunc_div for /, or multiply through",
+    )
+}
+
+fn power(base: &Object<'_>, exponent: &Object<'_>, modulus: &Object<'_>) -> PyResult<Py<PyAny>> {
+    if !modulus.is_none() {
+        return Err(PyTypeError::new_err(
+            "pow() of an expression takes no modulus; use a ** b % m",
+        ));
+    }
+    Binary::Pow.apply(base, exponent)
+}
+
+#[pymethods]
+impl Expr {
+    /// Makes NumPy leave its operators to this class.
+    #[classattr]
+    fn __array_ufunc__(py: Python<'_>) -> Py<PyAny> {
+        py.None()
+    }
+
+    /// A variable's name.
+    #[getter]
+    fn name(slf: &Bound<'_, Self>) -> PyResult<String> {
+        let (block, var) = slf.get().variable().ok_or_else(|| {
+            PyAttributeError::new_err(format!("{} is not a variable, so has no name", quote(slf)))
+        })?;
+        Ok(block.name_of(slf.py(), var))
+    }
+
+    /// The constraint that `other` holds whenever this does.
+    fn implies(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<Self>> {
+        functions::implies(slf, other)
+    }
+
+    /// The constraint that this takes one of the given constant values.
+    fn is_in(slf: &Bound<'_, Self>, values: &Object<'_>) -> PyResult<Py<Self>> {
+        let subject = Operand::of(slf);
+        let codes = codes_for(&subject, values, "is_in")?;
+        Self::build(slf.py(), Node::In(subject, Arc::new(codes)), Kind::Bool)
+    }
+
+    fn __bool__(slf: &Bound<'_, Self>) -> PyResult<bool> {
+        Err(PyTypeError::new_err(format!(
+            "{} has no truth value until the model is solved. Write a & b for `and`, a | b for \
+             `or`, ~a for `not`, (a <= x) & (x <= b) for a chained comparison, x.is_in(values) \
+             for `in`, a.implies(b) or aw.if_then_else for `if`, and aw.all_of, aw.any_of, \
+             aw.min or aw.max for the built-in functions",
+            quote(slf)
+        )))
+    }
+
+    // No two live expressions share a hash, so a dict never has to compare them.
+    fn __hash__(slf: &Bound<'_, Self>) -> usize {
+        (slf.as_ptr() as usize).rotate_right(4)
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> String {
+        print::source(py, self)
+    }
+
+    fn __copy__(slf: Py<Self>) -> Py<Self> {
+        slf
+    }
+
+    #[pyo3(signature = (_memo, /))]
+    fn __deepcopy__(slf: Py<Self>, _memo: &Object<'_>) -> Py<Self> {
+        slf
+    }
+
+    fn __richcmp__(
+        slf: &Bound<'_, Self>,
+        other: &Object<'_>,
+        op: CompareOp,
+    ) -> PyResult<Py<PyAny>> {
+        let relation = match op {
+            CompareOp::Eq => Relation::Eq,
+            CompareOp::Ne => Relation::Ne,
+            CompareOp::Lt => Relation::Lt,
+            CompareOp::Le => Relation::Le,
+            CompareOp::Gt => Relation::Gt,
+            CompareOp::Ge => Relation::Ge,
+        };
+        Binary::Compare(relation).apply(slf, other)
+    }
+
+    fn __neg__(slf: &Bound<'_, Self>) -> PyResult<Py<Self>> {
+        sums::weighted(slf.py(), [(-1, Operand::number(slf)?)])
+    }
+
+    fn __pos__(slf: &Bound<'_, Self>) -> PyResult<Py<Self>> {
+        sums::weighted(slf.py(), [(1, Operand::number(slf)?)])
+    }
+
+    fn __abs__(slf: &Bound<'_, Self>) -> PyResult<Py<Self>> {
+        Self::build(slf.py(), Node::Abs(Operand::number(slf)?), Kind::Int)
+    }
+
+    fn __invert__(slf: &Bound<'_, Self>) -> PyResult<Py<Self>> {
+        Self::build(slf.py(), Node::Not(Operand::condition(slf, "~")?), Kind::Bool)
+    }
+
+    fn __truediv__(&self, _other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Err(true_division())
+    }
+
+    fn __rtruediv__(&self, _other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Err(true_division())
+    }
+
+    fn __pow__(
+        slf: &Bound<'_, Self>,
+        other: &Object<'_>,
+        modulus: &Object<'_>,
+    ) -> PyResult<Py<PyAny>> {
+        power(slf, other, modulus)
+    }
+
+    fn __rpow__(
+        slf: &Bound<'_, Self>,
+        other: &Object<'_>,
+        modulus: &Object<'_>,
+    ) -> PyResult<Py<PyAny>> {
+        power(other, slf, modulus)
+    }
+
+    fn __add__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Add.apply(slf, other)
+    }
+
+    fn __radd__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Add.apply(other, slf)
+    }
+
+    fn __sub__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Sub.apply(slf, other)
+    }
+
+    fn __rsub__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Sub.apply(other, slf)
+    }
+
+    fn __mul__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Mul.apply(slf, other)
+    }
+
+    fn __rmul__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Mul.apply(other, slf)
+    }
+
+    fn __floordiv__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::FloorDiv.apply(slf, other)
+    }
+
+    fn __rfloordiv__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::FloorDiv.apply(other, slf)
+    }
+
+    fn __mod__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Mod.apply(slf, other)
+    }
+
+    fn __rmod__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Mod.apply(other, slf)
+    }
+
+    fn __and__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::And.apply(slf, other)
+    }
+
+    fn __rand__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::And.apply(other, slf)
+    }
+
+    fn __or__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Or.apply(slf, other)
+    }
+
+    fn __ror__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Or.apply(other, slf)
+    }
+
+    fn __xor__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Xor.apply(slf, other)
+    }
+
+    fn __rxor__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Xor.apply(other, slf)
+    }
+}

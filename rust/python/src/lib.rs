@@ -1,0 +1,55 @@
+//! `arcwise._core`: conversion between Python objects and the solver's model.
+//!
+//! [`expr`] builds expressions that belong to no model, [`lower`] copies them into one, and
+//! [`search`] and [`propagate`] run the solver without the GIL.
+
+mod domain;
+mod errors;
+mod expr;
+mod lower;
+mod model;
+mod options;
+mod propagate;
+mod read;
+mod search;
+mod solution;
+mod variables;
+mod watch;
+
+use pyo3::prelude::*;
+
+// A model relies on the GIL to keep two threads from changing it at once.
+#[pymodule(gil_used = true)]
+mod _core {
+    use arcwise_core::search::{Algorithm, Named};
+    use pyo3::prelude::*;
+    use pyo3::types::PyTuple;
+
+    #[pymodule_export]
+    use crate::{
+        expr::Expr,
+        expr::functions::{
+            all_different, all_of, any_of, if_then_else, implies, maximum, minimum, not_,
+            trunc_div, trunc_mod,
+        },
+        expr::sums::{dot, total},
+        expr::symbols::{decode, encode, is_symbolic},
+        expr::tables::{grid_element, keyed_element, table},
+        model::Model,
+        options::Branch,
+        propagate::{Fixpoint, propagate},
+        read::as_integer,
+        search::Search,
+        solution::{Solution, restore_solution},
+    };
+
+    #[pymodule_export]
+    const MAX_VARIABLES: usize = crate::variables::MAX_VARIABLES;
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        let algorithms = Algorithm::NAMES.iter().map(|(name, _)| *name);
+        module.add("ALGORITHMS", PyTuple::new(module.py(), algorithms)?)?;
+        module.add("VERSION", env!("CARGO_PKG_VERSION"))
+    }
+}

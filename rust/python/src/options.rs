@@ -1,0 +1,216 @@
+//! Reads the options of a search, refusing those that are unknown or do not apply.
+
+use std::time::Duration;
+
+use arcwise_core::model::VarId;
+use arcwise_core::search::{Algorithm, Named, Options, Params, ValueOrder, VarOrder};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyInt, PyList, PyString, PyTuple};
+
+use crate::errors::{model_error, quote, wrong_type};
+use crate::expr::symbols::{any_operand, encode};
+use crate::expr::{Expr, Operand};
+use crate::model::require_narrow;
+use crate::read::{self, Scalar};
+use crate::solution::Solution;
+use crate::variables::Catalog;
+
+type Object<'py> = Bound<'py, PyAny>;
+
+/// Tells the search to decide these items before the rest.
+///
+/// An order that is left out is the search's own.
+#[pyclass(frozen, module = "arcwise")]
+pub struct Branch {
+    pub items: Vec<Operand>,
+    pub var_order: Option<VarOrder>,
+    pub value_order: Option<ValueOrder>,
+}
+
+#[pymethods]
+impl Branch {
+    #[new]
+    #[pyo3(signature = (items, *, var_order=None, value_order=None))]
+    fn new(
+        items: &Object<'_>,
+        var_order: Option<&Object<'_>>,
+        value_order: Option<&Object<'_>>,
+    ) -> PyResult<Self> {
+        Ok(Self {
+            items: search_items(items, "Branch")?,
+            var_order: var_order.map(|order| named("var_order", order)).transpose()?,
+            value_order: value_order.map(|order| named("value_order", order)).transpose()?,
+        })
+    }
+
+    fn __repr__(&self) -> String {
+        fn argument<T: Named + PartialEq>(option: &str, choice: Option<T>) -> String {
+            choice.map_or(String::new(), |choice| format!(", {option}='{}'", name_of(choice)))
+        }
+        let var_order = argument("var_order", self.var_order);
+        let value_order = argument("value_order", self.value_order);
+        format!("Branch(<{} items>{var_order}{value_order})", self.items.len())
+    }
+}
+
+/// Reads the expressions to branch on or to project on: `items`, or a single one.
+pub fn search_items(items: &Object<'_>, user: &str) -> PyResult<Vec<Operand>> {
+    let is_single = items.is_exact_instance_of::<Expr>();
+    let items = if is_single { vec![items.clone()] } else { read::items(items, user)? };
+    let read_item = |item: &Object<'_>| {
+        if item.is_instance_of::<PyString>() {
+            return Err(wrong_type(format!("{user} needs variables or expressions"), item));
+        }
+        let operand = any_operand(item)?;
+        require_narrow(&operand, item, "an item to search on").and(Ok(operand))
+    };
+    items.iter().map(read_item).collect()
+}
+
+fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    names.into_iter().map(|name| format!("'{name}'")).collect::<Vec<_>>().join(", ")
+}
+
+pub fn choose<T: Copy>(option: &str, value: &Object<'_>, choices: &[(&str, T)]) -> PyResult<T> {
+    let name = value.extract::<&str>().ok();
+    let found = choices.iter().find(|(known, _)| Some(*known) == name);
+    found.map(|&(_, choice)| choice).ok_or_else(|| {
+        let names = listing(choices.iter().map(|&(name, _)| name));
+        PyValueError::new_err(format!("{option} must be one of {names}, not {}", quote(value)))
+    })
+}
+
+pub fn named<T: Named>(option: &str, value: &Object<'_>) -> PyResult<T> {
+    choose(option, value, T::NAMES)
+}
+
+fn name_of<T: Named + PartialEq>(choice: T) -> &'static str {
+    T::NAMES.iter().find(|(_, known)| *known == choice).map_or("?", |&(name, _)| name)
+}
+
+/// Reads an integer that is at least `least`. A huge one saturates.
+fn count(option: &str, value: &Object<'_>, least: u64) -> PyResult<u64> {
+    match Scalar::of(value)? {
+        Scalar::Int(count) if count >= least as i64 => Ok(count as u64),
+        Scalar::Huge if value.gt(0)? => Ok(u64::MAX),
+        Scalar::Int(_) | Scalar::Huge => {
+            Err(PyValueError::new_err(format!("{option} must be at least {least}, not {value}")))
+        }
+        _ => Err(wrong_type(format!("{option} must be an integer"), value)),
+    }
+}
+
+fn seconds(value: &Object<'_>) -> PyResult<Option<Duration>> {
+    let seconds: f64 =
+        value.extract().map_err(|_| wrong_type("time_limit must be a number of seconds", value))?;
+    if seconds.is_nan() || seconds < 0.0 {
+        return Err(PyValueError::new_err(format!("time_limit must be at least 0, not {value}")));
+    }
+    // A limit too long to represent is none.
+    Ok(Duration::try_from_secs_f64(seconds).ok())
+}
+
+fn seed(value: &Object<'_>) -> PyResult<u64> {
+    match Scalar::of(value)? {
+        Scalar::Int(seed) => Ok(seed as u64),
+        Scalar::Huge => value.py().get_type::<PyInt>().call1((value,))?.bitand(u64::MAX)?.extract(),
+        _ => Err(wrong_type("seed must be an integer", value)),
+    }
+}
+
+fn params(given: &Object<'_>, algorithm: Algorithm, enumerates: bool) -> PyResult<Params> {
+    let given = given.cast::<PyDict>().map_err(|_| wrong_type("params must be a dict", given))?;
+    let mut valid = if enumerates { vec![] } else { vec!["restarts", "restart_base"] };
+    if matches!(algorithm, Algorithm::Auto | Algorithm::Learn) {
+        valid.push("nogood_limit");
+    }
+    let mut params = Params::default();
+    for (key, value) in given.copy()? {
+        match key.extract::<&str>().ok().filter(|key| valid.contains(key)) {
+            Some(key @ "restarts") => params.restarts = Some(named(key, &value)?),
+            Some(key @ "restart_base") => params.restart_base = Some(count(key, &value, 1)?),
+            Some(key @ "nogood_limit") => params.nogood_limit = Some(count(key, &value, 1)?),
+            _ => {
+                return Err(PyValueError::new_err(format!(
+                    "{} is not among the params of algorithm '{}'{}; it takes {}",
+                    quote(&key),
+                    name_of(algorithm),
+                    if enumerates { " when enumerating" } else { "" },
+                    if valid.is_empty() { "none".into() } else { listing(valid) },
+                )));
+            }
+        }
+    }
+    Ok(params)
+}
+
+fn branches<'py>(search: &Object<'py>) -> PyResult<Vec<Bound<'py, Branch>>> {
+    let read_branch = |branch: Object<'py>| match branch.cast::<Branch>() {
+        Ok(branch) => Ok(branch.clone()),
+        Err(_) => Err(wrong_type("search takes aw.Branch(items) or a list of them", &branch)),
+    };
+    if search.is_instance_of::<PyList>() || search.is_instance_of::<PyTuple>() {
+        search.try_iter()?.map(|branch| read_branch(branch?)).collect()
+    } else {
+        Ok(vec![read_branch(search.clone())?])
+    }
+}
+
+/// A hint may be wrong, so values that a variable cannot take are passed over.
+fn hint(hint: &Object<'_>, catalog: &Catalog) -> PyResult<Vec<(VarId, i64)>> {
+    if let Ok(solution) = hint.cast::<Solution>() {
+        let Solution { catalog: source, assignment } = solution.get();
+        let shared = source.variables().filter(|(block, _)| catalog.has(block));
+        let pairs: Vec<_> = shared.map(|(_, var)| (var, assignment[var.index()])).collect();
+        if pairs.is_empty() && !assignment.is_empty() {
+            return Err(model_error("the hint is a solution of another model"));
+        }
+        return Ok(pairs);
+    }
+    let expectation = "hint must be a Solution or a {variable: value} dict";
+    let mut pairs = Vec::new();
+    for (key, value) in hint.cast::<PyDict>().map_err(|_| wrong_type(expectation, hint))?.copy()? {
+        let not_variable = || wrong_type("each key of a hint must be a variable", &key);
+        let expr = key.cast::<Expr>().map_err(|_| not_variable())?;
+        let (block, var) = expr.get().variable().ok_or_else(not_variable)?;
+        catalog.require(hint.py(), block, var)?;
+        let code = encode(expr, &value)?.filter(|&code| block.domain.contains(code));
+        pairs.extend(code.map(|code| (var, code)));
+    }
+    Ok(pairs)
+}
+
+/// Reads the options that concern the solver. The branches are left for the caller to lower.
+pub fn read_options<'py>(
+    given: &Bound<'py, PyDict>,
+    catalog: &Catalog,
+    enumerates: bool,
+) -> PyResult<(Options, Vec<Bound<'py, Branch>>)> {
+    let (mut options, mut search, mut settings) = (Options::default(), Vec::new(), None);
+    for (key, value) in given.iter().filter(|(_, value)| !value.is_none()) {
+        match key.extract::<&str>()? {
+            key @ "algorithm" => options.algorithm = named(key, &value)?,
+            key @ "var_order" => options.var_order = Some(named(key, &value)?),
+            key @ "value_order" => options.value_order = Some(named(key, &value)?),
+            key @ "arc_consistency" => options.arc_consistency = Some(named(key, &value)?),
+            key @ "node_limit" => options.node_limit = Some(count(key, &value, 0)?),
+            key @ "threads" if count(key, &value, 1)? > 1 => {
+                let message =
+                    format!("threads must be 1, not {value}: a search runs on one thread");
+                return Err(PyValueError::new_err(message));
+            }
+            "time_limit" => options.time_limit = seconds(&value)?,
+            "seed" => options.seed = seed(&value)?,
+            "hint" => options.hint = hint(&value, catalog)?,
+            "search" => search = branches(&value)?,
+            "params" => settings = Some(value),
+            // The Python side owns the rest, and has refused unknown names.
+            _ => {}
+        }
+    }
+    if let Some(settings) = settings {
+        options.params = params(&settings, options.algorithm, enumerates)?;
+    }
+    Ok((options, search))
+}

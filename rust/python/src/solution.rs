@@ -1,0 +1,265 @@
+//! An assignment of a model's variables, and reading values from it.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use arcwise_core::model::{self as core, Evaluator, ExprId, IntSet, VarId};
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::{PyRecursionError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyList, PySet, PyString, PyTuple};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::errors::{model_error, quote, wrong_type};
+use crate::expr::symbols::Symbols;
+use crate::expr::{Expr, Kind, Operand};
+use crate::lower::Lowering;
+use crate::read::{self, Scalar};
+use crate::variables::{Block, BlockId, Catalog, Layout};
+
+type Object<'py> = Bound<'py, PyAny>;
+
+/// Containers within containers, beyond which one must contain itself.
+const NESTING_LIMIT: usize = 64;
+/// The most variables that a solution's `repr` shows.
+const SHOWN_VARIABLES: usize = 20;
+
+/// A value for every variable of a model. It is immutable, and pickles.
+///
+/// `solution[x]` evaluates a variable or any expression, and maps over an `Array`, a list, a tuple
+/// or a dict.
+#[pyclass(frozen, mapping, module = "arcwise")]
+pub struct Solution {
+    pub catalog: Arc<Catalog>,
+    pub assignment: Box<[i64]>,
+}
+
+#[pymethods]
+impl Solution {
+    fn __getitem__<'py>(&self, item: &Object<'py>) -> PyResult<Object<'py>> {
+        if item.is_instance_of::<PyString>() {
+            let expectation = "a solution is indexed by variable, as in solution[model[name]]";
+            return Err(wrong_type(expectation, item));
+        }
+        Reader { solution: self, scratch: None }.read(item, 0)
+    }
+
+    /// Each variable's value, by its name.
+    fn to_dict<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let values = PyDict::new(py);
+        for (block, var) in self.catalog.variables() {
+            let name = block.name_of(py, var);
+            values.set_item(&name, block.kind.decode(py, self.assignment[var.index()])?)?;
+            if values.len() <= var.index() {
+                return Err(model_error(format!(
+                    "several variables are named '{name}'; read them as solution[variable]"
+                )));
+            }
+        }
+        Ok(values)
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        let mut parts = Vec::new();
+        for (block, var) in self.catalog.variables().take(SHOWN_VARIABLES) {
+            let value = block.kind.decode(py, self.assignment[var.index()])?;
+            parts.push(format!("{}={}", block.name_of(py, var), quote(&value)));
+        }
+        if self.assignment.len() > SHOWN_VARIABLES {
+            parts.push(format!("... {} more", self.assignment.len() - SHOWN_VARIABLES));
+        }
+        Ok(format!("Solution({})", parts.join(", ")))
+    }
+
+    fn __eq__(&self, other: &Self) -> bool {
+        self.assignment == other.assignment
+            && self
+                .catalog
+                .blocks
+                .iter()
+                .all(|block| block.vars.is_empty() || other.catalog.has(block))
+    }
+
+    fn __hash__(&self) -> u64 {
+        FxBuildHasher.hash_one(&self.assignment)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        let blocks = self.catalog.blocks.iter().map(|block| save_block(py, block));
+        let state = (blocks.collect::<PyResult<Vec<_>>>()?, self.assignment.to_vec());
+        (py.import("arcwise._core")?.getattr("restore_solution")?, state).into_bound_py_any(py)
+    }
+}
+
+/// Reads one item, of any shape, from a solution.
+struct Reader<'a> {
+    solution: &'a Solution,
+    scratch: Option<Box<Scratch>>,
+}
+
+/// A model of just the formulas read so far, so that the solver's own evaluator defines them.
+#[derive(Default)]
+struct Scratch {
+    model: core::Model,
+    lowering: Lowering,
+    vars: FxHashMap<VarId, VarId>,
+    assignment: Vec<i64>,
+    evaluator: Evaluator,
+}
+
+impl Reader<'_> {
+    fn read<'py>(&mut self, item: &Object<'py>, depth: usize) -> PyResult<Object<'py>> {
+        let py = item.py();
+        if let Ok(expr) = item.cast_exact::<Expr>() {
+            return self.value(expr);
+        }
+        if depth == NESTING_LIMIT {
+            return Err(PyRecursionError::new_err("the containers to read are nested too deeply"));
+        }
+        if let Ok(dict) = item.cast::<PyDict>() {
+            let values = PyDict::new(py);
+            for (key, entry) in dict.copy()? {
+                values.set_item(key, self.read(&entry, depth + 1)?)?;
+            }
+            return Ok(values.into_any());
+        }
+        if let Some(elements) = read::flat(item)? {
+            let shape: Vec<usize> = item.getattr(pyo3::intern!(py, "shape"))?.extract()?;
+            return nest(py, self.read_each(&elements, depth)?, &shape);
+        }
+        let is_text = item.is_instance_of::<PyString>() || item.is_instance_of::<PyBytes>();
+        if item.is_instance_of::<PyTuple>() {
+            Ok(PyTuple::new(py, self.read_each(item, depth)?)?.into_any())
+        } else if !is_text && read::is_iterable(item)? {
+            self.read_each(item, depth)?.into_bound_py_any(py)
+        } else if depth > 0 || Scalar::of(item)?.integer().is_some() {
+            // A constant stands for itself, as does a given digit in a grid of variables.
+            Ok(item.clone())
+        } else {
+            Err(wrong_type("a solution is indexed by expressions, or containers of them", item))
+        }
+    }
+
+    fn read_each<'py>(&mut self, items: &Object<'py>, depth: usize) -> PyResult<Vec<Object<'py>>> {
+        let mut values = Vec::new();
+        read::for_each(items, "a solution", |item| {
+            values.push(self.read(&item, depth + 1)?);
+            Ok(())
+        })?;
+        Ok(values)
+    }
+
+    fn value<'py>(&mut self, expr: &Bound<'py, Expr>) -> PyResult<Object<'py>> {
+        let py = expr.py();
+        if let Some((block, var)) = expr.get().variable() {
+            self.solution.catalog.require(py, block, var)?;
+            return block.kind.decode(py, self.solution.assignment[var.index()]);
+        }
+        let value = self.scratch.get_or_insert_default().evaluate(self.solution, expr)?;
+        let value = value.ok_or_else(|| {
+            model_error(format!(
+                "{} is undefined in this solution: it has a division by zero, a negative power \
+                 or a missing index",
+                quote(expr)
+            ))
+        })?;
+        match i64::try_from(value) {
+            Ok(code) => expr.get().kind.decode(py, code),
+            Err(_) => value.into_bound_py_any(py),
+        }
+    }
+}
+
+impl Scratch {
+    fn evaluate(&mut self, solution: &Solution, expr: &Bound<'_, Expr>) -> PyResult<Option<i128>> {
+        let py = expr.py();
+        let Self { model, lowering, vars, assignment, evaluator } = self;
+        let known = model.exprs().len() as u32;
+        let root = lowering.lower(py, model, &Operand::of(expr), |model, block, var| {
+            solution.catalog.require(py, block, var)?;
+            if let Some(&local) = vars.get(&var) {
+                return Ok(local);
+            }
+            let local = model.new_variable(block.domain.clone()).map_err(model_error)?;
+            assignment.push(solution.assignment[var.index()]);
+            vars.insert(var, local);
+            Ok(local)
+        })?;
+        evaluator.evaluate_only(model, (known..model.exprs().len() as u32).map(ExprId), assignment);
+        Ok(evaluator.value(root))
+    }
+}
+
+/// Folds values in row-major order into nested lists.
+fn nest<'py>(
+    py: Python<'py>,
+    mut values: Vec<Object<'py>>,
+    shape: &[usize],
+) -> PyResult<Object<'py>> {
+    for axis in (1..shape.len()).rev() {
+        let mut rest = values.into_iter();
+        let row = |_| PyList::new(py, rest.by_ref().take(shape[axis])).map(Bound::into_any);
+        values = (0..shape[..axis].iter().product()).map(row).collect::<PyResult<_>>()?;
+    }
+    values.into_bound_py_any(py)
+}
+
+/// A block's id, name, number of unnamed predecessors, layout and kind.
+type SavedBlock<'py> = (BlockId, Option<Bound<'py, PyString>>, usize, Object<'py>, Object<'py>);
+
+fn save_block<'py>(py: Python<'py>, block: &Block) -> PyResult<SavedBlock<'py>> {
+    let kind = match &block.kind {
+        Kind::Int | Kind::Bool => matches!(block.kind, Kind::Bool).into_bound_py_any(py)?,
+        Kind::Aliased(originals) => originals.bind(py).copy()?.into_any(),
+        Kind::Symbolic(symbols) => PyList::new(py, symbols.values())?.into_any(),
+    };
+    let name = block.name.as_ref().map(|name| name.bind(py).clone());
+    Ok((block.id, name, block.unnamed_before, block.layout.write(py)?, kind))
+}
+
+fn restore_kind(saved: &Object<'_>) -> PyResult<Kind> {
+    if let Ok(originals) = saved.cast::<PyDict>() {
+        return Ok(Kind::Aliased(Arc::new(originals.clone().unbind())));
+    }
+    if let Ok(values) = saved.cast::<PyList>() {
+        let mut symbols = Symbols::new(saved.py());
+        values.iter().try_for_each(|value| symbols.intern(&value).map(drop))?;
+        return Ok(Kind::Symbolic(Arc::new(symbols)));
+    }
+    Ok(if saved.extract()? { Kind::Bool } else { Kind::Int })
+}
+
+/// Undoes the pickling of a solution.
+#[pyfunction]
+pub fn restore_solution(
+    py: Python<'_>,
+    blocks: Vec<SavedBlock<'_>>,
+    assignment: Vec<i64>,
+) -> PyResult<Solution> {
+    let damaged = || PyValueError::new_err("the pickled solution is damaged");
+    // Reading a variable uses that variable's own block, so these need no domain or symbols.
+    let (domain, known_symbols) = (Arc::new(IntSet::default()), PySet::empty(py)?);
+    let mut catalog = Catalog::default();
+    let mut first = 0;
+    for (position, (id, name, unnamed_before, layout, kind)) in blocks.into_iter().enumerate() {
+        let layout = Layout::read(&layout)?;
+        let end = layout.count().checked_add(first).filter(|&end| end <= assignment.len());
+        let end = end.ok_or_else(damaged)?;
+        catalog.blocks.push(Arc::new(Block {
+            id,
+            position,
+            vars: first as u32..end as u32,
+            name: name.map(Bound::unbind),
+            unnamed_before,
+            layout,
+            domain: domain.clone(),
+            kind: restore_kind(&kind)?,
+            known_symbols: known_symbols.clone().unbind(),
+        }));
+        first = end;
+    }
+    if first != assignment.len() {
+        return Err(damaged());
+    }
+    Ok(Solution { catalog: Arc::new(catalog), assignment: assignment.into() })
+}

@@ -1,0 +1,135 @@
+//! Who a variable is: its model, its name, and how its values read back.
+
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::SystemTime;
+
+use arcwise_core::model::{IntSet, VarId};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PySet, PyString, PyTuple};
+
+use crate::errors::model_error;
+use crate::expr::Kind;
+
+/// About 10 GB of variables: more is surely a mistake in a shape.
+pub const MAX_VARIABLES: usize = 1 << 25;
+
+/// The variables made by one call. They share all but their position, and names are made on demand.
+pub struct Block {
+    pub id: BlockId,
+    /// Its place in the catalog of every model that has it.
+    pub position: usize,
+    pub vars: Range<u32>,
+    pub name: Option<Py<PyString>>,
+    /// How many unnamed variables came before.
+    pub unnamed_before: usize,
+    pub layout: Layout,
+    pub domain: Arc<IntSet>,
+    pub kind: Kind,
+    /// Every symbol of the model's variables, to tell typos by.
+    pub known_symbols: Py<PySet>,
+}
+
+/// A model's random number and a serial number: unique across processes, so it survives pickling.
+pub type BlockId = (u64, u64);
+
+/// A number that no other model has, in this process or another.
+pub fn fresh_origin() -> u64 {
+    // A forked process inherits the hasher's keys, hence the clock and the process id.
+    RandomState::new().hash_one((SystemTime::now(), std::process::id()))
+}
+
+pub fn fresh_id(origin: u64) -> BlockId {
+    static SERIAL: AtomicU64 = AtomicU64::new(0);
+    (origin, SERIAL.fetch_add(1, Ordering::Relaxed))
+}
+
+pub enum Layout {
+    Single,
+    Grid(Box<[usize]>),
+    Keyed(Box<[Py<PyAny>]>),
+}
+
+impl Layout {
+    /// Reads `None`, a shape as a tuple, or keys as a list.
+    pub fn read(layout: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(if layout.is_none() {
+            Self::Single
+        } else if let Ok(keys) = layout.cast::<PyList>() {
+            Self::Keyed(keys.iter().map(Bound::unbind).collect())
+        } else {
+            Self::Grid(layout.extract::<Vec<usize>>()?.into())
+        })
+    }
+
+    pub fn write<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        match self {
+            Self::Single => py.None().into_bound_py_any(py),
+            Self::Grid(shape) => Ok(PyTuple::new(py, shape)?.into_any()),
+            Self::Keyed(keys) => Ok(PyList::new(py, keys)?.into_any()),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Single => 1,
+            Self::Grid(shape) => shape.iter().fold(1, |size, &len| size.saturating_mul(len)),
+            Self::Keyed(keys) => keys.len(),
+        }
+    }
+}
+
+impl Block {
+    pub fn name_of(&self, py: Python<'_>, var: VarId) -> String {
+        let mut offset = (var.0 - self.vars.start) as usize;
+        let Some(name) = &self.name else {
+            return format!("v{}", self.unnamed_before + offset);
+        };
+        let parts: Vec<String> = match &self.layout {
+            Layout::Single => return name.to_string(),
+            Layout::Keyed(keys) => match keys[offset].cast_bound::<PyTuple>(py) {
+                Ok(key) => key.iter().map(|part| part.to_string()).collect(),
+                Err(_) => vec![keys[offset].to_string()],
+            },
+            Layout::Grid(shape) => {
+                let mut parts = vec![String::new(); shape.len()];
+                for (part, len) in parts.iter_mut().zip(shape).rev() {
+                    *part = (offset % len).to_string();
+                    offset /= len;
+                }
+                parts
+            }
+        };
+        format!("{name}[{}]", parts.join(","))
+    }
+}
+
+/// A model's variables, as its solutions need to know them.
+#[derive(Clone, Default)]
+pub struct Catalog {
+    pub blocks: Vec<Arc<Block>>,
+}
+
+impl Catalog {
+    pub fn has(&self, block: &Block) -> bool {
+        self.blocks.get(block.position).is_some_and(|own| own.id == block.id)
+    }
+
+    pub fn require(&self, py: Python<'_>, block: &Block, var: VarId) -> PyResult<()> {
+        if self.has(block) {
+            return Ok(());
+        }
+        Err(model_error(format!(
+            "the variable {} belongs to another model, or was made after this one was copied \
+             or solved",
+            block.name_of(py, var)
+        )))
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = (&Block, VarId)> {
+        self.blocks.iter().flat_map(|block| block.vars.clone().map(|var| (&**block, VarId(var))))
+    }
+}

@@ -1,0 +1,68 @@
+//! Runs the solver without the GIL, while Ctrl-C and the user's watcher can still stop it.
+
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use arcwise_core::kernel::{Monitor, Progress, Stats};
+use arcwise_core::search::SolveError;
+use pyo3::prelude::*;
+
+use crate::errors::solve_error;
+
+/// The counters in the order of `arcwise._result.Stats`.
+pub type Counters = [u64; 8];
+
+pub fn counters(stats: &Stats) -> Counters {
+    let Stats { nodes, failures, checks, propagations, backjumps, restarts, nogoods, solutions } =
+        *stats;
+    [nodes, failures, checks, propagations, backjumps, restarts, nogoods, solutions]
+}
+
+/// Carries an exception from the monitor, which can only stop the solver, to the caller.
+#[derive(Clone, Default)]
+pub struct Watch {
+    raised: Arc<Mutex<Option<PyErr>>>,
+}
+
+impl Watch {
+    /// `watcher` gets the counters, the objective and the bound, and returns whether to stop.
+    pub fn monitor(&self, watcher: Option<Py<PyAny>>) -> Monitor {
+        let raised = self.raised.clone();
+        Box::new(move |&Progress { stats, objective, bound }| {
+            let should_stop = |py: Python<'_>| {
+                py.check_signals()?;
+                watcher.as_ref().map_or(Ok(false), |watcher| {
+                    watcher.call1(py, (counters(&stats), objective, bound))?.is_truthy(py)
+                })
+            };
+            match Python::try_attach(should_stop) {
+                Some(Ok(false)) => return ControlFlow::Continue(()),
+                Some(Err(error)) => {
+                    *raised.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
+                }
+                // Without an answer, the interpreter is shutting down.
+                Some(Ok(true)) | None => {}
+            }
+            ControlFlow::Break(())
+        })
+    }
+
+    /// Raises what the monitor caught, if anything.
+    pub fn check(&self) -> PyResult<()> {
+        self.raised.lock().unwrap_or_else(PoisonError::into_inner).take().map_or(Ok(()), Err)
+    }
+}
+
+/// Does the solver's work with the GIL released. A panic comes out as an internal error.
+pub fn run_detached<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T, SolveError> + Send,
+) -> PyResult<T> {
+    let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(work))).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
+        Err(SolveError::Internal(text.unwrap_or("the solver panicked").into()))
+    });
+    outcome.map_err(solve_error)
+}
