@@ -1,0 +1,51 @@
+# Needs Python 3.10 or later, Rust and make. Everything else goes into .venv.
+
+PYTHON ?= python3
+VENV := .venv
+BIN := $(CURDIR)/$(VENV)/bin
+NATIVE_SOURCES := Cargo.toml Cargo.lock .cargo/config.toml \
+	$(shell find rust -name Cargo.toml -o -path '*/src/*' -name '*.rs')
+
+export VIRTUAL_ENV := $(CURDIR)/$(VENV)
+export PYO3_PYTHON := $(BIN)/python
+
+.PHONY: run install test lint format clean
+
+run: install
+	$(BIN)/python examples/queens.py
+
+install: $(VENV)/.arcwise
+
+test: install $(VENV)/.group-test
+	cargo test --workspace
+	$(BIN)/python -m pytest
+
+lint: install $(VENV)/.group-lint
+	cargo fmt --check
+	cargo clippy --workspace --all-targets -- -D warnings
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy --strict python/arcwise
+	$(BIN)/python -m mypy.stubtest arcwise._core
+
+format: $(VENV)/.group-lint
+	cargo fmt
+	$(BIN)/ruff check --select I --fix
+	$(BIN)/ruff format
+
+clean:
+	rm -rf $(VENV) target dist python/arcwise/*.so
+
+# Dependency groups need pip 25.1.
+$(VENV)/.created:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet 'pip>=25.1'
+	touch $@
+
+$(VENV)/.group-%: pyproject.toml $(VENV)/.created
+	$(BIN)/python -m pip install --quiet --group $*
+	touch $@
+
+$(VENV)/.arcwise: $(VENV)/.group-build $(NATIVE_SOURCES)
+	$(BIN)/maturin develop --release
+	touch $@
