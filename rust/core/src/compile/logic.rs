@@ -17,7 +17,7 @@ pub struct Requirement {
     truth: bool,
 }
 
-pub fn strip_negations(model: &Model, mut expr: ExprId, mut truth: bool) -> (ExprId, bool) {
+fn strip_negations(model: &Model, mut expr: ExprId, mut truth: bool) -> (ExprId, bool) {
     while let Node::Not(operand) = model.node(expr) {
         (expr, truth) = (*operand, !truth);
     }
@@ -224,6 +224,12 @@ impl Compiler<'_> {
         } else {
             set.within(min, max).collect()
         };
+        if condition == Atom::TRUE {
+            let ends = excluded.iter().map(|&(lo, hi)| (view.to_var(lo), view.to_var(hi)));
+            let excluded = IntSet::from_intervals(ends.map(|(a, b)| (a.min(b), a.max(b))));
+            let (lo, hi) = self.engine.cx.bounds(view.var());
+            return self.engine.restrict(view.var(), &excluded.complement(lo, hi));
+        }
         for (lo, hi) in excluded {
             if self.engine.cx.value_from(view, lo).is_none_or(|value| value > hi) {
                 continue;

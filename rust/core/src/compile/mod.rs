@@ -14,10 +14,8 @@ mod tabulate;
 mod usage;
 mod values;
 
-use std::sync::Arc;
-
 use crate::kernel::{Atom, Engine, Origin, Stopped, Var, View};
-use crate::model::{ExprId, IntSet, Model, Node, Strength};
+use crate::model::{ExprId, Model, Strength};
 use crate::propagators::binary::{Ac3, Ac2001, Binary, Bitwise, Relation, Revise};
 use crate::propagators::linear::{Difference, Differences, Disequalities, Disequality};
 use logic::Requirement;
@@ -132,29 +130,9 @@ struct Compiler<'a> {
 }
 
 impl Compiler<'_> {
-    /// Membership constraints go straight into the domains, where a wide gap costs nothing.
     fn declare_variables(&mut self) -> Lowered {
         let model = self.model;
-        let mut domains: Vec<Arc<IntSet>> =
-            model.variables().map(|var| model.domain(var).clone()).collect();
-        for &constraint in model.constraints() {
-            let (expr, truth) = logic::strip_negations(model, constraint, true);
-            if let Node::In(item, set) = model.node(expr)
-                && let Node::Variable(var) = model.node(*item)
-                && let Some((lo, hi)) = domains[var.index()].bounds()
-            {
-                let domain = &mut domains[var.index()];
-                let narrowed = if truth {
-                    domain.intersection(set)
-                } else {
-                    domain.intersection(&set.complement(lo, hi))
-                };
-                if !narrowed.is_empty() {
-                    *domain = Arc::new(narrowed);
-                }
-            }
-        }
-        for (var, domain) in model.variables().zip(&domains) {
+        for (var, domain) in model.variables().map(|var| (var, model.domain(var))) {
             self.engine.cx.budget.spend(8 + domain.intervals().len())?;
             let view = self.engine.cx.new_var_in(domain).view();
             self.values[model.expr_of(var).index()] = Some(Value { view, defined: Atom::TRUE });

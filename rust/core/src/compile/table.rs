@@ -70,8 +70,11 @@ impl Compiler<'_> {
         condition: Atom,
         forbidden: bool,
     ) -> Lowered<Column> {
-        let size = self.engine.cx.size(view.var());
-        if size <= 1024.max(4 * rows.len() as u64) && self.engine.cx.give_slots(view.var()) {
+        let is_listed = |compiler: &mut Self| {
+            let cx = &mut compiler.engine.cx;
+            cx.size(view.var()) <= 1024.max(4 * rows.len() as u64) && cx.give_slots(view.var())
+        };
+        if is_listed(self) {
             return Ok(Column { view, named: None });
         }
         let (lo, hi) = self.bounds(view);
@@ -80,6 +83,12 @@ impl Compiler<'_> {
         named.retain(|value| (lo..=hi).contains(value));
         named.sort_unstable();
         named.dedup();
+        if !forbidden && !has_wildcard {
+            self.post_membership(condition, view, &named.iter().copied().collect::<IntSet>(), true);
+            if is_listed(self) {
+                return Ok(Column { view, named: None });
+            }
+        }
         let rank = self.new_view(0, named.len() as i64);
         if !self.engine.cx.give_slots(rank.var()) {
             let limit = "a column of a table has more than 4,194,304 different values";
@@ -89,9 +98,6 @@ impl Compiler<'_> {
             self.spend(64)?;
             self.imply(rank.equal(number), view.equal(value));
             self.imply(view.equal(value), rank.equal(number));
-        }
-        if !forbidden && !has_wildcard {
-            self.post_membership(condition, view, &named.iter().copied().collect::<IntSet>(), true);
         }
         Ok(Column { view: rank, named: Some(named) })
     }

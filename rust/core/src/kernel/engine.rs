@@ -1,5 +1,6 @@
 //! Runs nogoods and propagators to a fixpoint, and gathers their explanations.
 
+use super::creep::Creep;
 use super::narrow::Wipeout;
 use super::nogoods::Nogoods;
 use super::queue::Queue;
@@ -36,6 +37,7 @@ pub struct Engine {
     origins: Vec<Origin>,
     queue: Queue,
     nogoods: Nogoods,
+    creep: Creep,
     is_refuted: bool,
 }
 
@@ -109,12 +111,18 @@ impl Engine {
         if level < self.cx.level() {
             self.cx.backtrack(level);
             self.queue.backtrack(level);
+            self.creep.backtrack(level);
             self.rewind_heads();
         }
     }
 
     fn rewind_heads(&mut self) {
         (self.queue.head, self.nogoods.head) = (self.cx.entry_count(), self.cx.entry_count());
+    }
+
+    /// Whether the last propagation stopped short of a fixpoint because it was creeping.
+    pub fn is_unfinished(&self) -> bool {
+        self.creep.has_outstanding()
     }
 
     pub fn propagate(&mut self) -> Result<(), Halt> {
@@ -131,6 +139,10 @@ impl Engine {
     }
 
     fn run_tasks<const AT_ROOT: bool>(&mut self) -> Result<(), Halt> {
+        let level = self.cx.level();
+        for id in self.creep.begin(level, self.queue.task_count()) {
+            self.queue.push(id);
+        }
         loop {
             self.nogoods.propagate(&mut self.cx)?;
             self.queue.wake(&self.cx.trail.changes);
@@ -140,6 +152,10 @@ impl Engine {
             }
             self.cx.budget.spend(4)?;
             let Some((id, task)) = self.queue.pop() else { return Ok(()) };
+            if !self.creep.admits(id, level) {
+                self.queue.release(id);
+                continue;
+            }
             self.cx.budget.progress.stats.propagations += 1;
             self.cx.running = task.propagator;
             match self.propagators[task.propagator as usize].propagate(task.tag, &mut self.cx) {
@@ -148,7 +164,7 @@ impl Engine {
                     self.queue.release(id);
                 }
                 Ok(Status::Unsettled) => self.queue.release(id),
-                Ok(Status::Entailed) => self.queue.retire(id, self.cx.level()),
+                Ok(Status::Entailed) => self.queue.retire(id, level),
                 Err(Conflict) => {
                     self.queue.release(id);
                     return Err(Halt::Conflict);

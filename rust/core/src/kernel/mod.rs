@@ -7,6 +7,7 @@
 mod atom;
 pub mod bits;
 mod budget;
+mod creep;
 mod domains;
 mod engine;
 mod grouped;

@@ -6,12 +6,12 @@
 
 use super::atom::Code;
 use super::layout::Layout;
-use super::trail::{Cause, Change, NO_ENTRY};
+use super::trail::{Cause, Change, NO_ENTRY, REPLACED};
 use super::{Atom, Domains, Fact, Reason, Signed, Var, View, bits};
 use crate::model::IntSet;
 
-/// Past this many, a wide domain is replaced. That wakes propagators, but only one watched value.
-const MOST_REMOVED_SINGLY: u64 = 1 << 18;
+/// To lose more values at once, a wide domain is replaced.
+const MOST_REMOVED_SINGLY: u64 = 64;
 
 /// A change was refused. The domains remember which, for the analysis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,11 +102,7 @@ impl Domains {
                 .try_for_each(|value| self.remove(var.view(), value, Reason::AXIOM));
         }
         self.shapes[var.index()] = self.shape_for_set(&kept.into(), 0);
-        self.trail.changes.push(Change {
-            code: Code::hole(var),
-            word: NO_ENTRY,
-            old: lost.intervals()[0].0,
-        });
+        self.trail.changes.push(Change { code: Code::hole(var), word: REPLACED, old: 0 });
         Ok(())
     }
 

@@ -6,7 +6,7 @@
 use super::atom::Code;
 use super::packed::{Packed, Packer};
 use super::reason::Source;
-use super::trail::{Change, NO_ENTRY};
+use super::trail::{Change, NO_ENTRY, REPLACED};
 use super::watches::{Watcher, Watches};
 use super::{Atom, Context, Domains, Origin, Outcome, Reason, bits};
 
@@ -109,6 +109,9 @@ impl Nogoods {
         }
         if self.watches.directory(code).is_none() {
             return Ok(());
+        }
+        if word == REPLACED {
+            return self.visit(code, cx.root_lower(var.plus()), -cx.root_lower(-var.plus()), cx);
         }
         if cx.is_explaining() {
             let value = cx.cause(self.head - 1).stated.value;

@@ -31,6 +31,16 @@ pub(super) struct Task {
     busy: bool,
 }
 
+impl Task {
+    #[inline]
+    fn wake(&mut self, id: u32, waiting: &mut [VecDeque<u32>; 4]) {
+        if !self.busy {
+            self.busy = true;
+            waiting[self.priority as usize].push_back(id);
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Queue {
     tasks: Vec<Task>,
@@ -66,14 +76,18 @@ impl Queue {
                 continue;
             }
             for &id in self.subscribers.get(code.index()) {
-                let task = &mut self.tasks[id as usize];
-                if !task.busy {
-                    task.busy = true;
-                    self.waiting[task.priority as usize].push_back(id);
-                }
+                self.tasks[id as usize].wake(id, &mut self.waiting);
             }
         }
         self.head = changes.len();
+    }
+
+    pub fn push(&mut self, id: u32) {
+        self.tasks[id as usize].wake(id, &mut self.waiting);
+    }
+
+    pub fn task_count(&self) -> usize {
+        self.tasks.len()
     }
 
     /// The next task. It stays busy until it is released.

@@ -5,6 +5,8 @@ use super::layout::Layout;
 use super::{Atom, Domains, Reason, Var};
 
 pub(super) const NO_ENTRY: u32 = u32::MAX;
+/// In place of a word, at the root: a wide domain has lost any number of values.
+pub(super) const REPLACED: u32 = u32::MAX - 1;
 
 /// A reversible word: it returns to its earlier value when the search backtracks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,6 +10,7 @@ mod range;
 mod rows;
 mod walk;
 
+use std::fmt;
 use std::sync::Arc;
 
 pub use evaluate::Evaluator;
@@ -88,7 +89,7 @@ pub struct Checkpoint {
     objective: Option<Objective>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Model {
     variables: Vec<Variable>,
     nodes: Vec<Node>,
@@ -226,5 +227,20 @@ impl Model {
 
     pub fn objective(&self) -> Option<Objective> {
         self.objective
+    }
+}
+
+/// One line for each expression.
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, node) in self.nodes.iter().enumerate() {
+            match node {
+                Node::Variable(var) => {
+                    write!(f, "\n{position}: {var:?} in {:?}", self.domain(*var).intervals())?
+                }
+                _ => write!(f, "\n{position}: {node:?}")?,
+            }
+        }
+        write!(f, "\nconstraints {:?}, objective {:?}", self.constraints, self.objective)
     }
 }

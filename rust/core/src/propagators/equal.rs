@@ -1,14 +1,14 @@
 //! `condition → x = y`, for the values between the bounds.
 //!
 //! Two difference constraints beside it keep the bounds equal; together they are domain
-//! consistent once the domains span at most `WIDEST_SPAN`. A run costs a step per 64 values.
+//! consistent once the domains have at most `MOST_VALUES` values. A run costs a step per 64 values.
 
 use crate::kernel::{
     Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions, View, bits,
 };
 
-/// The most values, holes included, that one run visits.
-const WIDEST_SPAN: u64 = 1 << 12;
+/// Holes are not copied into a domain of more values.
+const MOST_VALUES: u64 = 1 << 12;
 /// Payloads 0 and 1 name the side that lacked a value; these, the side fixed at such a value.
 const REFUTED: u32 = 2;
 
@@ -21,9 +21,8 @@ impl Equal {
     fn copy_holes(&self, from: usize, cx: &mut Context) -> Outcome {
         let (source, target) = (self.sides[from], self.sides[1 - from]);
         let reason = cx.reason(from as u32);
-        let mut next = Some(cx.min(target));
-        for _ in 0..WIDEST_SPAN / 64 {
-            let Some(start) = next else { break };
+        let mut next = Some(cx.min(target)).filter(|_| cx.size(target.var()) <= MOST_VALUES);
+        while let Some(start) = next {
             cx.budget.charge(2);
             for bit in bits::ones(cx.window(target, start) & !cx.window(source, start)) {
                 cx.remove(target, start + bit as i64, reason)?;

@@ -8,6 +8,9 @@ use crate::compile::{CompileError, Settings, compile, kernel_var};
 use crate::kernel::{Budget, Engine, Halt, Monitor, Stats};
 use crate::model::{ExprId, IntSet, Model, Strength, VarId, Walker};
 
+/// About a second.
+const MOST_CREEPING_WORK: u64 = 1 << 28;
+
 #[derive(Clone, Debug)]
 pub struct Propagated {
     /// In variable order; `None` after a wipe-out.
@@ -58,10 +61,19 @@ fn run(model: &Model, settings: Settings, engine: &mut Engine) -> Result<(), Com
 }
 
 fn settle(engine: &mut Engine) -> Result<(), CompileError> {
-    engine.propagate().map_err(|halt| match halt {
-        Halt::Conflict => CompileError::Refuted,
-        Halt::Stopped => CompileError::Stopped,
-    })
+    let most_work = engine.cx.budget.work() + MOST_CREEPING_WORK;
+    loop {
+        engine.propagate().map_err(|halt| match halt {
+            Halt::Conflict => CompileError::Refuted,
+            Halt::Stopped => CompileError::Stopped,
+        })?;
+        if !engine.is_unfinished() {
+            return Ok(());
+        } else if engine.cx.budget.work() > most_work {
+            let cause = "propagation is narrowing a wide domain in tiny steps; give tighter bounds";
+            return Err(CompileError::TooLarge(cause.into()));
+        }
+    }
 }
 
 /// The propagators do what they can. Each constraint that they may leave short of arc

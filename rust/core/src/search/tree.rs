@@ -137,8 +137,8 @@ impl Search {
         }
         let forced = forced.map(|atom| Decision { atom, is_projected: true });
         let Some(decision) = forced.or_else(|| self.brancher.pick(cx)) else {
-            self.is_at_solution = true;
-            return Err(Step::Solution);
+            self.is_at_solution = !self.engine.is_unfinished();
+            return if self.is_at_solution { Err(Step::Solution) } else { Ok(Ok(())) };
         };
         self.count_node()?;
         self.decisions.push(decision);

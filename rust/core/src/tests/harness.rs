@@ -6,9 +6,9 @@
 //! restores the fixpoint, and that every explanation is true.
 
 use super::generate::Builder;
-use super::{Draw, brute_force, for_all};
+use super::{Draw, HANG, brute_force, for_all};
 use crate::compile::{CompileError, Settings, compile, kernel_var};
-use crate::kernel::{Atom, Domains, Engine, Fact, Reason, Var};
+use crate::kernel::{Atom, Budget, Domains, Engine, Fact, Reason, Var};
 use crate::model::{Evaluator, ExprId, IntSet, Model, Node};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,17 +84,19 @@ pub fn check_propagator(claim: Claim, settings: Settings, build: impl Fn(&mut Ca
 pub fn check_model(model: &Model, claim: Claim, settings: Settings, draw: &mut Draw) {
     let expected = brute_force(model);
     let mut engine = Engine::default();
+    engine.cx.budget = Budget::new(Some(HANG), None);
     match compile(model, &[], settings, &mut engine) {
         Err(CompileError::TooLarge(_)) => return,
         Ok(_) if engine.propagate().is_ok() => {}
-        _ => return assert!(expected.is_empty(), "solutions lost at the root of {model:#?}"),
+        _ => return assert!(expected.is_empty(), "solutions lost at the root of {model:?}"),
     }
     let mut solutions = Vec::new();
     list_solutions(&mut engine, &mut solutions);
+    assert!(engine.cx.budget.spend(1 << 20).is_ok(), "hung on {model:?}");
     let mut found: Vec<_> =
         solutions.iter().map(|values| values[1..=model.variables().len()].to_vec()).collect();
     found.dedup();
-    assert_eq!(found, expected, "{model:#?}");
+    assert_eq!(found, expected, "{model:?}");
 
     for explaining in [true, false] {
         engine.cx.set_explaining(explaining);
@@ -105,7 +107,10 @@ pub fn check_model(model: &Model, claim: Claim, settings: Settings, draw: &mut D
 /// Lists the assignments of all kernel variables that propagation accepts, in order.
 fn list_solutions(engine: &mut Engine, solutions: &mut Vec<Vec<i64>>) {
     let Some(var) = engine.cx.vars().find(|&var| !engine.cx.is_fixed(var)) else {
-        return solutions.push(engine.cx.vars().map(|var| engine.cx.bounds(var).0).collect());
+        let is_accepted = !engine.is_unfinished() || engine.propagate().is_ok();
+        return solutions.extend(
+            is_accepted.then(|| engine.cx.vars().map(|var| engine.cx.bounds(var).0).collect()),
+        );
     };
     let (level, (lo, hi)) = (engine.cx.level(), engine.cx.bounds(var));
     let lower_half = var.view().at_most(lo + (hi - lo) / 2);
@@ -160,7 +165,7 @@ impl Walk<'_> {
                 self.check_explanations(is_alive);
                 assert!(
                     is_alive || self.remaining(&decisions).next().is_none(),
-                    "{decisions:?} {:#?}",
+                    "{decisions:?} {:?}",
                     self.model
                 );
             }
@@ -184,7 +189,7 @@ impl Walk<'_> {
         for solution in self.remaining(decisions) {
             assert!(
                 cx.vars().all(|var| cx.has(var, solution[var.index()])),
-                "{solution:?} lost after {decisions:?} in {model:#?}"
+                "{solution:?} lost after {decisions:?} in {model:?}"
             );
         }
         for var in (0..model.variables().len()).map(kernel_var) {
@@ -201,7 +206,7 @@ impl Walk<'_> {
             };
             assert!(
                 is_strong_enough,
-                "{var:?} too weakly filtered in {:?} after {decisions:?} in {model:#?}",
+                "{var:?} too weakly filtered in {:?} after {decisions:?} in {model:?}",
                 snapshot(cx)
             );
         }
@@ -263,7 +268,7 @@ impl Walk<'_> {
         let counterexample = self.solutions.iter().find(refutes);
         assert_eq!(
             counterexample, None,
-            "{premises:?} do not imply {consequence:?} in {:#?}",
+            "{premises:?} do not imply {consequence:?} in {:?}",
             self.model
         );
     }

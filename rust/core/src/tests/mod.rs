@@ -12,6 +12,9 @@ pub use draw::{Draw, for_all};
 
 use crate::model::{Evaluator, Model};
 
+/// A case that runs for this long has hung.
+const HANG: std::time::Duration = std::time::Duration::from_secs(3);
+
 /// Every solution, in lexicographic order.
 fn brute_force(model: &Model) -> Vec<Vec<i64>> {
     let mut assignments = vec![Vec::new()];

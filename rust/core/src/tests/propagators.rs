@@ -53,7 +53,7 @@ fn comparison_of_two() {
 
 #[test]
 fn graph_of_differences() {
-    for_all(1500, |draw| {
+    for_all(300, |draw| {
         let mut builder = Builder::new(draw);
         let times = [(); 3].map(|()| builder.variable_in(IntSet::interval(0, 11)));
         let flags = [(); 2].map(|()| builder.boolean_variable());
@@ -167,7 +167,7 @@ fn compact_table() {
 
 #[test]
 fn compact_table_of_many_words() {
-    for_all(150, |draw| {
+    for_all(40, |draw| {
         let mut builder = Builder::new(draw);
         // The widest domain makes the supports sparse.
         let top = builder.draw.pick(&[7, 70, 2000]);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::generate::Builder;
 use super::harness::{Claim, check_model};
-use super::{Draw, brute_force, for_all};
+use super::{Draw, HANG, brute_force, for_all};
 use crate::compile::Settings;
 use crate::model::{
     Evaluator, ExprId, IntSet, Model, Node, Objective, Relation, Sense, Strength, VarId,
@@ -75,13 +75,19 @@ fn narrow_number(builder: &mut Builder) -> ExprId {
     if builder.model.range(number).is_narrow() { number } else { builder.constant() }
 }
 
+/// Branching on an expression may try each value of its range.
+fn small_number(builder: &mut Builder) -> ExprId {
+    let number = narrow_number(builder);
+    let range = builder.model.range(number);
+    if range.hi - range.lo < 2000 { number } else { builder.constant() }
+}
+
 /// Options with restarts and clean-ups at nearly every failure.
 fn any_options(builder: &mut Builder) -> Options {
     let search = (0..builder.draw.pick(&[0, 0, 1, 2])).map(|_| Branch {
-        items: vec![narrow_number(builder), narrow_number(builder)],
+        items: vec![small_number(builder), small_number(builder)],
         var_order: maybe(builder.draw),
-        // Refuting the values of a wide expression one by one would not end.
-        value_order: Some(builder.draw.pick(&[ValueOrder::Split, ValueOrder::ReverseSplit])),
+        value_order: maybe(builder.draw),
     });
     let search = search.collect();
     let draw = &mut *builder.draw;
@@ -102,6 +108,7 @@ fn any_options(builder: &mut Builder) -> Options {
         hint: if draw.one_in(3) { hint } else { Vec::new() },
         seed: draw.below(3) as u64,
         search,
+        time_limit: Some(HANG),
         ..Options::default()
     }
 }
@@ -127,7 +134,7 @@ fn run_each(
                 Ok(Step::Solution) => found.push(solver.assignment().to_vec()),
                 Ok(Step::Exhausted) => break check(found, &solver),
                 Err(SolveError::Refused(_)) => break,
-                other => panic!("{name} gave {other:?} with {options:?} on {model:#?}"),
+                other => panic!("{name} gave {other:?} with {options:?} on {model:?}"),
             }
         }
     }
@@ -146,7 +153,7 @@ fn each_solution_comes_once() {
         let (options, expected) = (any_options(&mut builder), brute_force(&builder.model));
         run_each(&builder.model, &Goal::Enumerate { on: None }, &options, |mut found, _| {
             found.sort();
-            assert_eq!(found, expected, "{options:?} {:#?}", builder.model);
+            assert_eq!(found, expected, "{options:?} {:?}", builder.model);
         });
     });
 }
@@ -156,8 +163,8 @@ fn each_projection_comes_once() {
     for_all(2000, |draw| {
         let mut builder = any_model(draw);
         let on: Vec<_> =
-            (0..builder.draw.between(0, 3)).map(|_| narrow_number(&mut builder)).collect();
-        let options = Options { value_order: Some(ValueOrder::Split), ..any_options(&mut builder) };
+            (0..builder.draw.between(0, 3)).map(|_| small_number(&mut builder)).collect();
+        let options = any_options(&mut builder);
         let project = |assignment: &Vec<i64>| values_of(&builder.model, &on, assignment);
         let expected: BTreeSet<_> = brute_force(&builder.model).iter().map(project).collect();
         run_each(
@@ -169,7 +176,7 @@ fn each_projection_comes_once() {
                 found.sort();
                 assert!(
                     found.iter().eq(&expected),
-                    "{found:?} {expected:?} {on:?} {options:?} {:#?}",
+                    "{found:?} {expected:?} {on:?} {options:?} {:?}",
                     builder.model
                 );
             },
@@ -197,7 +204,7 @@ fn the_optimum_is_found_and_no_nogood_cuts_it_off() {
         run_each(model, &Goal::Solve, &options, |found, solver| {
             let costs: Vec<_> = found.iter().map(cost).collect();
             assert!(costs.is_sorted_by(|a, b| a > b), "{costs:?}");
-            assert_eq!(costs.last().copied().flatten(), optimum, "{options:?} {model:#?}");
+            assert_eq!(costs.last().copied().flatten(), optimum, "{options:?} {model:?}");
             assert_eq!(
                 solver
                     .progress()
@@ -254,7 +261,7 @@ fn node_and_arc_consistency_match_their_definitions() {
                 outcome => assert_eq!(
                     outcome.unwrap().unwrap().domains,
                     closure(&builder.model, most_arity),
-                    "{:#?}",
+                    "{:?}",
                     builder.model
                 ),
             }
