@@ -16,6 +16,8 @@ VAR_ORDERS = [
 ]
 VALUE_ORDERS = ["min", "max", "median", "random", "split", "reverse-split"]
 MAX_ASSIGNMENTS = 400
+# Far more than so few assignments need, so that a runaway search fails and does not hang.
+NODE_LIMIT = 20_000
 
 
 class Undefined(Exception):
@@ -325,4 +327,4 @@ class RandomModel:
             "hint": {x: rng.choice(domain) for x, domain in pairs if rng.randint(0, 4)},
         }
         chosen = {name: value for name, value in choices.items() if rng.randint(0, 1)}
-        return {"algorithm": algorithm, **chosen}
+        return {"algorithm": algorithm, "node_limit": NODE_LIMIT, **chosen}

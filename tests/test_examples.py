@@ -68,7 +68,7 @@ def test_small_golomb_ruler(algorithm):
 
 @pytest.mark.parametrize(("marks", "length"), [(9, 44), (10, 55), (11, 72)])
 def test_golomb_ruler(marks, length):
-    result = golomb.build(marks)[0].solve()
+    result = golomb.build(marks)[0].solve(time_limit=60)
     assert (result.status, result.objective) == (aw.Status.OPTIMAL, length)
 
 

@@ -148,6 +148,15 @@ def test_ctrl_c_stops_enumeration(model, call):
         assert caught.value.result.status in (aw.Status.FEASIBLE, aw.Status.UNKNOWN)
 
 
+def test_ctrl_c_stops_propagation(model):
+    x, y = model.int_vars(2, -(10**15), 10**15)
+    # The bounds creep toward each other one step at a time.
+    model.add(abs(x) < y, y <= aw.max([x, -x]))
+    with ctrl_c_after(0.05) as caught:
+        model.propagate("bounds")
+    assert caught.value.result.status is aw.Status.UNKNOWN
+
+
 class Terminal(io.StringIO):
     def isatty(self):
         return True
