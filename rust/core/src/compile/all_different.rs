@@ -8,10 +8,11 @@ use crate::model::{IntSet, Relation, Strength};
 use crate::propagators::all_different::{
     AllDifferentBounds, AllDifferentDomain, AllDifferentValue,
 };
-use crate::propagators::{Conditional, Element};
+use crate::propagators::{Conditional, Element, Sparing};
 
-/// With more items, the stronger propagators cost too much at each node to be a default.
-const MOST_ITEMS_BY_DEFAULT: usize = 512;
+/// Limits on what is done by default.
+const MOST_ITEMS_TO_MATCH: usize = 512;
+const MOST_ITEMS_WITH_CLAUSES: usize = 128;
 /// Up to this many items, the negation is a disjunction over the pairs.
 const MOST_ITEMS_IN_PAIRS: usize = 32;
 
@@ -26,36 +27,55 @@ impl Compiler<'_> {
         self.spend(16 * items.len())?;
         let except = except.clone().filter(|except| !except.is_empty());
         self.separate_repeats(condition, &items, &except);
-        let strength =
-            self.settings.strength.or(strength).unwrap_or_else(|| self.default_strength(&items));
-        match strength {
+        match self.settings.strength.or(strength) {
             _ if items.len() <= 2 || except.is_some() => {}
-            Strength::Value => {}
-            Strength::Bounds => self.post_under(condition, AllDifferentBounds::new(items.clone())),
-            Strength::Domain => {
-                let Some(propagator) = AllDifferentDomain::new(items.clone(), &self.engine.cx)
-                else {
-                    return Err(CompileError::TooLarge(
-                        "all_different at domain level would list more than 268,435,456 pairs of \
-                         an item and a value; use level=\"bounds\""
-                            .into(),
-                    ));
-                };
-                self.post_under(condition, propagator);
+            None => self.post_default_strength(condition, &items),
+            Some(Strength::Value) => {}
+            Some(Strength::Bounds) => {
+                self.post_under(condition, AllDifferentBounds::new(items.clone()))
+            }
+            Some(Strength::Domain) => {
+                let limit = "all_different at domain level would list more than 268,435,456 pairs \
+                             of an item and a value; use level=\"bounds\"";
+                let propagator = AllDifferentDomain::new(items.clone(), &self.engine.cx);
+                self.post_under(condition, propagator.ok_or(CompileError::TooLarge(limit.into()))?);
             }
         }
-        self.engine.add_propagator(AllDifferentValue { condition, items, except }, self.origin);
+        let propagator = AllDifferentValue::new(condition, &items, except, &mut self.engine.cx);
+        self.engine.add_propagator(propagator, self.origin);
         Ok(())
     }
 
-    /// Matching pays when there are few values to spare; otherwise bounds are as good and cheaper.
-    fn default_strength(&self, items: &[View]) -> Strength {
-        let values = IntSet::from_intervals(items.iter().map(|&item| self.bounds(item))).len();
-        match items.len() {
-            count if count > MOST_ITEMS_BY_DEFAULT => Strength::Value,
-            count if values <= count as u64 + count as u64 / 4 => Strength::Domain,
-            _ => Strength::Bounds,
+    /// Matching pays when there are few values to spare; otherwise bounds do as well for less.
+    fn post_default_strength(&mut self, condition: Atom, items: &[View]) {
+        let (values, count) = (self.values_of(items), items.len() as u64);
+        if values.len() < count {
+            return self.clause([!condition]);
         }
+        // In a permutation each value has a place. As clauses, that makes far shorter reasons.
+        if values.len() == count && items.len() <= MOST_ITEMS_WITH_CLAUSES {
+            for value in values.values() {
+                self.clause(items.iter().map(|item| item.equal(value)).chain([!condition]));
+            }
+        }
+        let is_tight = values.len() <= count + count / 4 && items.len() <= MOST_ITEMS_TO_MATCH;
+
+        match is_tight.then(|| AllDifferentDomain::new(items.to_vec(), &self.engine.cx)).flatten() {
+            Some(propagator) => self.post_under(condition, Sparing::new(propagator)),
+            None => {
+                self.post_under(condition, Sparing::new(AllDifferentBounds::new(items.to_vec())))
+            }
+        }
+    }
+
+    fn values_of(&self, items: &[View]) -> IntSet {
+        let mut intervals = Vec::new();
+        for &item in items {
+            let ends = self.engine.cx.to_set(item.var());
+            let ends = ends.intervals().iter().map(|&(lo, hi)| (item.of_var(lo), item.of_var(hi)));
+            intervals.extend(ends.map(|(a, b)| (a.min(b), a.max(b))));
+        }
+        IntSet::from_intervals(intervals)
     }
 
     /// An item that occurs twice must take an excepted value, which no propagator would see early.
@@ -102,8 +122,7 @@ impl Compiler<'_> {
             }
         } else {
             self.spend(16 * items.len())?;
-            let values =
-                Arc::new(IntSet::from_intervals(items.iter().map(|&item| self.bounds(item))));
+            let values = Arc::new(self.values_of(items));
             let [(i, x), (j, y)] = [(); 2].map(|()| {
                 let (index, value) = (
                     self.new_view(0, items.len() as i64 - 1),

@@ -5,7 +5,9 @@ use super::sum::{Comparison, Sum, Test};
 use crate::kernel::{Atom, View};
 use crate::model::Relation;
 use crate::propagators::Equal;
-use crate::propagators::linear::{Difference, Disequality, Number, SumBounds, SumNotEqual, Term};
+use crate::propagators::linear::{
+    Difference, Disequality, Number, SumBounds, SumNotEqual, Term, UnitTriple,
+};
 
 impl Compiler<'_> {
     /// Posts `condition → sum relation 0`.
@@ -68,8 +70,9 @@ impl Compiler<'_> {
                 }
             }
             Test::Equal => {
-                self.post_at_most(condition, x, y);
-                self.post_at_most(condition, y, x);
+                let guard = self.as_bound(condition);
+                self.post_at_most(guard, x, y);
+                self.post_at_most(guard, y, x);
                 self.engine.add_propagator(Equal { condition, sides: [x, y] }, self.origin);
             }
             Test::NotEqual if condition == Atom::TRUE => {
@@ -82,7 +85,12 @@ impl Compiler<'_> {
         }
     }
 
+    fn as_bound(&mut self, atom: Atom) -> Atom {
+        if atom.is_bound() { atom } else { self.indicator(atom).at_least(1) }
+    }
+
     fn post_at_most(&mut self, condition: Atom, x: View, y: View) {
+        let condition = self.as_bound(condition);
         let (gap, origin) = (x.offset - y.offset, self.origin);
         self.differences.push(Difference { condition, from: x.signed, gap, to: y.signed, origin });
     }
@@ -114,6 +122,15 @@ impl Compiler<'_> {
         match terms[..] {
             [x, y] => {
                 self.post_as::<_, _, IS_EQUATION>(condition, [x, y].map(narrow), total as i64)
+            }
+            [x, y, z]
+                if IS_EQUATION
+                    && condition == Atom::TRUE
+                    && terms.iter().all(|term| term.weight == 1) =>
+            {
+                let sum =
+                    SumBounds { condition, terms: [x, y, z].map(narrow), total: total as i64 };
+                self.engine.add_propagator(UnitTriple(sum), self.origin);
             }
             [x, y, z] => {
                 self.post_as::<_, _, IS_EQUATION>(condition, [x, y, z].map(narrow), total as i64)

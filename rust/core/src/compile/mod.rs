@@ -36,8 +36,6 @@ pub struct Settings {
     pub strength: Option<Strength>,
     /// Whether to leave constraints as they are stated, when a table would remove more.
     pub never_tabulate: bool,
-    /// Whether propagation may be weakened where it does not pay.
-    pub is_adaptive: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -98,6 +96,7 @@ pub fn compile(
         differences: Vec::new(),
         disequalities: Vec::new(),
         relations: Vec::new(),
+        evaluations: 0,
     };
     compiler.declare_variables()?;
     let stated = compiler.tabulate_small_constraints()?;
@@ -127,6 +126,8 @@ struct Compiler<'a> {
     differences: Vec<Difference>,
     disequalities: Vec<Disequality>,
     relations: Vec<Relation>,
+    /// What tabulating has cost so far.
+    evaluations: u64,
 }
 
 impl Compiler<'_> {

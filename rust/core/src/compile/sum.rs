@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Compiler;
-use crate::kernel::{Atom, Domains, View};
+use crate::kernel::{Atom, Domains, View, gcd};
 use crate::model::{ExprId, Node, Relation};
 use crate::propagators::linear::Term;
 
@@ -87,13 +87,6 @@ impl Sum {
         }
         Comparison { terms, test, total }
     }
-}
-
-fn gcd(mut a: i128, mut b: i128) -> i128 {
-    while b > 1 {
-        (a, b) = (b, a % b);
-    }
-    if b == 1 { 1 } else { a }
 }
 
 /// The least and the greatest value of `Σ terms`.

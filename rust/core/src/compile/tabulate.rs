@@ -3,14 +3,18 @@
 //! That makes them arc consistent and spares the variables of their subexpressions. Unless an
 //! arc consistency algorithm was named, it is done only for constraints with non-linear arithmetic.
 
+use std::sync::Arc;
+
 use super::{CompileError, Compiler, Lowered, kernel_var};
-use crate::kernel::{Origin, Var};
-use crate::model::{Evaluator, ExprId, Model, Node, VarId, Walker};
+use crate::kernel::{Atom, Origin, Var, View};
+use crate::model::{Evaluator, ExprId, Model, Node, Operator, Rows, VarId, Walker};
 use crate::propagators::binary::Relation;
 
 /// Limits on the tuples of one constraint: by default, and when an algorithm was named.
 const MOST_TUPLES: u64 = 1 << 12;
 const MOST_TUPLES_ON_REQUEST: u64 = 1 << 24;
+/// The limit on the pairs of operands of one operation.
+const MOST_OPERAND_PAIRS: u64 = 1 << 10;
 /// The default limit on the expressions evaluated for a whole model.
 const MOST_EVALUATIONS: u64 = 1 << 24;
 
@@ -72,7 +76,7 @@ impl Compiler<'_> {
         let (summaries, mut walker) = (summarise(model), Walker::default());
         let mut oracle =
             Oracle { assignment: vec![0; model.variables().len()], ..Oracle::default() };
-        let (mut left, mut evaluations) = (Vec::new(), 0);
+        let mut left = Vec::new();
         for (&constraint, position) in model.constraints().iter().zip(0..) {
             self.spend(2)?;
             self.origin = Origin(position);
@@ -85,7 +89,7 @@ impl Compiler<'_> {
                 && is_nonlinear
                 && !has_more_vars
                 && tuples <= MOST_TUPLES
-                && evaluations < MOST_EVALUATIONS;
+                && self.evaluations < MOST_EVALUATIONS;
             if !is_requested && !is_worthwhile {
                 left.push((self.origin, constraint));
                 continue;
@@ -98,7 +102,7 @@ impl Compiler<'_> {
                 )));
             }
             oracle.exprs = walker.exprs_under(model, constraint).to_vec();
-            evaluations += tuples * oracle.exprs.len() as u64;
+            self.evaluations += tuples * oracle.exprs.len() as u64;
             match vars {
                 [Some(x), Some(y)] => self.tabulate_pair(x, y, &mut oracle)?,
                 [Some(x), None] => self.tabulate_single(x, &mut oracle)?,
@@ -106,6 +110,38 @@ impl Compiler<'_> {
             }
         }
         Ok(left)
+    }
+
+    /// The result of an operation on few values, defined by a table. Bounds say little about a
+    /// remainder or a power, or about a product whose values lie far apart.
+    pub(super) fn tabulate_operation(
+        &mut self,
+        expr: ExprId,
+        operator: Operator,
+        x: View,
+        y: View,
+    ) -> Lowered<Option<View>> {
+        let cx = &self.engine.cx;
+        let (tuples, range) =
+            (cx.size(x.var()).saturating_mul(cx.size(y.var())), self.model.range(expr));
+        let is_linear =
+            cx.is_fixed(y.var()) && matches!(operator, Operator::FloorDiv | Operator::TruncDiv);
+        let is_sparse = range.hi - range.lo > 64 * i128::from(tuples);
+        if self.settings.never_tabulate
+            || tuples > MOST_OPERAND_PAIRS
+            || self.evaluations >= MOST_EVALUATIONS
+            || ((is_linear || operator == Operator::Product) && !is_sparse)
+        {
+            return Ok(None);
+        }
+        self.evaluations += 16 * tuples;
+        let pairs = cx.values(x).flat_map(|a| cx.values(y).map(move |b| (a, b)));
+        let rows: Vec<[i64; 3]> =
+            pairs.filter_map(|(a, b)| Some([a, b, operator.apply(a, b)? as i64])).collect();
+        let result = self.result_within(expr, &Arc::new(rows.iter().map(|row| row[2]).collect()));
+        let rows = Rows::new(3, rows.len(), rows.into_flattened()).expect("sizes agree");
+        self.post_table(Atom::TRUE, &[x, y, result], &rows, false)?;
+        Ok(Some(result))
     }
 
     fn listed(&self, var: Var) -> Vec<(usize, i64)> {

@@ -44,7 +44,10 @@ impl Compiler<'_> {
             Node::Arithmetic(operator, operands) => {
                 let [x, y] = operands.each_ref().map(view_of);
                 match self.make_safe(expr, *operator, y, &mut defined) {
-                    Some(y) => self.lower_arithmetic(expr, *operator, x, y),
+                    Some(y) => match self.tabulate_operation(expr, *operator, x, y)? {
+                        Some(result) => result,
+                        None => self.lower_arithmetic(expr, *operator, x, y),
+                    },
                     None => View::constant(self.model.range(expr).lo as i64),
                 }
             }

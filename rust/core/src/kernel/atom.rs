@@ -25,7 +25,7 @@ pub struct Atom {
 }
 
 /// An atom without its value: the variable, a bit that negation flips, and a bit that tells
-/// `=` and `!=` from bounds. It also names the event of such an atom becoming true.
+/// `=` and `!=` from bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Code(pub u32);
 
@@ -198,6 +198,10 @@ impl Code {
         self.0 & 1 == 0
     }
 
+    pub fn negated(self) -> Self {
+        Self(self.0 ^ 2)
+    }
+
     pub fn is_hole(self) -> bool {
         self.0 & 3 == 3
     }
@@ -253,7 +257,7 @@ impl Not for Atom {
     #[inline]
     fn not(self) -> Self {
         let value = if self.is_bound() { 1 - self.value } else { self.value };
-        Self { code: Code(self.code.0 ^ 2), value }
+        Self { code: self.code.negated(), value }
     }
 }
 

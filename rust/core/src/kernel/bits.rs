@@ -16,6 +16,16 @@ pub fn members(words: &[u64]) -> impl Iterator<Item = usize> + Clone {
     words.iter().enumerate().flat_map(|(index, &word)| ones(word).map(move |bit| index * 64 + bit))
 }
 
+/// Moves bits up by `distance`, or down if it is negative.
+#[inline]
+pub fn shift(word: u64, distance: i64) -> u64 {
+    match distance {
+        0..64 => word << distance,
+        -63..0 => word >> -distance,
+        _ => 0,
+    }
+}
+
 /// Bits `lo..=hi` of one word.
 #[inline]
 pub fn span(lo: usize, hi: usize) -> u64 {

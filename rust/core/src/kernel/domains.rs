@@ -1,13 +1,16 @@
 //! The current domains, and the questions that can be asked of them.
 //!
-//! `layout` stores holes, `narrow` makes changes, `trail` undoes them, `past` looks back.
+//! `layout` stores holes, `narrow` makes changes, `trail` undoes them, `history` keeps their
+//! reasons, and `past` looks back.
 
 use std::sync::Arc;
 
-use super::layout::{Layout, Shape, WideDomain};
+use super::atom::Code;
+use super::history::History;
+use super::layout::{Layout, Shape, Small, WideDomain};
 use super::narrow::Wipeout;
 use super::trail::Trail;
-use super::{Atom, Fact, Reason, Signed, Var, View, bits};
+use super::{Atom, Reason, Signed, Var, View, bits};
 use crate::model::IntSet;
 
 /// Both bounds are always values of the domain, so a domain is never empty: a change that would
@@ -17,11 +20,13 @@ pub struct Domains {
     pub(super) lower: Vec<i64>,
     /// The same, when the root was last at rest.
     pub(super) root_lower: Vec<i64>,
+    pub(super) small: Vec<Small>,
     pub(super) shapes: Vec<Shape>,
     pub(super) ranked: Vec<Box<[i64]>>,
     pub(super) wide: Vec<WideDomain>,
     pub(super) slot_total: u32,
     pub(super) trail: Trail,
+    pub(super) history: History,
     pub(super) wipeout: Wipeout,
 }
 
@@ -30,11 +35,13 @@ impl Default for Domains {
         let mut domains = Self {
             lower: Vec::new(),
             root_lower: Vec::new(),
+            small: Vec::new(),
             shapes: Vec::new(),
             ranked: Vec::new(),
             wide: Vec::new(),
             slot_total: 0,
             trail: Trail::default(),
+            history: History::default(),
             wipeout: Wipeout { atom: Atom::FALSE, reason: Reason::AXIOM },
         };
         domains.new_var(0, 0);
@@ -64,7 +71,10 @@ impl Domains {
         self.lower.extend([lo, -hi]);
         self.root_lower.extend([lo, -hi]);
         self.shapes.push(shape);
-        Var::from_index(self.shapes.len() - 1)
+        self.small.push(Small::default());
+        let var = Var::from_index(self.shapes.len() - 1);
+        self.adopt(var, shape);
+        var
     }
 
     pub fn var_count(&self) -> usize {
@@ -122,32 +132,69 @@ impl Domains {
         self.shapes[var.index()].layout == Layout::Pair
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn has(&self, var: Var, value: i64) -> bool {
+        let small = self.small[var.index()];
+        if small.live != 0 {
+            small.bit_of(value) & small.live != 0
+        } else {
+            self.large_has(var, value)
+        }
+    }
+
+    fn large_has(&self, var: Var, value: i64) -> bool {
         let (lo, hi) = self.bounds(var);
         lo <= value && value <= hi && !self.is_hole(var, value)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, view: View, value: i64) -> bool {
         self.has(view.var(), view.to_var(value))
     }
 
-    #[inline]
-    pub fn is_true(&self, atom: Atom) -> bool {
-        match atom.fact() {
-            Fact::AtLeast(signed, value) => self.lower(signed) >= value,
-            Fact::Equal(var, value) => self.bounds(var) == (value, value),
-            Fact::NotEqual(var, value) => !self.has(var, value),
-        }
+    /// Which of up to 64 views may contain the value; a large one is judged by its bounds.
+    /// Testing each in turn would mispredict about every other branch.
+    #[inline(always)]
+    pub fn candidates_for(&self, views: impl Iterator<Item = View>, value: i64) -> u64 {
+        views.enumerate().fold(0, |found, (position, view)| {
+            let (small, value) = (self.small[view.var().index()], view.to_var(value));
+            let may_contain = if small.live != 0 {
+                small.bit_of(value) & small.live != 0
+            } else {
+                let (lo, hi) = self.bounds(view.var());
+                (lo <= value) & (value <= hi)
+            };
+            found | u64::from(may_contain) << position
+        })
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn is_true(&self, atom: Atom) -> bool {
+        if atom.is_bound() {
+            return self.lower(atom.code.signed()) >= atom.value;
+        }
+        self.value_atom_is_true(atom.code, atom.value)
+    }
+
+    #[inline(always)]
     pub fn is_false(&self, atom: Atom) -> bool {
-        match atom.fact() {
-            Fact::AtLeast(signed, value) => self.upper(signed) < value,
-            Fact::Equal(var, value) => !self.has(var, value),
-            Fact::NotEqual(var, value) => self.bounds(var) == (value, value),
+        if atom.is_bound() {
+            return self.upper(atom.code.signed()) < atom.value;
+        }
+        self.value_atom_is_true(atom.code.negated(), atom.value)
+    }
+
+    #[inline(always)]
+    fn value_atom_is_true(&self, code: Code, value: i64) -> bool {
+        let small = self.small[code.var().index()];
+        if small.live != 0 {
+            // The atom is true when none of the values that it rules out are left.
+            let flip = u64::from(code.is_hole()).wrapping_sub(1);
+            small.live & (small.bit_of(value) ^ flip) == 0
+        } else if code.is_hole() {
+            !self.large_has(code.var(), value)
+        } else {
+            self.bounds(code.var()) == (value, value)
         }
     }
 
@@ -173,12 +220,9 @@ impl Domains {
     /// The number of values left.
     #[inline]
     pub fn size(&self, var: Var) -> u64 {
-        let shape = &self.shapes[var.index()];
-        match shape.layout {
-            Layout::Pair | Layout::Dense if shape.slots <= 64 => {
-                self.only_word(var).count_ones().into()
-            }
-            _ => self.large_size(var),
+        match self.small[var.index()].live {
+            0 => self.large_size(var),
+            live => live.count_ones().into(),
         }
     }
 
@@ -191,7 +235,7 @@ impl Domains {
                 let with_holes: u64 = root.within(lo, hi).map(|(a, b)| b.abs_diff(a) + 1).sum();
                 with_holes - holes.range(lo..=hi).count() as u64
             }
-            Layout::Dense | Layout::Ranked(_) => {
+            Layout::Small | Layout::Dense | Layout::Ranked(_) => {
                 let (first, last) = self.bound_slots(var);
                 let words = (first / 64..=last / 64).map(|index| self.live_word(var, index));
                 words.map(|word| u64::from(word.count_ones())).sum()
@@ -215,7 +259,10 @@ impl Domains {
     /// The remaining value that has `rank` smaller ones. There must be one.
     pub fn nth_value(&self, view: View, mut rank: u64) -> i64 {
         let var = view.var();
-        if matches!(self.shapes[var.index()].layout, Layout::Dense | Layout::Ranked(_)) {
+        if matches!(
+            self.shapes[var.index()].layout,
+            Layout::Small | Layout::Dense | Layout::Ranked(_)
+        ) {
             return self.values(view).nth(rank as usize).expect("the rank is below the size");
         }
         if view.signed.is_negated() {
@@ -233,6 +280,17 @@ impl Domains {
     /// Which of the 64 values from `start` on remain.
     #[inline]
     pub fn window(&self, view: View, start: i64) -> u64 {
+        let Small { live, base } = self.small[view.var().index()];
+        if live == 0 {
+            self.large_window(view, start)
+        } else if view.signed.is_negated() {
+            bits::shift(live.reverse_bits(), view.of_var(base + 63) - start)
+        } else {
+            bits::shift(live, view.of_var(base) - start)
+        }
+    }
+
+    fn large_window(&self, view: View, start: i64) -> u64 {
         let (lo, hi) = (self.min(view).max(start), self.max(view).min(start + 63));
         if lo > hi {
             return 0;
@@ -259,12 +317,12 @@ impl Domains {
     pub fn to_set(&self, var: Var) -> IntSet {
         let (lo, hi) = self.bounds(var);
         match self.shapes[var.index()].layout {
-            Layout::Pair | Layout::Interval => IntSet::interval(lo, hi),
-            Layout::Dense | Layout::Ranked(_) => self.values(var.view()).collect(),
+            _ if self.size(var) == hi.abs_diff(lo) + 1 => IntSet::interval(lo, hi),
             Layout::Wide(index) => {
                 let WideDomain { root, holes } = &self.wide[index as usize];
                 root.intersection(&holes.keys().copied().collect::<IntSet>().complement(lo, hi))
             }
+            _ => self.values(var.view()).collect(),
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Runs nogoods and propagators to a fixpoint, and gathers their explanations.
 
 use super::creep::Creep;
+use super::elimination;
 use super::narrow::Wipeout;
 use super::nogoods::Nogoods;
-use super::queue::Queue;
+use super::queue::{Queue, TaskId};
 use super::reason::Source;
 use super::{
     Atom, Conflict, Context, Fact, Origin, Outcome, Propagator, Reason, Status, Stopped,
@@ -37,6 +38,8 @@ pub struct Engine {
     origins: Vec<Origin>,
     queue: Queue,
     nogoods: Nogoods,
+    /// Learnt nogoods that are not in use, each with its LBD.
+    shelved: Vec<(Vec<Atom>, u32)>,
     creep: Creep,
     is_refuted: bool,
 }
@@ -56,6 +59,10 @@ impl Engine {
 
     /// Forbids the atoms to be all true, for good. Only at the root.
     pub fn add_nogood(&mut self, atoms: impl IntoIterator<Item = Atom>, origin: Origin) {
+        self.add_at_root(atoms, 0, origin);
+    }
+
+    fn add_at_root(&mut self, atoms: impl IntoIterator<Item = Atom>, lbd: u32, origin: Origin) {
         debug_assert_eq!(self.cx.level(), 0);
         let mut open = Vec::new();
         for atom in atoms {
@@ -70,7 +77,7 @@ impl Engine {
         match open[..] {
             [] => self.is_refuted = true,
             [atom] => self.is_refuted |= self.cx.post(!atom, Reason::AXIOM).is_err(),
-            _ => drop(self.nogoods.add(&open, 0, origin, &self.cx)),
+            _ => drop(self.nogoods.add(&open, lbd, origin, &self.cx)),
         }
     }
 
@@ -91,13 +98,24 @@ impl Engine {
             [_] => Reason::AXIOM,
             _ => self.nogoods.add(atoms, lbd.max(1), Origin::NONE, &self.cx),
         };
-        let refuted = self.cx.canonical(!atoms[0]);
-        self.cx.post(refuted, reason)
+        self.cx.post(!atoms[0], reason)
     }
 
     /// Deletes learnt nogoods that have not been of use. Only at a fixpoint.
     pub fn clean_up_nogoods(&mut self) {
         self.nogoods.clean_up(&mut self.cx);
+    }
+
+    /// Puts away the learnt nogoods that would only slow a search that does not learn, or brings
+    /// them back. Only at the root.
+    pub fn shelve_learnt_nogoods(&mut self, is_shelved: bool) {
+        if is_shelved {
+            self.shelved.append(&mut self.nogoods.take_learnt(&mut self.cx));
+        } else {
+            for (atoms, lbd) in std::mem::take(&mut self.shelved) {
+                self.add_at_root(atoms, lbd, Origin::NONE);
+            }
+        }
     }
 
     /// Opens a level and makes the atom true. Only at a fixpoint.
@@ -117,7 +135,7 @@ impl Engine {
     }
 
     fn rewind_heads(&mut self) {
-        (self.queue.head, self.nogoods.head) = (self.cx.entry_count(), self.cx.entry_count());
+        (self.queue.head, self.nogoods.head) = (self.cx.change_count(), self.cx.change_count());
     }
 
     /// Whether the last propagation stopped short of a fixpoint because it was creeping.
@@ -127,40 +145,59 @@ impl Engine {
 
     pub fn propagate(&mut self) -> Result<(), Halt> {
         if self.cx.level() > 0 {
-            return self.run_tasks::<false>();
+            return self.run::<false>();
         }
         if self.is_refuted {
             return Err(Halt::Conflict);
         }
-        self.queue.index_subscribers(self.cx.var_count());
-        let outcome = self.run_tasks::<true>();
+        self.queue.take_in_new_tasks(self.cx.var_count());
+        let outcome = self.run::<true>();
         self.is_refuted = outcome == Err(Halt::Conflict);
         outcome
     }
 
+    #[inline]
+    fn run<const AT_ROOT: bool>(&mut self) -> Result<(), Halt> {
+        self.run_tasks::<AT_ROOT>()?;
+        match self.creep.recurring() {
+            Some(tasks) if self.cut_creep_short(&tasks)? => self.run_tasks::<AT_ROOT>(),
+            _ => Ok(()),
+        }
+    }
+
     fn run_tasks<const AT_ROOT: bool>(&mut self) -> Result<(), Halt> {
         let level = self.cx.level();
-        for id in self.creep.begin(level, self.queue.task_count()) {
-            self.queue.push(id);
+        if let Some(postponed) = self.creep.begin(level, self.queue.task_count()) {
+            self.queue.push(&postponed);
         }
+        let mut has_news = true;
         loop {
-            self.nogoods.propagate(&mut self.cx)?;
-            self.queue.wake(&self.cx.trail.changes);
-            if AT_ROOT {
-                self.cx.settle_root();
-                self.rewind_heads();
+            if has_news {
+                self.nogoods.propagate(&mut self.cx)?;
+                self.queue.wake(&self.cx.trail.changes);
+                if AT_ROOT {
+                    self.cx.settle_root();
+                    self.rewind_heads();
+                }
             }
             self.cx.budget.spend(4)?;
-            let Some((id, task)) = self.queue.pop() else { return Ok(()) };
+            let Some((id, task)) = self.queue.pop() else {
+                return Ok(());
+            };
             if !self.creep.admits(id, level) {
                 self.queue.release(id);
                 continue;
             }
             self.cx.budget.progress.stats.propagations += 1;
             self.cx.running = task.propagator;
-            match self.propagators[task.propagator as usize].propagate(task.tag, &mut self.cx) {
+            let outcome =
+                self.propagators[task.propagator as usize].propagate(task.tag, &mut self.cx);
+            has_news = self.cx.change_count() != self.queue.head;
+            match outcome {
                 Ok(Status::Fixpoint) => {
-                    self.queue.wake(&self.cx.trail.changes);
+                    if has_news {
+                        self.queue.wake(&self.cx.trail.changes);
+                    }
                     self.queue.release(id);
                 }
                 Ok(Status::Unsettled) => self.queue.release(id),
@@ -171,6 +208,27 @@ impl Engine {
                 }
             }
         }
+    }
+
+    /// Takes a short cut to where the recurring tasks were heading. Says whether it moved a bound.
+    #[cold]
+    fn cut_creep_short(&mut self, tasks: &[TaskId]) -> Outcome<bool> {
+        let (mut system, changes) = (Vec::new(), self.cx.change_count());
+        for task in tasks.iter().map(|&id| self.queue.task(id)) {
+            self.propagators[task.propagator as usize].inequalities(
+                task.tag,
+                &self.cx,
+                &mut system,
+            );
+        }
+        elimination::eliminate(system, &mut self.cx)?;
+        Ok(self.cx.change_count() != changes)
+    }
+
+    /// Whether propagators see the variable only through its bounds. Only at the root.
+    pub fn is_read_by_bounds(&mut self, var: Var) -> bool {
+        self.queue.take_in_new_tasks(self.cx.var_count());
+        self.queue.reads_only_bounds(var)
     }
 
     /// The constraint that met the last conflict.
@@ -202,11 +260,11 @@ impl Engine {
     /// Adds earlier atoms that imply `needed`, which `entry` made true. A decision has none.
     #[inline]
     pub fn explain(&mut self, entry: usize, needed: Atom, premises: &mut Vec<Atom>) {
-        let cause = *self.cx.cause(entry);
+        let logged = self.cx.entry(entry);
         self.explain_reason(
-            cause.reason,
-            cause.stated,
-            self.cx.claim_of(entry, needed),
+            logged.reason,
+            logged.stated(),
+            logged.question(needed),
             entry,
             premises,
         );
@@ -215,7 +273,7 @@ impl Engine {
     /// Notes that an entry's reason helped to derive a nogood.
     #[inline]
     pub fn mark_used(&mut self, entry: usize) {
-        if let Source::Nogood(position) = self.cx.cause(entry).reason.source() {
+        if let Source::Nogood(position) = self.cx.entry(entry).reason.source() {
             self.nogoods.mark_used(position);
         }
     }
@@ -239,12 +297,12 @@ impl Engine {
                 premises.extend(self.nogoods.atoms(position).filter(|&atom| atom != refuted));
             }
             Source::Listed(position) => {
-                let listed = domains.trail.listed[position as usize..].iter();
+                let listed = domains.history.listed[position as usize..].iter();
                 premises.extend(listed.take_while(|&&atom| atom != Atom::TRUE));
             }
             Source::Decision | Source::Axiom => {}
             Source::Slide => {
-                let (signed, from) = (stated.code.signed(), domains.trail.changes[entry].old);
+                let (signed, from) = (stated.code.signed(), domains.entry(entry).old);
                 premises.push(signed.at_least(from));
                 let (a, b) = (signed.orient(from), signed.orient(needed.value - 1));
                 domains.for_each_hole(var, a.min(b), a.max(b), |hole| {
@@ -264,6 +322,6 @@ impl Engine {
             "{:?} did not all precede {needed:?}",
             &premises[start..],
         );
-        self.cx.budget.charge(premises.len() - start + 1);
+        self.cx.budget.charge(2 * (premises.len() - start) + 2);
     }
 }

@@ -1,4 +1,7 @@
-//! How each variable's holes are stored. Bounds are authoritative: moving one clears no bits.
+//! How each variable's holes are stored.
+//!
+//! A small variable is its word, and its bounds are derived. For the others the bounds are
+//! authoritative, and moving one clears no bits.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,6 +18,8 @@ const MOST_SLOTS: u64 = 1 << 22;
 pub(super) enum Layout {
     /// At most two adjacent values, so every change is to a bound.
     Pair,
+    /// A span of at most 64, held in [`Small`]. Its bitset is the root's domain.
+    Small,
     /// A bitset over the span.
     Dense,
     /// No hole so far; the first one picks a layout.
@@ -44,7 +49,34 @@ pub(super) struct WideDomain {
     pub holes: BTreeMap<i64, u32>,
 }
 
+/// Exactly the values that a small variable has left. Other variables have none here.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Small {
+    pub live: u64,
+    pub base: i64,
+}
+
+impl Small {
+    /// The value's bit, or zero if it is outside the word.
+    #[inline(always)]
+    pub fn bit_of(self, value: i64) -> u64 {
+        let slot = value.wrapping_sub(self.base) as u64;
+        u64::from(slot < 64) << (slot % 64)
+    }
+
+    /// The lower bounds of the variable and of its negation.
+    #[inline(always)]
+    pub fn lower_bounds(self) -> [i64; 2] {
+        // The extra bits spare a test for zero.
+        let (first, last) = ((self.live | 1 << 63).trailing_zeros(), (self.live | 1).ilog2());
+        [self.base + i64::from(first), -self.base - i64::from(last)]
+    }
+}
+
 impl Shape {
+    pub fn has_slots(&self) -> bool {
+        !matches!(self.layout, Layout::Interval | Layout::Wide(_))
+    }
     /// Points at the trail's first word, which is all ones for ever.
     fn without_bitset(layout: Layout, base: i64) -> Self {
         Self { layout, base, slots: 2, first_word: 0, first_slot: 0 }
@@ -60,7 +92,24 @@ impl Domains {
         }
     }
 
-    /// A set of more than `most_listed` values is not given a bitset.
+    /// Lays the variable out anew, for a set that holds its domain. Only a set of at most
+    /// `most_listed` values is sure to get a bitset.
+    pub(super) fn lay_out(&mut self, var: Var, set: &Arc<IntSet>, most_listed: u64) {
+        let shape = self.shape_for_set(set, most_listed);
+        self.adopt(var, shape);
+    }
+
+    /// Above the root a variable cannot become small, since its changes are logged another way.
+    pub(super) fn adopt(&mut self, var: Var, mut shape: Shape) {
+        if shape.layout == Layout::Dense && shape.slots <= 64 && self.level() == 0 {
+            shape.layout = Layout::Small;
+            let word = &mut self.trail.words[shape.first_word as usize];
+            *word &= bits::span(0, shape.slots as usize - 1);
+            self.small[var.index()] = Small { live: *word, base: shape.base };
+        }
+        self.shapes[var.index()] = shape;
+    }
+
     pub(super) fn shape_for_set(&mut self, set: &Arc<IntSet>, most_listed: u64) -> Shape {
         let (lo, hi) = set.bounds().expect("a domain is never empty");
         let (span, len) = (hi.abs_diff(lo) + 1, set.len());
@@ -81,7 +130,7 @@ impl Domains {
     }
 
     fn full_bitset(&mut self, layout: Layout, base: i64, slots: usize) -> Shape {
-        let first_word = self.trail.new_words(slots.div_ceil(64), u64::MAX).0;
+        let first_word = self.new_words(slots.div_ceil(64), u64::MAX).0;
         let first_slot = self.slot_total;
         self.slot_total += slots as u32;
         Shape { layout, base, slots: slots as u32, first_word, first_slot }
@@ -90,8 +139,9 @@ impl Domains {
     /// Gives an interval somewhere to keep holes, at any depth of the search.
     #[cold]
     pub(super) fn make_room_for_holes(&mut self, var: Var) {
-        let root = IntSet::interval(self.root_lower(var.plus()), -self.root_lower(-var.plus()));
-        self.shapes[var.index()] = self.shape_for_set(&Arc::new(root), 0);
+        let lower = if self.level() == 0 { &self.lower } else { &self.root_lower };
+        let root = IntSet::interval(lower[var.plus().index()], -lower[(-var.plus()).index()]);
+        self.lay_out(var, &Arc::new(root), 0);
     }
 
     /// Gives the variable a bitset, unless it has too many values. Only at the root.
@@ -99,11 +149,11 @@ impl Domains {
     /// The methods that speak of slots or words need this to have succeeded.
     pub fn give_slots(&mut self, var: Var) -> bool {
         debug_assert_eq!(self.level(), 0);
-        if matches!(self.shapes[var.index()].layout, Layout::Interval | Layout::Wide(_)) {
+        if !self.shapes[var.index()].has_slots() {
             if self.size(var) > MOST_SLOTS {
                 return false;
             }
-            self.shapes[var.index()] = self.shape_for_set(&Arc::new(self.to_set(var)), MOST_SLOTS);
+            self.lay_out(var, &Arc::new(self.to_set(var)), MOST_SLOTS);
         }
         true
     }
@@ -154,8 +204,15 @@ impl Domains {
     }
 
     /// Which of the slots from `64 * index` on hold a remaining value.
-    #[inline]
+    #[inline(always)]
     pub fn live_word(&self, var: Var, index: usize) -> u64 {
+        match self.small[var.index()].live {
+            0 => self.large_live_word(var, index),
+            live => live,
+        }
+    }
+
+    fn large_live_word(&self, var: Var, index: usize) -> u64 {
         let (first, last) = self.bound_slots(var);
         let start = index * 64;
         if last < start || first >= start + 64 {
@@ -165,20 +222,13 @@ impl Domains {
         word & bits::span(first.saturating_sub(start), (last - start).min(63))
     }
 
-    /// [`Domains::live_word`] for a variable of at most 64 slots.
-    #[inline]
-    pub fn only_word(&self, var: Var) -> u64 {
-        let (first, last) = self.bound_slots(var);
-        self.trail.words[self.shapes[var.index()].first_word as usize] & bits::span(first, last)
-    }
-
-    /// Whether a value between the bounds is absent.
+    /// Whether a value between the bounds of a large variable is absent.
     #[inline]
     pub(super) fn is_hole(&self, var: Var, value: i64) -> bool {
         let shape = &self.shapes[var.index()];
         match shape.layout {
-            Layout::Pair | Layout::Dense => !self.has_bit(shape, (value - shape.base) as usize),
-            Layout::Interval => false,
+            Layout::Pair | Layout::Interval => false,
+            Layout::Dense => !self.has_bit(shape, (value - shape.base) as usize),
             _ => self.is_sparse_hole(var, value),
         }
     }
@@ -199,11 +249,21 @@ impl Domains {
     }
 
     /// The least remaining value that is not below `from`, which must lie between the bounds.
-    #[inline]
+    #[inline(always)]
     pub(super) fn skip_holes(&self, signed: Signed, from: i64) -> i64 {
         let shape = &self.shapes[signed.var().index()];
         match shape.layout {
             Layout::Pair | Layout::Interval => from,
+            Layout::Small => {
+                let Small { live, base } = self.small[signed.var().index()];
+                let slot = signed.orient(from) - base;
+                let steps = if signed.is_negated() {
+                    (live << (63 - slot)).leading_zeros()
+                } else {
+                    (live >> slot).trailing_zeros()
+                };
+                from + i64::from(steps)
+            }
             Layout::Dense => {
                 let origin = i64::from(shape.first_word) * 64 - shape.base;
                 if signed.is_negated() {
@@ -242,13 +302,19 @@ impl Domains {
         self.value_in_slot(var, slot)
     }
 
-    /// Visits the values of `lo..=hi` that were removed one by one, and perhaps some that the
-    /// domain never had. The range must lie within the root's bounds.
+    /// Visits the values of `lo..=hi` that were removed one by one, and perhaps some that were
+    /// absent for another reason. The range must lie within the root's bounds.
     pub(super) fn for_each_hole(&self, var: Var, lo: i64, hi: i64, mut visit: impl FnMut(i64)) {
         let shape = &self.shapes[var.index()];
         match shape.layout {
             _ if lo > hi => {}
             Layout::Pair | Layout::Interval => {}
+            Layout::Small => {
+                let gone =
+                    self.trail.words[shape.first_word as usize] & !self.small[var.index()].live;
+                let within = bits::span((lo - shape.base) as usize, (hi - shape.base) as usize);
+                bits::ones(gone & within).for_each(|slot| visit(shape.base + slot as i64));
+            }
             Layout::Wide(index) => {
                 self.wide[index as usize].holes.range(lo..=hi).for_each(|(&hole, _)| visit(hole));
             }

@@ -1,13 +1,9 @@
-//! Changes to domains.
-//!
-//! While explaining, an entry claims only what its reason proves. Whatever else follows gets an
-//! entry of its own: a bound sliding past holes, the bounds of an assignment, and the assignment
-//! when two bounds meet.
+//! Changes to domains. Each is first written to the history, if that is on, and then made.
 
-use super::atom::Code;
+use super::history::NO_ENTRY;
 use super::layout::Layout;
-use super::trail::{Cause, Change, NO_ENTRY, REPLACED};
-use super::{Atom, Domains, Fact, Reason, Signed, Var, View, bits};
+use super::trail::{Change, Event, Kind};
+use super::{Atom, Domains, Fact, Reason, Signed, Var, View, Word, bits};
 use crate::model::IntSet;
 
 /// To lose more values at once, a wide domain is replaced.
@@ -42,49 +38,44 @@ impl Domains {
         self.refuse(Atom::FALSE, reason)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_lower(&mut self, signed: Signed, value: i64, reason: Reason) -> Outcome {
         if value <= self.lower(signed) { Ok(()) } else { self.raise(signed, value, reason) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_min(&mut self, view: View, value: i64, reason: Reason) -> Outcome {
         self.set_lower(view.signed, value - view.offset, reason)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_max(&mut self, view: View, value: i64, reason: Reason) -> Outcome {
         self.set_min(-view, -value, reason)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, view: View, value: i64, reason: Reason) -> Outcome {
         let (var, value) = (view.var(), view.to_var(value));
-        if self.has(var, value) { self.remove_present(var, value, reason) } else { Ok(()) }
+        let small = self.small[var.index()];
+        if small.live == 0 {
+            return self.remove_from_large(var, value, reason);
+        }
+        match small.bit_of(value) & small.live {
+            0 => Ok(()),
+            bit => self.remove_from_small(var, bit, reason),
+        }
     }
 
     /// Removes the values in some slots of one word. They must all still be there.
+    #[inline]
     pub fn remove_slots(&mut self, var: Var, index: usize, slots: u64, reason: Reason) -> Outcome {
         debug_assert_eq!(slots & !self.live_word(var, index), 0);
-        let (first, last) = self.bound_slots(var);
-        let bit_of = |slot: usize| if slot / 64 == index { slots & 1 << (slot % 64) } else { 0 };
-        let (at_lower, at_upper) = (bit_of(first), bit_of(last));
-        let inner = slots & !(at_lower | at_upper);
-        if self.is_explaining() {
-            for slot in bits::ones(inner) {
-                self.punch(var, self.value_in_slot(var, index * 64 + slot), reason);
-            }
-        } else if inner != 0 {
-            self.clear_bits(var, self.shapes[var.index()].first_word + index as u32, inner);
+        if self.small[var.index()].live != 0 {
+            return self.remove_from_small(var, slots, reason);
         }
-        let (lo, hi) = self.bounds(var);
-        if at_lower != 0 {
-            self.remove_present(var, lo, reason)?;
-        }
-        if at_upper != 0 {
-            self.remove_present(var, hi, reason)?;
-        }
-        Ok(())
+        bits::ones(slots).try_for_each(|bit| {
+            self.remove_from_large(var, self.value_in_slot(var, index * 64 + bit), reason)
+        })
     }
 
     /// Removes the values outside the set. Only at the root.
@@ -94,152 +85,190 @@ impl Domains {
         self.set_min(var.view(), lo, Reason::AXIOM)?;
         self.set_max(var.view(), hi, Reason::AXIOM)?;
         let lost = self.to_set(var).intersection(&kept.complement(lo, hi));
-        if lost.len() <= MOST_REMOVED_SINGLY
-            || !matches!(self.shapes[var.index()].layout, Layout::Interval | Layout::Wide(_))
-        {
+        if lost.len() <= MOST_REMOVED_SINGLY || self.shapes[var.index()].has_slots() {
             return lost
                 .values()
                 .try_for_each(|value| self.remove(var.view(), value, Reason::AXIOM));
         }
-        self.shapes[var.index()] = self.shape_for_set(&kept.into(), 0);
-        self.trail.changes.push(Change { code: Code::hole(var), word: REPLACED, old: 0 });
+        self.lay_out(var, &kept.into(), 0);
+        self.push_change(var.plus(), Kind::Replaced, 0, 0);
         Ok(())
     }
 
+    #[cold]
     fn refuse(&mut self, atom: Atom, reason: Reason) -> Conflict {
         self.wipeout = Wipeout { atom, reason };
         Conflict
     }
 
     fn raise(&mut self, signed: Signed, value: i64, reason: Reason) -> Outcome {
-        let (stated, upper) = (signed.at_least(value), self.upper(signed));
+        let upper = self.upper(signed);
         if value > upper {
-            return Err(self.refuse(stated, reason));
-        }
-        if self.is_pair(signed.var()) {
-            self.move_bound(signed, value, stated, reason);
-            return Ok(());
+            return Err(self.refuse(signed.at_least(value), reason));
         }
         let landing = self.skip_holes(signed, value);
-        if self.is_explaining() && landing != value {
-            self.move_bound(signed, value, stated, reason);
-            self.land(signed, landing, Reason::SLIDE);
+        if self.is_explaining() {
+            self.history.log_bound(signed, self.lower(signed), value, reason);
+            if landing != value {
+                self.history.log_bound(signed, value, landing, Reason::SLIDE);
+            }
+            if landing == upper && !self.is_pair(signed.var()) {
+                self.history.log_fixing(signed.var(), signed.orient(landing), Reason::BOUNDS_MET);
+            }
+        }
+        let small = self.small[signed.var().index()];
+        if small.live == 0 {
+            self.move_bound(signed, landing, upper);
         } else {
-            self.land(signed, landing, reason);
+            let bit = small.bit_of(signed.orient(landing));
+            let kept = if signed.is_negated() { bit | (bit - 1) } else { bit.wrapping_neg() };
+            self.set_live(signed.var(), small.live & kept);
         }
         Ok(())
-    }
-
-    /// Moves the bound of a variable that is not a pair to one of its values.
-    #[inline]
-    fn land(&mut self, signed: Signed, value: i64, reason: Reason) {
-        self.move_bound(signed, value, signed.at_least(value), reason);
-        if value == self.upper(signed) {
-            self.log_fixed(signed.var(), signed.orient(value), Reason::BOUNDS_MET);
-        }
     }
 
     fn assign(&mut self, var: Var, value: i64, reason: Reason) -> Outcome {
-        let (lo, hi) = self.bounds(var);
         if !self.has(var, value) {
             return Err(self.refuse(var.equal(value), reason));
+        } else if self.is_fixed(var) {
+            return Ok(());
+        } else if self.is_pair(var) {
+            return self.settle_pair(var.equal(value), reason);
         }
-        if lo == hi {
+        let sides = [(var.plus(), value), (-var.plus(), -value)];
+        if self.is_explaining() {
+            self.history.log_fixing(var, value, reason);
+            for (signed, bound) in sides {
+                if self.lower(signed) < bound {
+                    self.history.log_bound(signed, self.lower(signed), bound, Reason::ASSIGNMENT);
+                }
+            }
+        }
+        let small = self.small[var.index()];
+        if small.live != 0 {
+            self.set_live(var, small.bit_of(value));
             return Ok(());
         }
-        let is_pair = self.is_pair(var);
-        if !is_pair {
-            self.log_fixed(var, value, reason);
-        }
-        for (signed, bound) in [(var.plus(), value), (-var.plus(), -value)] {
-            match (self.lower(signed) < bound, is_pair) {
-                (false, _) => {}
-                (true, true) => self.move_bound(signed, bound, var.equal(value), reason),
-                _ => self.move_bound(signed, bound, signed.at_least(bound), Reason::ASSIGNMENT),
+        for (signed, bound) in sides {
+            if self.lower(signed) < bound {
+                self.move_bound(signed, bound, self.upper(signed));
             }
         }
         Ok(())
     }
 
-    fn remove_present(&mut self, var: Var, value: i64, reason: Reason) -> Outcome {
-        let (lo, hi) = self.bounds(var);
-        if lo < value && value < hi {
-            self.punch(var, value, reason);
-            return Ok(());
+    /// Makes an open `=` or `!=` on a pair true, by the bound that says the same.
+    fn settle_pair(&mut self, posted: Atom, reason: Reason) -> Outcome {
+        let bound = self.canonical(posted);
+        self.raise(bound.code.signed(), bound.value, reason)?;
+        if self.is_explaining() {
+            self.history.entries.last_mut().expect("it was just logged").posted = posted.code;
         }
-        if lo == hi {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn remove_from_small(&mut self, var: Var, slots: u64, reason: Reason) -> Outcome {
+        let kept = self.small[var.index()].live & !slots;
+        if kept == 0 || self.is_explaining() {
+            return self.log_and_remove_from_small(var, slots, reason);
+        }
+        self.set_live(var, kept);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn log_and_remove_from_small(&mut self, var: Var, slots: u64, reason: Reason) -> Outcome {
+        let (small, (lo, hi)) = (self.small[var.index()], self.bounds(var));
+        // If all must go, the greatest is the one refused.
+        let is_wipeout = slots == small.live;
+        let removed = if is_wipeout { slots & !small.bit_of(hi) } else { slots };
+        if removed != 0 && self.is_explaining() {
+            bits::ones(removed)
+                .for_each(|slot| self.log_hole(var, small.base + slot as i64, reason));
+            self.set_live(var, small.live & !removed);
+            for (signed, old) in [(var.plus(), lo), (-var.plus(), -hi)] {
+                if self.lower(signed) != old {
+                    self.history.log_bound(signed, old, self.lower(signed), Reason::SLIDE);
+                }
+            }
+            if let Some(value) = self.value(var.view()) {
+                self.history.log_fixing(var, value, Reason::BOUNDS_MET);
+            }
+        }
+        if is_wipeout { Err(self.refuse(var.not_equal(hi), reason)) } else { Ok(()) }
+    }
+
+    fn remove_from_large(&mut self, var: Var, value: i64, reason: Reason) -> Outcome {
+        let (lo, hi) = self.bounds(var);
+        if !self.has(var, value) {
+            return Ok(());
+        } else if lo == hi {
             return Err(self.refuse(var.not_equal(value), reason));
+        } else if self.is_pair(var) {
+            return self.settle_pair(var.not_equal(value), reason);
+        }
+        if (lo < value && value < hi) || self.is_explaining() {
+            if self.shapes[var.index()].layout == Layout::Interval {
+                self.make_room_for_holes(var);
+                return self.remove(var.view(), value, reason);
+            }
+            self.punch(var, value, reason);
+        }
+        if lo < value && value < hi {
+            return Ok(());
         }
         let signed = if value == lo { var.plus() } else { -var.plus() };
-        let next = signed.orient(value) + 1;
-        if self.is_pair(var) {
-            self.move_bound(signed, next, var.not_equal(value), reason);
-            return Ok(());
-        }
-        if self.is_explaining() {
-            self.punch(var, value, reason);
-        }
-        self.land(signed, self.skip_holes(signed, next), Reason::SLIDE);
-        Ok(())
+        self.raise(signed, self.skip_holes(signed, signed.orient(value) + 1), Reason::SLIDE)
     }
 
-    /// Makes a hole, leaving the bounds alone.
-    #[inline]
+    /// Makes a hole in a large domain, leaving the bounds alone.
     fn punch(&mut self, var: Var, value: i64, reason: Reason) {
-        if self.shapes[var.index()].layout == Layout::Interval {
-            self.make_room_for_holes(var);
-        }
-        let (shape, entry) = (self.shapes[var.index()], self.entry_count() as u32);
+        let shape = self.shapes[var.index()];
         if let Layout::Wide(index) = shape.layout {
-            self.wide[index as usize].holes.insert(value, entry);
-            self.trail.changes.push(Change { code: Code::hole(var), word: NO_ENTRY, old: value });
+            self.wide[index as usize].holes.insert(value, NO_ENTRY);
         } else {
             let slot = self.slot_from(&shape, value);
-            self.clear_bits(var, shape.first_word + (slot / 64) as u32, 1 << (slot % 64));
-            if self.is_explaining() {
-                let (entries, slot) =
-                    (&mut self.trail.hole_entries, shape.first_slot as usize + slot);
-                if slot >= entries.len() {
-                    entries.resize(self.slot_total as usize, NO_ENTRY);
-                }
-                entries[slot] = entry;
-            }
+            let word = Word(shape.first_word).at(slot / 64);
+            self.store(word, self.load(word) & !(1 << (slot % 64)));
         }
         if self.is_explaining() {
-            self.log_cause(var.not_equal(value), reason, NO_ENTRY);
+            self.log_hole(var, value, reason);
         }
+        self.push_change(var.plus(), Kind::Hole, 0, value);
     }
 
-    #[inline]
-    fn clear_bits(&mut self, var: Var, word: u32, cleared: u64) {
-        let old = self.trail.words[word as usize];
-        self.trail.words[word as usize] = old & !cleared;
-        self.trail.changes.push(Change { code: Code::hole(var), word, old: old as i64 });
+    /// Has no branch, since which events happen is as good as random.
+    #[inline(always)]
+    fn set_live(&mut self, var: Var, live: u64) {
+        let small = &mut self.small[var.index()];
+        let old = std::mem::replace(&mut small.live, live);
+        let (new, bounds) = (small.lower_bounds(), &mut self.lower[var.plus().index()..][..2]);
+        let (lower_moved, upper_moved) = (new[0] != bounds[0], new[1] != bounds[1]);
+        bounds.copy_from_slice(&new);
+        let events = Event::Lower.when(lower_moved)
+            | Event::Upper.when(upper_moved)
+            | Event::Bounds.when(lower_moved | upper_moved)
+            | Event::Fixed.when(new[0] == -new[1]);
+        self.push_change(var.plus(), Kind::Small, events, old as i64);
     }
 
-    #[inline]
-    fn move_bound(&mut self, signed: Signed, value: i64, stated: Atom, reason: Reason) {
-        if self.is_explaining() {
-            let entry = self.entry_count() as u32;
-            let previous = std::mem::replace(&mut self.trail.bound_entries[signed.index()], entry);
-            self.log_cause(stated, reason, previous);
-        }
+    #[inline(always)]
+    fn move_bound(&mut self, signed: Signed, value: i64, upper: i64) {
         let old = std::mem::replace(&mut self.lower[signed.index()], value);
-        self.trail.changes.push(Change { code: Code::bound(signed), word: NO_ENTRY, old });
+        let events = Event::of_bound(signed).when(true)
+            | Event::Bounds.when(true)
+            | Event::Fixed.when(value == upper);
+        self.push_change(signed, Kind::Bound, events, old);
     }
 
-    #[inline]
-    fn log_fixed(&mut self, var: Var, value: i64, reason: Reason) {
-        if self.is_explaining() {
-            self.trail.fixed_entries[var.index()] = self.entry_count() as u32;
-            self.log_cause(var.equal(value), reason, NO_ENTRY);
-        }
-        self.trail.changes.push(Change { code: Code::fixed(var), word: NO_ENTRY, old: value });
-    }
-
-    #[inline]
-    fn log_cause(&mut self, stated: Atom, reason: Reason, previous: u32) {
-        let level = self.level() as u32;
-        self.trail.causes.push(Cause { stated, reason, level, previous });
+    #[inline(always)]
+    fn push_change(&mut self, signed: Signed, kind: Kind, events: u8, old: i64) {
+        self.trail.changes.push(Change {
+            signed,
+            kind,
+            events: events | Event::Any.when(true),
+            old,
+        });
     }
 }

@@ -3,11 +3,14 @@
 //! Two watched atoms with blockers, as in MiniSat. Learnt nogoods are kept in three tiers by LBD,
 //! the number of levels that they span (Oh, 2015).
 
+use std::ops::RangeInclusive;
+
 use super::atom::Code;
+use super::layout::Small;
 use super::packed::{Packed, Packer};
 use super::reason::Source;
-use super::trail::{Change, NO_ENTRY, REPLACED};
-use super::watches::{Watcher, Watches};
+use super::trail::{Change, Event, Kind};
+use super::watches::{Directory, Watcher, Watches};
 use super::{Atom, Context, Domains, Origin, Outcome, Reason, bits};
 
 /// Nogoods up to this LBD are kept for good.
@@ -32,7 +35,7 @@ pub(super) struct Nogoods {
     headers: Vec<Header>,
     packer: Packer,
     watches: Watches,
-    /// The first trail entry whose watchers have not been visited.
+    /// The first change whose watchers have not been visited.
     pub head: usize,
 }
 
@@ -82,11 +85,16 @@ impl Nogoods {
         header.grace = if header.lbd <= MIDDLE_LBD { 2 } else { 1 };
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn propagate(&mut self, cx: &mut Context) -> Outcome {
-        if self.watches.is_empty() {
-            self.head = cx.entry_count();
+        if self.watches.is_empty() || self.head == cx.change_count() {
+            self.head = cx.change_count();
+            return Ok(());
         }
+        self.catch_up(cx)
+    }
+
+    fn catch_up(&mut self, cx: &mut Context) -> Outcome {
         while let Some(&change) = cx.trail.changes.get(self.head) {
             self.head += 1;
             self.wake(change, cx)?;
@@ -95,44 +103,75 @@ impl Nogoods {
     }
 
     /// Visits the watchers of every atom that the change made true.
-    #[inline]
-    fn wake(&mut self, Change { code, word, old }: Change, cx: &mut Context) -> Outcome {
-        let var = code.var();
-        if code.is_bound() {
-            let (signed, new) = (code.signed(), cx.lower(code.signed()));
-            self.visit(code, old + 1, new, cx)?;
-            let (lo, hi) = if signed.is_negated() { (1 - new, -old) } else { (old, new - 1) };
-            return self.visit(Code::hole(var), lo, hi, cx);
+    #[inline(always)]
+    fn wake(&mut self, Change { signed, kind, events, old }: Change, cx: &mut Context) -> Outcome {
+        let (var, holes) = (signed.var(), Code::hole(signed.var()));
+        match kind {
+            Kind::Bound => {
+                let new = cx.lower(signed);
+                self.visit_range(Code::bound(signed), old + 1, new, cx)?;
+                let (lo, hi) = if signed.is_negated() { (1 - new, -old) } else { (old, new - 1) };
+                self.visit_range(holes, lo, hi, cx)?;
+            }
+            Kind::Small => {
+                let now = cx.small[var.index()];
+                let before = Small { live: old as u64, ..now };
+                if let Some(directory) = self.watches.directory(holes) {
+                    self.visit(
+                        holes,
+                        directory,
+                        directory.lists_for_word(before.live & !now.live, now.base),
+                        now.base..=now.base + 63,
+                        cx,
+                    )?;
+                }
+                for (signed, old) in [signed, -signed].into_iter().zip(before.lower_bounds()) {
+                    if events & Event::of_bound(signed).when(true) != 0 {
+                        self.visit_range(Code::bound(signed), old + 1, cx.lower(signed), cx)?;
+                    }
+                }
+            }
+            Kind::Hole => self.visit_range(holes, old, old, cx)?,
+            Kind::Replaced => {
+                self.visit_range(holes, cx.root_lower(signed), -cx.root_lower(-signed), cx)?
+            }
         }
-        if word == NO_ENTRY {
-            return self.visit(code, old, old, cx);
-        }
-        if self.watches.directory(code).is_none() {
-            return Ok(());
-        }
-        if word == REPLACED {
-            return self.visit(code, cx.root_lower(var.plus()), -cx.root_lower(-var.plus()), cx);
-        }
-        if cx.is_explaining() {
-            let value = cx.cause(self.head - 1).stated.value;
-            return self.visit(code, value, value, cx);
-        }
-        let first_slot = (word - cx.shapes[var.index()].first_word) as usize * 64;
-        for bit in bits::ones(old as u64 & !cx.trail.words[word as usize]) {
-            let value = cx.value_in_slot(var, first_slot + bit);
-            self.visit(code, value, value, cx)?;
+        if events & Event::Fixed.when(true) != 0 {
+            self.visit_range(Code::fixed(var), cx.lower(var.plus()), cx.lower(var.plus()), cx)?;
         }
         Ok(())
     }
 
-    #[inline]
-    fn visit(&mut self, code: Code, lo: i64, hi: i64, cx: &mut Context) -> Outcome {
+    #[inline(always)]
+    fn visit_range(&mut self, code: Code, lo: i64, hi: i64, cx: &mut Context) -> Outcome {
         let Some(directory) = self.watches.directory(code) else { return Ok(()) };
-        for list in bits::ones(directory.lists_for(lo, hi)) {
+        match directory.lists_for(lo, hi) {
+            0 => Ok(()),
+            lists => self.visit(code, directory, lists, lo..=hi, cx),
+        }
+    }
+
+    fn visit(
+        &mut self,
+        code: Code,
+        directory: Directory,
+        lists: u64,
+        values: RangeInclusive<i64>,
+        cx: &mut Context,
+    ) -> Outcome {
+        for list in bits::ones(lists) {
             let index = directory.first_list as usize + list;
             let mut watchers = std::mem::take(&mut self.watches.lists[index]);
-            cx.budget.charge(watchers.len());
-            let outcome = self.visit_list(&mut watchers, code, directory.is_shared(), cx);
+            cx.budget.charge(2 + 2 * watchers.len());
+            let outcome = match (code.is_bound(), directory.is_shared()) {
+                (_, false) => self.visit_list(&mut watchers, code, |_, _| true, cx),
+                (true, true) => {
+                    self.visit_list(&mut watchers, code, |atom, _| values.contains(&atom.value), cx)
+                }
+                (false, true) => {
+                    self.visit_list(&mut watchers, code, |atom, domains| domains.is_true(atom), cx)
+                }
+            };
             // A shared list may have gained watchers meanwhile.
             watchers.append(&mut self.watches.lists[index]);
             if watchers.is_empty() {
@@ -148,7 +187,7 @@ impl Nogoods {
         &mut self,
         watchers: &mut Vec<Watcher>,
         code: Code,
-        is_shared: bool,
+        has_fired: impl Fn(Atom, &Domains) -> bool,
         domains: &mut Domains,
     ) -> Outcome {
         let Self { arena, packer, watches, .. } = self;
@@ -158,8 +197,8 @@ impl Nogoods {
             watchers[kept] = watcher;
             (next, kept) = (next + 1, kept + 1);
             let (watched, blocker) = (Packed { code, value: watcher.value }, watcher.blocker);
-            if domains.is_false(packer.unpack(blocker))
-                || (is_shared && !domains.is_true(packer.unpack(watched)))
+            if !has_fired(packer.unpack(watched), domains)
+                || domains.is_false(packer.unpack(blocker))
             {
                 continue;
             }
@@ -197,13 +236,39 @@ impl Nogoods {
     pub fn clean_up(&mut self, domains: &mut Domains) {
         let positions = self.positions();
         let mut is_reason = vec![false; positions.len()];
-        for cause in &domains.trail.causes {
+        for cause in &domains.history.entries {
             if let Source::Nogood(position) = cause.reason.source() {
                 is_reason[self.header_index(position)] = true;
             }
         }
         let is_doomed = self.choose_victims(&positions, &is_reason);
+        self.compact(&positions, &is_doomed, &is_reason, domains);
+    }
 
+    /// Removes and returns the learnt nogoods outside the first tier. Only at the root.
+    pub fn take_learnt(&mut self, domains: &mut Domains) -> Vec<(Vec<Atom>, u32)> {
+        let (positions, is_taken) = (
+            self.positions(),
+            self.headers.iter().map(|header| header.lbd > CORE_LBD).collect::<Vec<_>>(),
+        );
+        let taken: Vec<_> = (0..positions.len())
+            .filter(|&index| is_taken[index])
+            .map(|index| (self.atoms(positions[index] as u32).collect(), self.headers[index].lbd))
+            .collect();
+        if !taken.is_empty() {
+            self.compact(&positions, &is_taken, &vec![false; positions.len()], domains);
+        }
+        taken
+    }
+
+    /// Rebuilds the store without the doomed nogoods, or what the root has decided.
+    fn compact(
+        &mut self,
+        positions: &[usize],
+        is_doomed: &[bool],
+        is_reason: &[bool],
+        domains: &mut Domains,
+    ) {
         let (arena, packer) = (std::mem::take(&mut self.arena), std::mem::take(&mut self.packer));
         let headers = std::mem::take(&mut self.headers);
         self.watches.clear();
@@ -219,7 +284,7 @@ impl Nogoods {
                 moved_to[index] = self.store(open.map(|(_, atom)| atom), header, domains);
             }
         }
-        for cause in &mut domains.trail.causes {
+        for cause in &mut domains.history.entries {
             if let Source::Nogood(position) = cause.reason.source() {
                 cause.reason = moved_to[arena[position as usize].value as usize];
             }

@@ -1,37 +1,18 @@
 //! Questions about the domains as they were. They can be asked only while explaining.
 
+use super::history::NO_ENTRY;
 use super::layout::Layout;
-use super::trail::NO_ENTRY;
-use super::{Atom, Cause, Domains, Fact, Signed, Var, View};
+use super::{Atom, Domains, Fact, Signed, Var, View};
 
 impl Domains {
-    #[inline]
-    pub fn cause(&self, entry: usize) -> &Cause {
-        &self.trail.causes[entry]
-    }
-
     /// The entry that made a true atom true, or `None` if it holds at the root.
     #[inline]
     pub fn entry_of(&self, atom: Atom) -> Option<usize> {
         debug_assert!(self.is_true(atom), "{atom:?} is not true");
         match self.canonical(atom).fact() {
             Fact::AtLeast(signed, value) => self.entry_of_bound(signed, value),
-            Fact::Equal(var, _) => self.if_current(self.trail.fixed_entries[var.index()], atom),
+            Fact::Equal(var, _) => self.if_current(self.history.of_fixing[var.index()], atom),
             Fact::NotEqual(var, value) => self.entry_of_absence(var, value),
-        }
-    }
-
-    /// The weakest bound that a bound's entry must prove for `needed` to follow from it;
-    /// for any other entry, what it states.
-    #[inline]
-    pub fn claim_of(&self, entry: usize, needed: Atom) -> Atom {
-        let stated = self.cause(entry).stated;
-        match (stated.fact(), needed.fact()) {
-            (Fact::AtLeast(..), Fact::AtLeast(..)) => needed,
-            (Fact::AtLeast(signed, _), Fact::NotEqual(_, value)) => {
-                signed.at_least(signed.orient(value) + 1)
-            }
-            _ => stated,
         }
     }
 
@@ -40,9 +21,9 @@ impl Domains {
         if self.root_lower(signed) >= value {
             return None;
         }
-        let mut entry = self.trail.bound_entries[signed.index()] as usize;
-        while self.trail.changes[entry].old >= value {
-            entry = self.trail.causes[entry].previous as usize;
+        let mut entry = self.history.of_bound[signed.index()] as usize;
+        while self.entry(entry).old >= value {
+            entry = self.entry(entry).previous as usize;
         }
         Some(entry)
     }
@@ -55,13 +36,20 @@ impl Domains {
         let shape = &self.shapes[var.index()];
         let hole = match shape.layout {
             Layout::Pair | Layout::Interval => None,
+            Layout::Small => {
+                let slot = self.slot_of(var, value).filter(|&slot| self.has_bit(shape, slot))?;
+                let entry = self.history.of_hole.get(shape.first_slot as usize + slot);
+                entry
+                    .copied()
+                    .filter(|&entry| self.if_current(entry, var.not_equal(value)).is_some())
+            }
             Layout::Wide(index) => {
                 let wide = &self.wide[index as usize];
                 wide.root.contains(value).then(|| wide.holes.get(&value).copied())?
             }
             Layout::Dense | Layout::Ranked(_) => {
                 let slot = self.slot_of(var, value)?;
-                let entry = self.trail.hole_entries.get(shape.first_slot as usize + slot);
+                let entry = self.history.of_hole.get(shape.first_slot as usize + slot);
                 (!self.has_bit(shape, slot)).then(|| entry.copied().unwrap_or(NO_ENTRY))
             }
         };
@@ -75,8 +63,8 @@ impl Domains {
     /// An entry remembered from an abandoned branch means that the atom holds at the root.
     #[inline]
     fn if_current(&self, entry: u32, atom: Atom) -> Option<usize> {
-        let cause = self.trail.causes.get(entry as usize)?;
-        (cause.stated == atom).then_some(entry as usize)
+        let cause = self.history.entries.get(entry as usize)?;
+        (cause.stated() == atom).then_some(entry as usize)
     }
 
     /// The domains just before an entry was made.
@@ -95,12 +83,12 @@ pub struct Past<'a> {
 impl<'a> Past<'a> {
     #[inline]
     pub fn lower(self, signed: Signed) -> i64 {
-        let trail = &self.domains.trail;
+        let history = &self.domains.history;
         let mut bound = self.domains.lower(signed);
-        let mut entry = trail.bound_entries[signed.index()];
+        let mut entry = history.of_bound[signed.index()];
         while entry != NO_ENTRY && entry as usize >= self.entry {
-            bound = trail.changes[entry as usize].old;
-            entry = trail.causes[entry as usize].previous;
+            bound = history.entries[entry as usize].old;
+            entry = history.entries[entry as usize].previous;
         }
         bound
     }
@@ -145,7 +133,7 @@ impl<'a> Past<'a> {
 
     /// What [`super::Context::noted`] was given, followed by later notes.
     pub fn note(self, payload: u32) -> &'a [i64] {
-        &self.domains.trail.notes[payload as usize..]
+        &self.domains.history.notes[payload as usize..]
     }
 
     /// Adds the view's two bounds.

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::{Atom, Budget, Domains, Outcome, Past, Reason, Subscriptions};
+use super::{Atom, Budget, Domains, Inequality, Outcome, Past, Reason, Subscriptions};
 
 /// The position of the model's constraint that a propagator or clause came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +41,9 @@ pub trait Propagator: Send {
     /// may hold more than the propagator had seen, never less.
     fn explain(&mut self, payload: u32, needed: Atom, past: Past, premises: &mut Vec<Atom>);
 
+    /// Adds linear inequalities that the task now enforces. They are asked for when it creeps.
+    fn inequalities(&self, _tag: u32, _domains: &Domains, _system: &mut Vec<Inequality>) {}
+
     /// The constraint behind a payload, for a propagator that serves several.
     fn origin(&self, _payload: u32) -> Option<Origin> {
         None
@@ -65,9 +68,9 @@ impl Context {
     /// A reason that needs more than one number; [`Past::note`] gives them back.
     #[inline]
     pub fn noted(&mut self, numbers: impl IntoIterator<Item = i64>) -> Reason {
-        let payload = self.domains.trail.notes.len() as u32;
+        let payload = self.domains.history.notes.len() as u32;
         if self.is_explaining() {
-            self.domains.trail.notes.extend(numbers);
+            self.domains.history.notes.extend(numbers);
         }
         self.reason(payload)
     }

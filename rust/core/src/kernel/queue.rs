@@ -3,11 +3,8 @@
 //! A task is a propagator and a tag. One propagator can so serve many constraints, with a task
 //! for each variable.
 
-use std::collections::VecDeque;
-
-use super::atom::Code;
-use super::trail::Change;
-use super::{Atom, Domains, Fact, Grouped, Signed, Var, View};
+use super::trail::{Change, Event};
+use super::{Atom, Domains, Fact, Grouped, Signed, Var, View, bits};
 
 /// Tasks run in this order, and first come first served within it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,68 +19,143 @@ pub enum Priority {
     Costly,
 }
 
+/// A task's number, with its priority in the last two bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct TaskId(u32);
+
+impl TaskId {
+    fn index(self) -> usize {
+        self.0 as usize >> 2
+    }
+
+    fn priority(self) -> usize {
+        self.0 as usize & 3
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Task {
     pub propagator: u32,
     pub tag: u32,
-    priority: Priority,
-    /// Queued, running or entailed: not to be woken.
-    busy: bool,
 }
 
-impl Task {
-    #[inline]
-    fn wake(&mut self, id: u32, waiting: &mut [VecDeque<u32>; 4]) {
-        if !self.busy {
-            self.busy = true;
-            waiting[self.priority as usize].push_back(id);
+/// The tasks that are waiting: a ring for each priority, interleaved, with room for every task.
+#[derive(Default)]
+struct Rings {
+    cells: Vec<[TaskId; 4]>,
+    heads: [usize; 4],
+    tails: [usize; 4],
+    /// By task: queued, running or entailed, and so not to be woken.
+    is_busy: Vec<bool>,
+    /// Scratch, with room for one more than every task.
+    woken: Vec<TaskId>,
+}
+
+impl Rings {
+    /// Adds those of the tasks that are not busy to the `count` in `woken`, and returns the new
+    /// count. It has no branch on that, since it is as good as random.
+    #[inline(always)]
+    fn mark(&mut self, tasks: &[TaskId], mut count: usize) -> usize {
+        let (woken, is_busy) = (&mut self.woken[..], &mut self.is_busy[..]);
+        for &id in tasks {
+            woken[count] = id;
+            count += usize::from(!std::mem::replace(&mut is_busy[id.index()], true));
         }
+        count
+    }
+
+    #[inline(always)]
+    fn enqueue_woken(&mut self, count: usize) {
+        let mask = self.cells.len().wrapping_sub(1);
+        for &id in &self.woken[..count] {
+            self.cells[self.tails[id.priority()] & mask][id.priority()] = id;
+            self.tails[id.priority()] += 1;
+        }
+    }
+
+    fn wake(&mut self, tasks: &[TaskId]) {
+        let count = self.mark(tasks, 0);
+        self.enqueue_woken(count);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<TaskId> {
+        let priority = (0..4).find(|&priority| self.heads[priority] != self.tails[priority])?;
+        self.heads[priority] += 1;
+        Some(self.cells[(self.heads[priority] - 1) & (self.cells.len() - 1)][priority])
     }
 }
 
 #[derive(Default)]
 pub(super) struct Queue {
     tasks: Vec<Task>,
-    subscribers: Grouped<u32>,
-    /// Subscriptions not yet in `subscribers`.
-    fresh: Vec<(Code, u32)>,
-    waiting: [VecDeque<u32>; 4],
+    /// By variable and event.
+    subscribers: Grouped<TaskId>,
+    /// By variable, the events that have subscribers.
+    subscribed: Vec<u8>,
+    /// What has been declared since the last [`Queue::take_in_new_tasks`].
+    new_tasks: Vec<TaskId>,
+    new_subscriptions: Vec<(u32, TaskId)>,
+    rings: Rings,
     /// Entailed tasks, each with the level at which it became so.
-    retired: Vec<(u32, u32)>,
-    /// The first trail entry whose subscribers have not been woken.
+    retired: Vec<(TaskId, u32)>,
+    /// The first change whose subscribers have not been woken.
     pub head: usize,
 }
 
 impl Queue {
-    /// Brings the index of subscribers up to date. It costs their number, so add in batches.
-    pub fn index_subscribers(&mut self, var_count: usize) {
-        if self.fresh.is_empty() && self.subscribers.keys() == 4 * var_count {
+    /// Queues the new tasks and indexes their events. It costs the number of all subscriptions,
+    /// so add in batches.
+    pub fn take_in_new_tasks(&mut self, var_count: usize) {
+        if self.new_tasks.is_empty() && self.subscribed.len() == var_count {
             return;
         }
-        let (old, fresh) = (&self.subscribers, std::mem::take(&mut self.fresh));
-        let kept =
-            (0..old.keys()).flat_map(|key| old.get(key).iter().map(move |&task| (key, task)));
-        let added = fresh.iter().map(|&(code, task)| (code.index(), task));
-        self.subscribers = Grouped::new(4 * var_count, kept.chain(added));
+        let (old, new) = (&self.subscribers, std::mem::take(&mut self.new_subscriptions));
+        let kept = (0..old.keys()).flat_map(|key| old.get(key).iter().map(move |&id| (key, id)));
+        self.subscribers = Grouped::new(
+            Event::COUNT * var_count,
+            kept.chain(new.iter().map(|&(key, id)| (key as usize, id))),
+        );
+        self.subscribed.resize(var_count, 0);
+        for key in new.iter().map(|&(key, _)| key as usize) {
+            self.subscribed[key / Event::COUNT] |= 1 << (key % Event::COUNT);
+        }
+
+        let mut waiting: Vec<TaskId> = std::iter::from_fn(|| self.rings.pop()).collect();
+        waiting.iter().for_each(|&id| self.release(id));
+        waiting.append(&mut self.new_tasks);
+        self.rings.cells = vec![[TaskId(0); 4]; (self.tasks.len() + 1).next_power_of_two()];
+        self.rings.is_busy.resize(self.tasks.len(), false);
+        self.rings.woken.resize(self.tasks.len() + 1, TaskId(0));
+        self.rings.wake(&waiting);
     }
 
     /// Queues the subscribers of every change since the last call.
-    #[inline]
+    #[inline(always)]
     pub fn wake(&mut self, changes: &[Change]) {
-        let mut last = None;
-        for &Change { code, .. } in &changes[self.head..] {
-            if last.replace(code) == Some(code) {
-                continue;
-            }
-            for &id in self.subscribers.get(code.index()) {
-                self.tasks[id as usize].wake(id, &mut self.waiting);
+        let mut count = 0;
+        for &Change { signed, events, .. } in &changes[self.head..] {
+            let var = signed.var().index();
+            for event in bits::ones((events & self.subscribed[var]).into()) {
+                count = self.rings.mark(self.subscribers.get(Event::COUNT * var + event), count);
             }
         }
+        self.rings.enqueue_woken(count);
         self.head = changes.len();
     }
 
-    pub fn push(&mut self, id: u32) {
-        self.tasks[id as usize].wake(id, &mut self.waiting);
+    pub fn push(&mut self, tasks: &[TaskId]) {
+        self.rings.wake(tasks);
+    }
+
+    /// Whether the variable has subscribers, and they all ask about its bounds alone.
+    pub fn reads_only_bounds(&self, var: Var) -> bool {
+        let events = self.subscribed[var.index()];
+        events != 0 && events & (Event::Fixed.when(true) | Event::Any.when(true)) == 0
+    }
+
+    pub fn task(&self, id: TaskId) -> Task {
+        self.tasks[id.index()]
     }
 
     pub fn task_count(&self) -> usize {
@@ -91,26 +163,26 @@ impl Queue {
     }
 
     /// The next task. It stays busy until it is released.
-    #[inline]
-    pub fn pop(&mut self) -> Option<(u32, Task)> {
-        let id = self.waiting.iter_mut().find_map(VecDeque::pop_front)?;
-        Some((id, self.tasks[id as usize]))
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<(TaskId, Task)> {
+        self.rings.pop().map(|id| (id, self.task(id)))
     }
 
     #[inline]
-    pub fn release(&mut self, id: u32) {
-        self.tasks[id as usize].busy = false;
+    pub fn release(&mut self, id: TaskId) {
+        self.rings.is_busy[id.index()] = false;
     }
 
     #[inline]
-    pub fn retire(&mut self, id: u32, level: usize) {
+    pub fn retire(&mut self, id: TaskId, level: usize) {
         self.retired.push((id, level as u32));
     }
 
     /// Empties the queue, and revives the tasks that were entailed above `level`.
+    #[inline]
     pub fn backtrack(&mut self, level: usize) {
-        for id in self.waiting.iter_mut().flat_map(|waiting| waiting.drain(..)) {
-            self.tasks[id as usize].busy = false;
+        while let Some(id) = self.rings.pop() {
+            self.release(id);
         }
         while let Some((id, _)) = self.retired.pop_if(|(_, since)| *since as usize > level) {
             self.release(id);
@@ -128,8 +200,8 @@ pub struct Subscriptions<'a> {
 
 impl Subscriptions<'_> {
     pub fn task(&mut self, tag: u32, priority: Priority) -> &mut Self {
-        self.queue.waiting[priority as usize].push_back(self.queue.tasks.len() as u32);
-        self.queue.tasks.push(Task { propagator: self.propagator, tag, priority, busy: true });
+        self.queue.new_tasks.push(TaskId((self.queue.tasks.len() as u32) << 2 | priority as u32));
+        self.queue.tasks.push(Task { propagator: self.propagator, tag });
         self.on_true(self.gate)
     }
 
@@ -139,24 +211,19 @@ impl Subscriptions<'_> {
     }
 
     pub fn on_lower(&mut self, signed: Signed) -> &mut Self {
-        self.on(Code::bound(signed))
+        self.on(signed.var(), Event::of_bound(signed))
     }
 
     pub fn on_bounds(&mut self, view: View) -> &mut Self {
-        self.on_lower(view.signed).on_lower(-view.signed)
+        self.on(view.var(), Event::Bounds)
     }
 
     pub fn on_fixed(&mut self, var: Var) -> &mut Self {
-        if self.domains.is_pair(var) {
-            self.on_bounds(var.view())
-        } else {
-            self.on(Code::fixed(var))
-        }
+        self.on(var, Event::Fixed)
     }
 
     pub fn on_change(&mut self, var: Var) -> &mut Self {
-        self.on_bounds(var.view());
-        if self.domains.is_pair(var) { self } else { self.on(Code::hole(var)) }
+        self.on(var, Event::Any)
     }
 
     /// Wakes the task when the atom becomes true, and perhaps at other times.
@@ -168,9 +235,12 @@ impl Subscriptions<'_> {
         }
     }
 
-    fn on(&mut self, code: Code) -> &mut Self {
-        if !self.domains.is_fixed(code.var()) {
-            self.queue.fresh.push((code, self.queue.tasks.len() as u32 - 1));
+    fn on(&mut self, var: Var, event: Event) -> &mut Self {
+        if !self.domains.is_fixed(var) {
+            let task = *self.queue.new_tasks.last().expect("a task is declared before its events");
+            self.queue
+                .new_subscriptions
+                .push(((Event::COUNT * var.index() + event as usize) as u32, task));
         }
         self
     }

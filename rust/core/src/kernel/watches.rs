@@ -46,6 +46,15 @@ impl Directory {
         self.shift > 0
     }
 
+    /// The lists in use for the values of a word that starts at `base`.
+    #[inline]
+    pub fn lists_for_word(&self, values: u64, base: i64) -> u64 {
+        if self.is_shared() {
+            return self.lists_for(base, base + 63);
+        }
+        self.in_use & bits::shift(values, base - self.base)
+    }
+
     /// The lists in use for the values `lo..=hi`.
     #[inline]
     pub fn lists_for(&self, lo: i64, hi: i64) -> u64 {

@@ -7,11 +7,13 @@ mod conditional;
 mod element;
 mod equal;
 pub mod linear;
+mod sparing;
 pub mod table;
 
 pub use conditional::Conditional;
 pub use element::Element;
 pub use equal::Equal;
+pub use sparing::Sparing;
 
 use crate::kernel::{Status, Var, View};
 

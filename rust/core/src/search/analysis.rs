@@ -5,7 +5,7 @@
 
 use super::activity::Activity;
 use super::minimise::Minimiser;
-use crate::kernel::{Atom, Domains, Engine, Reason};
+use crate::kernel::{Atom, Domains, Engine, Reason, Stopped};
 
 /// For each trail entry, the atom that the conflict needs of it; `Atom::TRUE` if none.
 pub type Needs = Vec<Atom>;
@@ -32,7 +32,7 @@ impl Analysis {
         }
         engine.explain_conflict(&mut self.premises);
         self.mark_premises(&engine.cx);
-        self.marked.iter().max().map_or(0, |&entry| engine.cx.cause(entry).level as usize)
+        self.marked.iter().max().map_or(0, |&entry| engine.cx.entry(entry).level as usize)
     }
 
     fn mark_premises(&mut self, domains: &Domains) {
@@ -45,18 +45,19 @@ impl Analysis {
             } else if known != atom {
                 // Atoms of one bound's entry are ordered by strength.
                 self.needs[entry] =
-                    domains.claim_of(entry, known).max(domains.claim_of(entry, atom));
+                    domains.entry(entry).claim(known).max(domains.entry(entry).claim(atom));
             }
         }
     }
 
     /// Replaces an entry by its premises. Returns how many new entries that marked.
-    fn resolve(&mut self, entry: usize, engine: &mut Engine) -> usize {
+    fn resolve(&mut self, entry: usize, engine: &mut Engine) -> Result<usize, Stopped> {
         let before = self.marked.len();
         engine.explain(entry, self.needs[entry], &mut self.premises);
         engine.mark_used(entry);
         self.mark_premises(&engine.cx);
-        self.marked.len() - before
+        engine.cx.budget.spend(8)?;
+        Ok(self.marked.len() - before)
     }
 
     fn latest_before(&self, entry: usize) -> Option<usize> {
@@ -68,25 +69,35 @@ impl Analysis {
     }
 
     /// Finds the decisions that the conflict follows from.
-    pub fn find_conflict_set(&mut self, engine: &mut Engine, activity: &mut Activity) {
+    pub fn find_conflict_set(
+        &mut self,
+        engine: &mut Engine,
+        activity: &mut Activity,
+    ) -> Result<(), Stopped> {
         self.nogood.clear();
         self.levels.clear();
         let mut entry = engine.cx.entry_count();
         while let Some(earlier) = self.latest_before(entry) {
             entry = earlier;
-            let cause = *engine.cx.cause(entry);
+            let cause = *engine.cx.entry(entry);
             if cause.reason == Reason::DECISION {
-                self.nogood.push(cause.stated);
+                self.nogood.push(cause.stated());
                 self.levels.push(cause.level);
             } else {
-                self.resolve(entry, engine);
+                self.resolve(entry, engine)?;
             }
         }
         self.reward(activity);
+        Ok(())
     }
 
     /// Finds a nogood with a single atom of the conflict's level, which must be above the root.
-    pub fn find_nogood(&mut self, level: usize, engine: &mut Engine, activity: &mut Activity) {
+    pub fn find_nogood(
+        &mut self,
+        level: usize,
+        engine: &mut Engine,
+        activity: &mut Activity,
+    ) -> Result<(), Stopped> {
         let first_entry = engine.cx.first_entry_of(level);
         let at_level =
             |entries: &[usize]| entries.iter().filter(|&&entry| entry >= first_entry).count();
@@ -96,7 +107,7 @@ impl Analysis {
             if pending == 1 {
                 break;
             }
-            let added = self.resolve(entry, engine);
+            let added = self.resolve(entry, engine)?;
             pending += at_level(&self.marked[self.marked.len() - added..]);
             pending -= 1;
         }
@@ -106,12 +117,14 @@ impl Analysis {
             self.marked.iter().copied().filter(|&entry| entry < first_entry).collect();
         kept.sort_unstable();
         self.minimiser.drop_implied(&mut kept, &self.needs, engine);
+
         kept.push(entry);
         self.minimiser.drop_weaker(&mut kept, &self.needs);
         self.nogood.clear();
         self.nogood.extend(kept.iter().rev().map(|&entry| self.needs[entry]));
         self.levels.clear();
-        self.levels.extend(kept.iter().rev().map(|&entry| engine.cx.cause(entry).level));
+        self.levels.extend(kept.iter().rev().map(|&entry| engine.cx.entry(entry).level));
+        Ok(())
     }
 
     /// The number of levels that the nogood spans.

@@ -1,11 +1,12 @@
-//! Picks the next decision: assumptions, then hints, then each stage in turn.
+//! Picks the next decision: hints, then each stage in turn.
 
 use fastrand::Rng;
 
 use super::activity::Activity;
 use super::degrees::Degrees;
+use super::strategy::{Recovery, Strategy};
 use super::{ValueOrder, VarOrder, value_choice};
-use crate::kernel::{Atom, Context, Domains, Engine, View, Word};
+use crate::kernel::{Atom, Context, Domains, Engine, Var, View, Word};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Decision {
@@ -23,7 +24,7 @@ pub enum Candidates {
 
 pub struct Stage {
     pub candidates: Candidates,
-    /// `None` heads for the remembered values.
+    /// `None` leaves the value to [`Experience`].
     pub value_order: Option<ValueOrder>,
     pub is_projected: bool,
 }
@@ -41,37 +42,25 @@ pub struct Experience {
     /// Each variable's value in the best solution, or failing one its last value or its hint.
     pub targets: Vec<Option<i64>>,
     pub has_solution: bool,
+    /// The first variable that the compiler made.
+    pub first_auxiliary: Var,
     pub rng: Rng,
 }
 
 pub struct Brancher {
-    pub stages: Vec<Stage>,
     pub experience: Experience,
     /// Tried before anything else, where they are still open.
     pub hints: Vec<Atom>,
     next_hint: Word,
-    /// Whether a stage draws on the activity's heap or its scores.
-    uses_activity: bool,
 }
 
 impl Brancher {
-    pub fn new(
-        stages: Vec<Stage>,
-        experience: Experience,
-        hints: Vec<Atom>,
-        domains: &mut Domains,
-    ) -> Self {
-        let uses_activity = stages.iter().any(|stage| {
-            matches!(
-                stage.candidates,
-                Candidates::MostActive | Candidates::Listed { order: VarOrder::Activity, .. }
-            )
-        });
-        Self { stages, experience, hints, next_hint: domains.new_words(1, 0), uses_activity }
+    pub fn new(experience: Experience, hints: Vec<Atom>, domains: &mut Domains) -> Self {
+        Self { experience, hints, next_hint: domains.new_words(1, 0) }
     }
 
     /// `None` once every variable is fixed.
-    pub fn pick(&mut self, cx: &mut Context) -> Option<Decision> {
+    pub fn pick(&mut self, stages: &[Stage], cx: &mut Context) -> Option<Decision> {
         if !self.hints.is_empty() {
             let from = cx.load(self.next_hint) as usize;
             let open = (from..self.hints.len()).find(|&at| cx.is_open(self.hints[at]));
@@ -81,7 +70,7 @@ impl Brancher {
             }
         }
         let experience = &mut self.experience;
-        self.stages.iter().find_map(|stage| {
+        stages.iter().find_map(|stage| {
             let view = match &stage.candidates {
                 Candidates::Listed { items, order, first_open } => {
                     experience.scan(items, *order, *first_open, cx)?
@@ -89,33 +78,33 @@ impl Brancher {
                 Candidates::MostActive => experience.activity.best(cx)?.view(),
             };
             let atom = match stage.value_order {
+                Some(order) if view.var() >= experience.first_auxiliary => {
+                    value_choice::for_expression(order, view, cx, &mut experience.rng)
+                }
                 Some(order) => value_choice::by_order(order, view, cx, &mut experience.rng),
-                None => experience.choose_value(view, cx),
+                None => experience.choose_value(view, &stage.candidates, cx),
             };
             Some(Decision { atom, is_projected: stage.is_projected })
         })
     }
 
-    /// `is_analysed` says that conflict analysis rewards the variables itself.
-    pub fn on_conflict(&mut self, engine: &Engine, is_analysed: bool) {
+    #[inline]
+    pub fn on_conflict(&mut self, engine: &Engine, strategy: &Strategy) {
         let Experience { activity, degrees, .. } = &mut self.experience;
         if let Some(degrees) = degrees {
             degrees.blame(engine.culprit());
         }
-        if self.uses_activity && !is_analysed {
-            engine
-                .cx
-                .changed_since(engine.cx.level().saturating_sub(1))
-                .for_each(|var| activity.bump(var));
+        // With no analysis to say what took part, count whatever changed at the last level.
+        if strategy.uses_activity && strategy.recovery == Recovery::Backtrack {
+            engine.cx.changed_since(engine.cx.level() - 1).for_each(|var| activity.bump(var));
         }
-        activity.end_conflict();
+        if strategy.uses_activity || strategy.recovery != Recovery::Backtrack {
+            activity.end_conflict();
+        }
     }
 
-    #[inline]
-    pub fn before_backtrack(&mut self, level: usize, domains: &Domains) {
-        if !self.uses_activity {
-            return;
-        }
+    /// Notes the values of the variables that backtracking to `level` is about to reopen.
+    pub fn reopen_variables(&mut self, level: usize, domains: &Domains) {
         let Experience { activity, targets, has_solution, .. } = &mut self.experience;
         for var in domains.changed_since(level).filter(|&var| domains.is_fixed(var)) {
             activity.restore(var);
@@ -134,10 +123,18 @@ impl Brancher {
 }
 
 impl Experience {
-    fn choose_value(&self, view: View, domains: &Domains) -> Atom {
+    /// An order that learns from failures also heads for the remembered value; the heap splits at
+    /// the bound that last took part in a conflict. Any other order starts from the least value.
+    fn choose_value(&self, view: View, candidates: &Candidates, domains: &Domains) -> Atom {
+        if matches!(candidates, Candidates::Listed { order, .. } if !order.learns()) {
+            return value_choice::toward(None, view, domains);
+        }
         let target = self.targets[view.var().index()].map(|value| view.of_var(value));
         let split = self.activity.last_atom(view.var());
-        if split.is_bound() && domains.is_open(split) {
+        if matches!(candidates, Candidates::MostActive)
+            && split.is_bound()
+            && domains.is_open(split)
+        {
             let target = view.to_var(target.unwrap_or(domains.min(view)));
             return if split.holds_for(target) { split } else { !split };
         }

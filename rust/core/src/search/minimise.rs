@@ -5,6 +5,8 @@ use crate::kernel::{Atom, Engine, Fact, Reason, Signed};
 
 /// How far behind an atom to look. This also bounds the recursion.
 const DEEPEST: usize = 24;
+/// The work to spend on one nogood: about a millisecond.
+const MOST_WORK: u64 = 1 << 17;
 
 #[derive(Default)]
 pub struct Minimiser {
@@ -15,6 +17,7 @@ pub struct Minimiser {
     /// The levels that the nogood has atoms of, modulo 64. Nothing of another can follow from it.
     levels: u64,
     premises: Vec<Atom>,
+    give_up_at: u64,
     /// The strongest bound among the atoms passed so far, by signed variable.
     bounds: Vec<i64>,
     bounded: Vec<Signed>,
@@ -23,11 +26,12 @@ pub struct Minimiser {
 impl Minimiser {
     /// Drops the entries, given oldest first, that follow from older ones by their reasons.
     pub fn drop_implied(&mut self, entries: &mut Vec<usize>, needs: &Needs, engine: &mut Engine) {
+        self.give_up_at = engine.cx.budget.work() + MOST_WORK;
         self.shown.resize(needs.len(), Atom::TRUE);
         self.bounds.resize(2 * engine.cx.var_count(), i64::MIN);
         self.levels = entries
             .iter()
-            .fold(0, |levels, &entry| levels | 1 << (engine.cx.cause(entry).level % 64));
+            .fold(0, |levels, &entry| levels | 1 << (engine.cx.entry(entry).level % 64));
         entries.retain(|&entry| {
             let is_implied = self.has_implied_premises(entry, needs[entry], needs, engine, 0);
             self.record(needs[entry]);
@@ -88,7 +92,9 @@ impl Minimiser {
         engine: &mut Engine,
         depth: usize,
     ) -> bool {
-        if engine.cx.cause(entry).reason == Reason::DECISION {
+        if engine.cx.entry(entry).reason == Reason::DECISION
+            || engine.cx.budget.work() > self.give_up_at
+        {
             return false;
         }
         let start = self.premises.len();
@@ -108,11 +114,11 @@ impl Minimiser {
             return true;
         }
         let is_hopeless = self.shown[entry] == Atom::FALSE
-            || self.levels >> (engine.cx.cause(entry).level % 64) & 1 == 0;
+            || self.levels >> (engine.cx.entry(entry).level % 64) & 1 == 0;
         if is_hopeless || depth > DEEPEST {
             return false;
         }
-        let claim = engine.cx.claim_of(entry, atom);
+        let claim = engine.cx.entry(entry).claim(atom);
         let is_implied = self.has_implied_premises(entry, claim, needs, engine, depth);
         self.shown[entry] = if is_implied { claim } else { Atom::FALSE };
         self.tried.push(entry);

@@ -1,7 +1,7 @@
 //! Searches a compiled model.
 //!
 //! [`Solver`] is the entry: it compiles, has `plan` turn the options into a `tree::Search`, and
-//! checks each solution. `tree` decides and backtracks, `branching` picks the decisions, and
+//! checks each solution. `tree` decides and backtracks by a `strategy`, `branching` picks the decisions, and
 //! `analysis` works out what a conflict depended on.
 
 mod activity;
@@ -12,9 +12,12 @@ mod degrees;
 mod minimise;
 mod objective;
 mod options;
+mod path;
 mod plan;
 mod restarts;
 mod solver;
+mod stages;
+mod strategy;
 mod supports;
 mod tree;
 mod value_choice;

@@ -99,6 +99,8 @@ pub struct Options {
     pub seed: u64,
     pub time_limit: Option<Duration>,
     pub node_limit: Option<u64>,
+    /// For tests: the work of `auto`'s shortest turn, in place of the usual.
+    pub shortest_turn: Option<u64>,
     /// For hunting bugs: panic on learning a nogood that this solution violates.
     pub witness: Option<Vec<i64>>,
 }
@@ -110,6 +112,13 @@ pub enum Goal {
     /// Every assignment of the variables once, whatever the objective. With `on`, every
     /// assignment of those expressions; each must pass `Range::require_narrow`.
     Enumerate { on: Option<Vec<ExprId>> },
+}
+
+impl VarOrder {
+    /// Whether failures change what it picks.
+    pub(super) fn learns(self) -> bool {
+        matches!(self, Self::DomOverWdeg | Self::Activity)
+    }
 }
 
 impl Named for Algorithm {

@@ -3,18 +3,22 @@
 use fastrand::Rng;
 
 use super::activity::Activity;
-use super::branching::{Brancher, Candidates, Experience, Stage};
+use super::branching::{Brancher, Experience};
 use super::degrees::Degrees;
 use super::objective::Minimum;
 use super::restarts::{CleanUpSchedule, RestartSchedule};
-use super::tree::{Recovery, Search, Settings, Step};
-use super::{Algorithm, Goal, Options, Restarts, ValueOrder, VarOrder};
-use crate::compile::{self, CompileError, Exposed, kernel_var};
-use crate::kernel::{Atom, Engine, Origin, Var, View};
+use super::stages::Scope;
+use super::strategy::{Recovery, Strategy};
+use super::tree::{Search, Settings, Step};
+use super::{Algorithm, Goal, Options, Restarts, VarOrder};
+use crate::compile::{self, CompileError, kernel_var};
+use crate::kernel::{Engine, Origin};
 use crate::model::{ExprId, Model, Sense};
 
-const DEFAULT_RESTART_BASE: u64 = 100;
+const DEFAULT_RESTART_BASE: u64 = 50;
 const DEFAULT_NOGOOD_LIMIT: u64 = 2000;
+/// With more variables, an order that scans them at each node is no way to start.
+const MOST_SCANNED: usize = 2000;
 
 /// On an error the engine is left as it is, with its budget; otherwise the search takes it.
 pub fn plan(
@@ -27,18 +31,11 @@ pub fn plan(
         Goal::Solve => (model.objective(), None),
         Goal::Enumerate { on } => (None, on.as_deref()),
     };
-    let branched = options.search.iter().flat_map(|branch| &branch.items).copied();
-    let wanted: Vec<ExprId> = objective
-        .map(|objective| objective.expr)
-        .into_iter()
-        .chain(on.unwrap_or_default().iter().copied())
-        .chain(branched)
-        .collect();
-    let settings = compile::Settings {
-        arc_consistency: options.arc_consistency,
-        is_adaptive: options.algorithm == Algorithm::Auto,
-        ..Default::default()
-    };
+    let mut wanted: Vec<ExprId> = objective.iter().map(|objective| objective.expr).collect();
+    wanted.extend(on.unwrap_or_default());
+    wanted.extend(options.search.iter().flat_map(|branch| &branch.items));
+    let settings =
+        compile::Settings { arc_consistency: options.arc_consistency, ..Default::default() };
     let exposed = compile::compile(model, &wanted, settings, engine)?;
     let (for_objective, rest) = exposed.split_at(usize::from(objective.is_some()));
     let (projected, branched) = rest.split_at(on.map_or(0, <[_]>::len));
@@ -48,41 +45,146 @@ pub fn plan(
         Minimum::new(exposed.view, objective.sense == Sense::Maximize)
     });
     let is_enumeration = matches!(goal, Goal::Enumerate { .. });
-    let recovery = match options.algorithm {
-        Algorithm::Mac => Recovery::Backtrack,
-        Algorithm::MacCbj => Recovery::Backjump,
-        Algorithm::Learn => Recovery::Learn,
-        Algorithm::Auto => Recovery::Learn,
-    };
-    let planner = Planner {
-        model,
-        options,
-        recovery,
-        is_enumeration,
-        projected: on.map(|_| projected),
-        branched,
-    };
-    let brancher = planner.brancher(engine)?;
-    let restarts = planner.restarts();
+    let scope =
+        Scope::new(model, options, is_enumeration, on.map(|_| projected), branched, &engine.cx);
+    let recipes = recipes(model, options, is_enumeration, engine);
+    let brancher = brancher(model, options, &scope, &recipes, engine)?;
+    let strategies = recipes
+        .iter()
+        .map(|recipe| recipe.strategy(options, &scope, is_enumeration, engine))
+        .collect();
+    let witness = options.witness.as_ref().filter(|_| !is_enumeration);
     let settings = Settings {
-        recovery,
-        restarts: RestartSchedule::new(
-            restarts,
-            options.params.restart_base.unwrap_or(DEFAULT_RESTART_BASE),
-        ),
         clean_ups: CleanUpSchedule::new(
             options.params.nogood_limit.unwrap_or(DEFAULT_NOGOOD_LIMIT),
         ),
         node_limit: options.node_limit.unwrap_or(u64::MAX),
+        shortest_turn: options.shortest_turn,
         minimum,
-        leaps: restarts != Restarts::Never,
-        witness: options
-            .witness
-            .as_ref()
-            .filter(|_| !is_enumeration)
-            .map(|values| complete(model, options, values)),
+        witness: witness.map(|solution| complete(model, options, solution)),
     };
-    Ok(Search::new(std::mem::take(engine), brancher, settings))
+    Ok(Search::new(std::mem::take(engine), brancher, strategies, settings))
+}
+
+/// What sets one strategy apart from the others.
+#[derive(Clone, Copy)]
+struct Recipe {
+    recovery: Recovery,
+    var_order: VarOrder,
+    share: u64,
+}
+
+/// Learning wins where a model is mostly logic, and plain search where it is mostly tables,
+/// sums and all-different. Each also gets a turn on the other's ground.
+fn recipes(model: &Model, options: &Options, is_enumeration: bool, engine: &Engine) -> Vec<Recipe> {
+    let recipe = |recovery, default_order, share| Recipe {
+        recovery,
+        var_order: options.var_order.unwrap_or(default_order),
+        share,
+    };
+    let learn = |share| recipe(Recovery::Learn, VarOrder::Activity, share);
+    let mac = |share| recipe(Recovery::Backtrack, VarOrder::DomOverWdeg, share);
+    match options.algorithm {
+        Algorithm::Mac => return vec![mac(1)],
+        Algorithm::MacCbj => return vec![recipe(Recovery::Backjump, VarOrder::DomOverWdeg, 1)],
+        Algorithm::Learn => return vec![learn(1)],
+        Algorithm::Auto => {}
+    }
+    let (cx, user_vars) = (&engine.cx, model.variables().len());
+    let open = || cx.vars().filter(|&var| !cx.is_fixed(var));
+    let is_logical = 3 * open().filter(|&var| cx.is_pair(var)).count() > open().count();
+    let is_learning_first = is_logical || open().count() > MOST_SCANNED;
+    let is_optimising = !is_enumeration && model.objective().is_some();
+    // Modellers tend to state variables in an order that suits the problem, above all for
+    // proving an optimum.
+    let as_stated = |share| recipe(Recovery::Backtrack, VarOrder::Input, share);
+    let mut recipes = match (is_learning_first, is_optimising) {
+        (true, _) if is_enumeration && user_vars <= MOST_SCANNED => {
+            vec![mac(2), learn(16), as_stated(1)]
+        }
+        (true, _) => vec![learn(16), mac(2), as_stated(1)],
+        (false, true) => vec![as_stated(12), mac(3), learn(2)],
+        (false, false) => vec![mac(8), learn(4), as_stated(1)],
+    };
+    if options.var_order.is_some() || !options.search.is_empty() {
+        recipes = if is_learning_first { vec![learn(16), mac(2)] } else { vec![mac(8), learn(2)] };
+    }
+    recipes
+}
+
+impl Recipe {
+    fn strategy(
+        self,
+        options: &Options,
+        scope: &Scope,
+        is_enumeration: bool,
+        engine: &mut Engine,
+    ) -> Strategy {
+        let first_order =
+            options.search.first().and_then(|branch| branch.var_order).unwrap_or(self.var_order);
+        // A restart is of use only to an order that will then choose differently.
+        let adapts = first_order.learns() || first_order == VarOrder::Random;
+        let restarts = match options.params.restarts {
+            _ if is_enumeration => Restarts::Never,
+            Some(restarts) => restarts,
+            None if !adapts && options.params.restart_base.is_none() => Restarts::Never,
+            None if self.recovery == Recovery::Learn => Restarts::Luby,
+            None => Restarts::Geometric,
+        };
+        Strategy {
+            recovery: self.recovery,
+            stages: scope.stages(self.var_order, &mut engine.cx),
+            uses_activity: self.var_orders(options).any(|order| order == VarOrder::Activity),
+            restarts: RestartSchedule::new(
+                restarts,
+                options.params.restart_base.unwrap_or(DEFAULT_RESTART_BASE),
+            ),
+            leaps: restarts != Restarts::Never
+                || (options.algorithm == Algorithm::Auto && options.var_order.is_some()),
+            share: self.share,
+            is_exhaustive: self.var_order == VarOrder::Input && options.var_order.is_none(),
+            is_hopeless: false,
+        }
+    }
+
+    fn var_orders(self, options: &Options) -> impl Iterator<Item = VarOrder> {
+        options.search.iter().filter_map(|branch| branch.var_order).chain([self.var_order])
+    }
+}
+
+fn brancher(
+    model: &Model,
+    options: &Options,
+    scope: &Scope,
+    recipes: &[Recipe],
+    engine: &mut Engine,
+) -> Result<Brancher, CompileError> {
+    let mut rng = Rng::with_seed(options.seed);
+    let mut candidates = scope.activity_candidates(engine);
+    if options.seed != 0 {
+        rng.shuffle(&mut candidates);
+    }
+    let cx = &mut engine.cx;
+    let activity = Activity::new(cx.var_count(), &candidates);
+    let needs_degrees = recipes.iter().flat_map(|recipe| recipe.var_orders(options)).any(|order| {
+        matches!(
+            order,
+            VarOrder::Deg | VarOrder::DomThenDeg | VarOrder::DomOverDeg | VarOrder::DomOverWdeg
+        )
+    });
+    let degrees = needs_degrees.then(|| Degrees::new(model, cx)).transpose()?;
+    let (mut targets, mut hints) = (vec![None; cx.var_count()], Vec::new());
+    for &(var, value) in
+        options.hint.iter().filter(|&&(var, value)| model.domain(var).contains(value))
+    {
+        let var = kernel_var(var.index());
+        targets[var.index()] = Some(value);
+        hints.extend(scope.may_come_first(var).then(|| var.equal(value)));
+    }
+    let first_auxiliary = kernel_var(model.variables().len());
+    let experience =
+        Experience { activity, degrees, targets, has_solution: false, first_auxiliary, rng };
+    Ok(Brancher::new(experience, hints, cx))
 }
 
 /// Extends a solution to the compiler's own variables.
@@ -96,160 +198,4 @@ fn complete(model: &Model, options: &Options, solution: &[i64]) -> Vec<i64> {
     let values: Vec<i64> = cx.vars().map(|var| cx.bounds(var).0).collect();
     assert_eq!(values[1..=solution.len()], *solution, "propagation has lost the witness");
     values
-}
-
-struct Planner<'a> {
-    model: &'a Model,
-    options: &'a Options,
-    recovery: Recovery,
-    is_enumeration: bool,
-    projected: Option<&'a [Exposed]>,
-    branched: &'a [Exposed],
-}
-
-impl Planner<'_> {
-    fn var_order(&self) -> VarOrder {
-        let default = if self.recovery == Recovery::Learn {
-            VarOrder::Activity
-        } else {
-            VarOrder::DomOverWdeg
-        };
-        self.options.var_order.unwrap_or(default)
-    }
-
-    fn var_orders(&self) -> impl Iterator<Item = VarOrder> {
-        let stated = self.options.search.iter().filter_map(|branch| branch.var_order);
-        stated.chain([self.var_order()])
-    }
-
-    /// A restart is of use only to an order that will then choose differently.
-    fn restarts(&self) -> Restarts {
-        let first_order = self
-            .options
-            .search
-            .first()
-            .and_then(|branch| branch.var_order)
-            .unwrap_or(self.var_order());
-        match (self.options.params.restarts, first_order) {
-            _ if self.is_enumeration => Restarts::Never,
-            (Some(restarts), _) => restarts,
-            (None, VarOrder::DomOverWdeg | VarOrder::Activity | VarOrder::Random)
-                if self.recovery == Recovery::Learn =>
-            {
-                Restarts::Luby
-            }
-            (None, VarOrder::DomOverWdeg | VarOrder::Activity | VarOrder::Random) => {
-                Restarts::Geometric
-            }
-            (None, _) if self.options.params.restart_base.is_some() => Restarts::Geometric,
-            (None, _) => Restarts::Never,
-        }
-    }
-
-    fn user_vars(&self) -> impl Iterator<Item = Var> + use<> {
-        self.model.variables().map(|var| kernel_var(var.index()))
-    }
-
-    /// The views that tell solutions apart. All of them are fixed before any other is decided.
-    fn primary_views(&self) -> Vec<View> {
-        match self.projected {
-            Some(projected) => {
-                projected.iter().flat_map(|exposed| [exposed.view, exposed.defined]).collect()
-            }
-            None => self.user_vars().map(Var::view).collect(),
-        }
-    }
-
-    fn brancher(&self, engine: &mut Engine) -> Result<Brancher, CompileError> {
-        let (options, cx) = (self.options, &mut engine.cx);
-        let primary = self.primary_views();
-        // Without a projection, whatever may be branched on first is a function of the variables.
-        let mut is_primary = vec![self.projected.is_none(); cx.var_count()];
-        primary.iter().for_each(|view| is_primary[view.var().index()] = true);
-
-        let (mut stages, mut later) = (Vec::new(), Vec::new());
-        let mut items = self.branched.iter().map(|exposed| exposed.view);
-        for branch in &options.search {
-            let (now, after) = items
-                .by_ref()
-                .take(branch.items.len())
-                .partition(|item| is_primary[item.var().index()]);
-            for (items, is_projected, stages) in
-                [(now, true, &mut stages), (after, false, &mut later)]
-            {
-                let candidates =
-                    Candidates::listed(items, branch.var_order.unwrap_or(self.var_order()), cx);
-                stages.push(Stage {
-                    candidates,
-                    value_order: branch.value_order.or(options.value_order),
-                    is_projected,
-                });
-            }
-        }
-
-        // Activity ranges over the compiler's variables too, where nothing asked for stands against it.
-        let is_free = !self.is_enumeration && options.value_order.is_none();
-        let mut in_heap: Vec<Var> = if is_free {
-            cx.vars().collect()
-        } else {
-            primary.iter().map(|view| view.var()).collect()
-        };
-        in_heap.sort_unstable();
-        in_heap.dedup();
-        let is_plain = primary.iter().all(|view| !view.signed.is_negated());
-        let candidates = match self.var_order() {
-            VarOrder::Activity if is_plain => Candidates::MostActive,
-            order => Candidates::listed(primary, order, cx),
-        };
-        stages.push(Stage { candidates, value_order: options.value_order, is_projected: true });
-        stages.append(&mut later);
-        if self.projected.is_some() {
-            let candidates =
-                Candidates::listed(self.user_vars().map(Var::view).collect(), self.var_order(), cx);
-            stages.push(Stage {
-                candidates,
-                value_order: options.value_order,
-                is_projected: false,
-            });
-        }
-        // What is left are conditions that nothing has refuted, and it is safe to make them true.
-        let rest = cx.vars().skip(1 + self.model.variables().len()).map(Var::view).collect();
-        let candidates = Candidates::listed(rest, VarOrder::Input, cx);
-        stages.push(Stage {
-            candidates,
-            value_order: Some(ValueOrder::ReverseSplit),
-            is_projected: false,
-        });
-
-        let mut rng = Rng::with_seed(options.seed);
-        if options.seed != 0 {
-            rng.shuffle(&mut in_heap);
-        }
-        let needs_degrees = |order| {
-            matches!(
-                order,
-                VarOrder::Deg | VarOrder::DomThenDeg | VarOrder::DomOverDeg | VarOrder::DomOverWdeg
-            )
-        };
-        let degrees = self
-            .var_orders()
-            .any(needs_degrees)
-            .then(|| Degrees::new(self.model, cx))
-            .transpose()?;
-        let (mut targets, mut hints) = (vec![None; cx.var_count()], Vec::<Atom>::new());
-        for &(var, value) in
-            options.hint.iter().filter(|&&(var, value)| self.model.domain(var).contains(value))
-        {
-            let var = kernel_var(var.index());
-            targets[var.index()] = Some(value);
-            hints.extend(is_primary[var.index()].then(|| var.equal(value)));
-        }
-        let activity = Activity::new(cx.var_count(), in_heap);
-        Ok(Brancher::new(
-            stages,
-            Experience { activity, degrees, targets, has_solution: false, rng },
-            hints,
-            cx,
-        ))
-    }
 }

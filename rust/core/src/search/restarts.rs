@@ -24,6 +24,11 @@ impl RestartSchedule {
         self.failures_left = self.failures_left.saturating_sub(1);
     }
 
+    /// Lets the current run go on for a good while.
+    pub fn put_off(&mut self) {
+        self.failures_left = self.failures_left.max(self.interval.saturating_mul(8));
+    }
+
     /// Whether a restart is due. If so, the next interval begins.
     #[inline]
     pub fn take_due(&mut self) -> bool {

@@ -3,13 +3,17 @@
 use super::analysis::Analysis;
 use super::branching::{Brancher, Decision};
 use super::objective::Minimum;
-use super::restarts::{CleanUpSchedule, RestartSchedule};
-use crate::kernel::{Atom, Engine, Halt, Origin, Outcome, Reason};
+use super::path::Path;
+use super::restarts::CleanUpSchedule;
+use super::strategy::{Recovery, Rota, Strategy};
+use crate::kernel::{Atom, Engine, Halt, Origin, Outcome, Reason, Stats, Stopped};
 
 /// Hints are given up after this many failures without a solution.
 const HINT_PATIENCE: u64 = 1000;
 /// A longer nogood from a restart is unlikely ever to propagate.
 const LONGEST_RESTART_NOGOOD: usize = 64;
+/// Backtracking keeps its turn at listing solutions while each costs at most this many failures.
+const FAILURES_PER_SOLUTION: u64 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
@@ -20,26 +24,21 @@ pub enum Step {
     Stopped,
 }
 
-/// What follows a conflict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Recovery {
-    /// Refute the last decision.
-    Backtrack,
-    /// Refute the last decision that the conflict depends on.
-    Backjump,
-    /// Learn a nogood, and go back to where it first propagates.
-    Learn,
+impl From<Stopped> for Step {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
 }
 
+/// The outcome of a change still to be propagated, or else the end of this step.
+type Move = Result<Outcome, Step>;
+
 pub struct Settings {
-    pub recovery: Recovery,
-    pub restarts: RestartSchedule,
     pub clean_ups: CleanUpSchedule,
     pub node_limit: u64,
+    pub shortest_turn: Option<u64>,
     /// `None` to enumerate.
     pub minimum: Option<Minimum>,
-    /// Whether to go back to the root after each solution, and leap from there.
-    pub leaps: bool,
     /// A value for each kernel variable, which no learnt nogood may rule out.
     pub witness: Option<Vec<i64>>,
 }
@@ -47,32 +46,47 @@ pub struct Settings {
 pub struct Search {
     pub engine: Engine,
     pub settings: Settings,
+    strategy: Strategy,
+    rota: Rota,
     brancher: Brancher,
     analysis: Analysis,
     assumptions: Vec<Atom>,
-    /// One for each level.
-    decisions: Vec<Decision>,
-    /// The decisions refuted on the current branch, each with the level that it was tried under.
-    refuted: Vec<(usize, Atom)>,
-    /// Up to this level the branch records which solutions have been listed, so learning may not
+    path: Path,
+    /// Up to this level the path records which solutions have been listed, so learning may not
     /// jump below it (Gebser, Kaufmann and Schaub, 2009).
     floor: usize,
     is_at_solution: bool,
+    has_listed: bool,
+    work_at_restart: u64,
+    stats_at_review: Stats,
 }
 
 impl Search {
-    pub fn new(mut engine: Engine, brancher: Brancher, settings: Settings) -> Self {
-        engine.cx.set_explaining(settings.recovery != Recovery::Backtrack);
+    /// The strategies take turns, in this order.
+    pub fn new(
+        mut engine: Engine,
+        brancher: Brancher,
+        strategies: Vec<Strategy>,
+        settings: Settings,
+    ) -> Self {
+        let mut waiting = std::collections::VecDeque::from(strategies);
+        let (strategy, work) =
+            (waiting.pop_front().expect("there is a strategy"), engine.cx.budget.work());
+        engine.cx.set_explaining(strategy.recovery != Recovery::Backtrack);
         Self {
+            rota: Rota::new(&strategy, waiting, work, settings.shortest_turn),
             engine,
             settings,
+            strategy,
             brancher,
             analysis: Analysis::default(),
             assumptions: Vec::new(),
-            decisions: Vec::new(),
-            refuted: Vec::new(),
+            path: Path::default(),
             floor: 0,
             is_at_solution: false,
+            has_listed: false,
+            work_at_restart: work,
+            stats_at_review: Stats::default(),
         }
     }
 
@@ -114,59 +128,103 @@ impl Search {
         }
     }
 
+    fn stats(&mut self) -> &mut Stats {
+        &mut self.engine.cx.budget.progress.stats
+    }
+
     fn descend(&mut self) -> Move {
-        let stats = &mut self.engine.cx.budget.progress.stats;
-        if self.settings.restarts.take_due() {
-            stats.restarts += 1;
+        if self.engine.cx.budget.work() >= self.rota.review_at && !self.keeps_turn() {
+            return self.pass_turn();
+        }
+        if self.strategy.restarts.take_due() {
+            self.stats().restarts += 1;
             self.settings.minimum.iter_mut().for_each(Minimum::stop_leaping);
             return self.restart();
         }
-        if self.settings.clean_ups.take_due(stats.nogoods) {
+        if self.settings.clean_ups.take_due(self.engine.cx.budget.progress.stats.nogoods) {
             self.engine.clean_up_nogoods();
         }
+        let Some(decision) = self.pick()? else {
+            self.is_at_solution = !self.engine.is_unfinished();
+            return if self.is_at_solution { Err(Step::Solution) } else { Ok(Ok(())) };
+        };
+        self.count_node()?;
+        let is_estimating = self.rota.is_shared() && self.strategy.recovery == Recovery::Backtrack;
+        let size = |engine: &Engine| {
+            if is_estimating { engine.cx.size(decision.atom.var()) as i64 as f64 } else { 1.0 }
+        };
+        let (before, outcome) = (size(&self.engine), self.engine.decide(decision.atom));
+        self.path.descend(decision, size(&self.engine) / before);
+        Ok(outcome)
+    }
+
+    fn pick(&mut self) -> Result<Option<Decision>, Step> {
         let cx = &mut self.engine.cx;
         let mut forced = self.assumptions.iter().copied().find(|&atom| !cx.is_true(atom));
         if forced.is_some_and(|atom| cx.is_false(atom)) {
             return Err(Step::Exhausted);
         }
-        if self.decisions.is_empty()
-            && let Some(minimum) = &self.settings.minimum
-        {
+        if let Some(minimum) = self.settings.minimum.as_ref().filter(|_| cx.level() == 0) {
             minimum.report(cx);
-            forced = forced.or_else(|| minimum.probe(cx).filter(|_| self.settings.leaps));
+            forced = forced.or_else(|| minimum.probe(cx).filter(|_| self.strategy.leaps));
         }
         let forced = forced.map(|atom| Decision { atom, is_projected: true });
-        let Some(decision) = forced.or_else(|| self.brancher.pick(cx)) else {
-            self.is_at_solution = !self.engine.is_unfinished();
-            return if self.is_at_solution { Err(Step::Solution) } else { Ok(Ok(())) };
-        };
-        self.count_node()?;
-        self.decisions.push(decision);
-        Ok(self.engine.decide(decision.atom))
+        Ok(forced.or_else(|| self.brancher.pick(&self.strategy.stages, cx)))
     }
 
     fn count_node(&mut self) -> Result<(), Step> {
-        let nodes = &mut self.engine.cx.budget.progress.stats.nodes;
-        if *nodes >= self.settings.node_limit {
+        if self.stats().nodes >= self.settings.node_limit {
             return Err(Step::Stopped);
         }
-        *nodes += 1;
+        self.stats().nodes += 1;
         Ok(())
     }
 
+    #[cold]
+    fn keeps_turn(&mut self) -> bool {
+        let (now, work) = (*self.stats(), self.engine.cx.budget.work());
+        let then = std::mem::replace(&mut self.stats_at_review, now);
+        let listed = if self.has_listed { now.solutions - then.solutions } else { 0 };
+        let is_backtracking = self.strategy.recovery == Recovery::Backtrack;
+        // A descent that meets no failure is worth finishing, however long it is.
+        if now.failures - then.failures <= FAILURES_PER_SOLUTION * listed
+            && (is_backtracking || listed == 0)
+        {
+            self.rota.renew_turn(work, self.strategy.share);
+            return true;
+        }
+        let left = self.path.share_left().min(1.0);
+        let work_left = (work - self.work_at_restart) as f64 * left / (1.0 - left);
+        let keeps = is_backtracking && self.rota.extends_turn(work, work_left);
+        if keeps {
+            self.strategy.restarts.put_off();
+        }
+        keeps
+    }
+
+    #[cold]
+    fn pass_turn(&mut self) -> Move {
+        self.stats().restarts += 1;
+        let outcome = self.restart();
+        self.rota.pass_turn(&mut self.strategy, self.engine.cx.budget.work());
+        let learns = self.strategy.recovery == Recovery::Learn;
+        self.engine.cx.set_explaining(learns);
+        self.engine.shelve_learnt_nogoods(!learns);
+        outcome
+    }
+
     fn recover(&mut self) -> Move {
-        let stats = &mut self.engine.cx.budget.progress.stats;
-        stats.failures += 1;
-        if stats.failures == HINT_PATIENCE {
+        self.stats().failures += 1;
+        if self.stats().failures == HINT_PATIENCE {
             self.brancher.hints.clear();
         }
-        if self.decisions.is_empty() {
+        if self.path.depth() == 0 {
             return Err(Step::Exhausted);
         }
-        self.settings.restarts.on_failure();
-        self.brancher.on_conflict(&self.engine, self.settings.recovery != Recovery::Backtrack);
-        match self.settings.recovery {
-            Recovery::Backtrack => self.refute(self.decisions.len(), false),
+        self.strategy.restarts.on_failure();
+        self.brancher.on_conflict(&self.engine, &self.strategy);
+        match self.strategy.recovery {
+            Recovery::Backtrack => self.refute(self.path.depth()),
             Recovery::Backjump => self.backjump(),
             Recovery::Learn => self.learn(),
         }
@@ -174,10 +232,11 @@ impl Search {
 
     fn backjump(&mut self) -> Move {
         self.analysis.begin(&mut self.engine);
-        self.analysis.find_conflict_set(&mut self.engine, &mut self.brancher.experience.activity);
+        self.analysis
+            .find_conflict_set(&mut self.engine, &mut self.brancher.experience.activity)?;
         let level = self.analysis.levels.first().map_or(0, |&level| level as usize);
-        self.engine.cx.budget.progress.stats.backjumps += u64::from(level < self.decisions.len());
-        self.refute(level, true)
+        self.stats().backjumps += u64::from(level < self.path.depth());
+        self.refute(level)
     }
 
     fn learn(&mut self) -> Move {
@@ -185,20 +244,19 @@ impl Search {
         if level <= self.floor {
             return self.close(level);
         }
-        self.analysis.find_nogood(level, &mut self.engine, &mut self.brancher.experience.activity);
+        self.analysis.find_nogood(
+            level,
+            &mut self.engine,
+            &mut self.brancher.experience.activity,
+        )?;
         if let Some(witness) = &self.settings.witness {
             let holds = |atom: &Atom| atom.holds_for(witness[atom.var().index()]);
-            let is_wanted = holds(&self.cutoff());
-            assert!(
-                !is_wanted || !self.analysis.nogood.iter().all(holds),
-                "{:?} is wrong",
-                self.analysis.nogood
-            );
+            let (is_wanted, nogood) = (holds(&self.cutoff()), &self.analysis.nogood);
+            assert!(!is_wanted || !nogood.iter().all(holds), "{nogood:?} rules out the witness");
         }
         let target = self.analysis.levels.get(1).map_or(0, |&level| level as usize).max(self.floor);
-        let stats = &mut self.engine.cx.budget.progress.stats;
-        stats.nogoods += 1;
-        stats.backjumps += u64::from(target + 1 < self.decisions.len());
+        self.stats().nogoods += 1;
+        self.stats().backjumps += u64::from(target + 1 < self.path.depth());
         self.backtrack(target);
         Ok(self.engine.learn(&self.analysis.nogood, self.analysis.lbd()))
     }
@@ -206,60 +264,54 @@ impl Search {
     /// Moves on from a subtree whose solutions have all been listed.
     fn close(&mut self, level: usize) -> Move {
         self.floor = level.saturating_sub(1);
-        self.analysis.nogood.clear();
-        if self.settings.recovery == Recovery::Backjump {
-            self.analysis
-                .nogood
-                .extend(self.decisions[..level].iter().rev().map(|decision| decision.atom));
+        if self.strategy.recovery == Recovery::Backjump {
+            self.analysis.nogood.clear();
+            self.analysis.nogood.extend(self.path.decisions(level).rev());
         }
-        self.refute(level, self.settings.recovery == Recovery::Backjump)
+        self.refute(level)
     }
 
-    /// Takes the other branch of a level's decision. With `by_conflict_set`, its reason is the
-    /// rest of the analysis's nogood.
+    /// Takes the other branch of a level's decision. Under backjumping, the reason for it is the
+    /// rest of the conflict set.
     #[inline]
-    fn refute(&mut self, level: usize, by_conflict_set: bool) -> Move {
+    fn refute(&mut self, level: usize) -> Move {
         let Some(parent) = level.checked_sub(1) else {
             self.backtrack(0);
             self.engine.add_nogood([], Origin::NONE);
             return Err(Step::Exhausted);
         };
-        let atom = self.decisions[parent].atom;
         self.count_node()?;
+        let atom =
+            self.path.refute(parent, self.strategy.restarts.is_on() || self.rota.is_shared());
         self.backtrack(parent);
-        if self.settings.restarts.is_on() && parent > 0 {
-            self.refuted.push((parent, atom));
-        }
         let (cutoff, cx) = (self.cutoff(), &mut self.engine.cx);
-        let reason = if by_conflict_set {
-            cx.list_reason(self.analysis.nogood[1..].iter().copied())
-        } else {
-            Reason::DECISION
+        let reason = match self.strategy.recovery {
+            Recovery::Backjump => cx.list_reason(self.analysis.nogood[1..].iter().copied()),
+            _ => Reason::DECISION,
         };
         Ok(cx.post(!atom, reason).and_then(|()| cx.post(cutoff, Reason::AXIOM)))
     }
 
     #[inline]
     fn backtrack(&mut self, level: usize) {
-        self.brancher.before_backtrack(level, &self.engine.cx);
+        if self.strategy.uses_activity {
+            self.brancher.reopen_variables(level, &self.engine.cx);
+        }
         self.engine.backtrack(level);
-        self.decisions.truncate(level);
-        while self.refuted.pop_if(|(under, _)| *under > level).is_some() {}
+        self.path.truncate(level);
     }
 
-    /// Goes back to the root. Each refutation on the branch becomes a nogood, so that no subtree
-    /// is searched twice (Lecoutre, Sais, Tabary and Vidal, 2007).
+    /// Goes back to the root, with nogoods that keep the search out of where it has been.
     fn restart(&mut self) -> Move {
-        let (decisions, refuted) =
-            (std::mem::take(&mut self.decisions), std::mem::take(&mut self.refuted));
+        let path = std::mem::take(&mut self.path);
         self.backtrack(0);
-        for (under, atom) in
-            refuted.into_iter().filter(|&(under, _)| under < LONGEST_RESTART_NOGOOD)
+        (self.floor, self.work_at_restart) = (0, self.engine.cx.budget.work());
+        // Dropping one that covers a listed solution would list it again.
+        for nogood in
+            path.nogoods(if self.has_listed { usize::MAX } else { LONGEST_RESTART_NOGOOD })
         {
-            self.engine.add_nogood(
-                decisions[..under].iter().map(|decision| decision.atom).chain([atom]),
-                Origin::NONE,
-            );
+            self.engine.cx.budget.spend(path.depth())?;
+            self.engine.add_nogood(nogood, Origin::NONE);
         }
         let cutoff = self.cutoff();
         Ok(self.engine.cx.post(cutoff, Reason::AXIOM))
@@ -272,17 +324,14 @@ impl Search {
     fn leave_solution(&mut self) -> Move {
         let cx = &mut self.engine.cx;
         let Some(minimum) = &mut self.settings.minimum else {
-            let projected = self.decisions.iter().rposition(|decision| decision.is_projected);
-            return self.close(projected.map_or(0, |position| position + 1));
+            self.has_listed = true;
+            return self.close(self.path.last_projected_level());
         };
         minimum.improve(cx.min(minimum.view), cx.budget.progress.stats.failures);
         self.brancher.remember_solution(cx);
-        if self.settings.leaps || self.settings.recovery == Recovery::Learn {
+        if self.strategy.leaps || self.strategy.recovery == Recovery::Learn {
             return self.restart();
         }
         Ok(cx.post(minimum.cutoff(), Reason::AXIOM))
     }
 }
-
-/// The outcome of a change still to be propagated, or else the end of this step.
-type Move = Result<Outcome, Step>;

@@ -26,6 +26,18 @@ pub fn by_order(order: ValueOrder, view: View, domains: &Domains, rng: &mut Rng)
     }
 }
 
+/// The same for an expression. Most values of a wide range may be ones that it never takes, so
+/// the range is split instead of being tried value by value.
+pub fn for_expression(order: ValueOrder, view: View, domains: &Domains, rng: &mut Rng) -> Atom {
+    let order = match order {
+        _ if domains.size(view.var()) <= WIDEST_ENUMERATED => order,
+        ValueOrder::Max | ValueOrder::ReverseSplit => ValueOrder::ReverseSplit,
+        ValueOrder::Random if rng.bool() => ValueOrder::ReverseSplit,
+        _ => ValueOrder::Split,
+    };
+    by_order(order, view, domains, rng)
+}
+
 /// Heads for a remembered value, or else for the least.
 pub fn toward(target: Option<i64>, view: View, domains: &Domains) -> Atom {
     let (lo, hi) = (domains.min(view), domains.max(view));

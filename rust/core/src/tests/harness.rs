@@ -243,9 +243,9 @@ impl Walk<'_> {
             self.check_implication(&premises, Atom::FALSE);
         }
         for entry in 0..self.engine.cx.entry_count() {
-            let cause = *self.engine.cx.cause(entry);
-            let mut needed = vec![cause.stated];
-            if let Fact::AtLeast(signed, bound) = cause.stated.fact() {
+            let cause = *self.engine.cx.entry(entry);
+            let mut needed = vec![cause.stated()];
+            if let Fact::AtLeast(signed, bound) = cause.stated().fact() {
                 let weakest = self.engine.cx.before(entry).lower(signed) + 1;
                 needed.extend([weakest, (weakest + bound) / 2].map(|value| signed.at_least(value)));
             }

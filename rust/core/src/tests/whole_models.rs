@@ -82,7 +82,7 @@ fn small_number(builder: &mut Builder) -> ExprId {
     if range.hi - range.lo < 2000 { number } else { builder.constant() }
 }
 
-/// Options with restarts and clean-ups at nearly every failure.
+/// Options with restarts, clean-ups and changes of strategy at nearly every failure.
 fn any_options(builder: &mut Builder) -> Options {
     let search = (0..builder.draw.pick(&[0, 0, 1, 2])).map(|_| Branch {
         items: vec![small_number(builder), small_number(builder)],
@@ -91,11 +91,9 @@ fn any_options(builder: &mut Builder) -> Options {
     });
     let search = search.collect();
     let draw = &mut *builder.draw;
-    let hinted = builder
-        .model
-        .variables()
-        .filter_map(|var| (!draw.one_in(4)).then(|| (var, draw.between(-1, 2))));
-    let hint: Vec<_> = hinted.collect();
+    let mut hint: Vec<_> =
+        builder.model.variables().map(|var| (var, draw.between(-1, 2))).collect();
+    hint.retain(|_| !draw.one_in(4));
     Options {
         params: Params {
             restarts: maybe(draw),
@@ -108,6 +106,7 @@ fn any_options(builder: &mut Builder) -> Options {
         hint: if draw.one_in(3) { hint } else { Vec::new() },
         seed: draw.below(3) as u64,
         search,
+        shortest_turn: Some(1),
         time_limit: Some(HANG),
         ..Options::default()
     }

@@ -182,7 +182,7 @@ impl Revise for Bitwise {
         for ((position, arc), supported) in
             network.arcs.span(var.index()).zip(arcs).zip(&self.union)
         {
-            let lost = cx.only_word(arc.target) & !supported;
+            let lost = cx.live_word(arc.target, 0) & !supported;
             if lost != 0 {
                 let reason = cx.reason(position as u32);
                 cx.remove_slots(arc.target, 0, lost, reason)?;

@@ -6,7 +6,8 @@
 
 use super::{Number, Term};
 use crate::kernel::{
-    Atom, Context, Outcome, Past, Priority, Propagator, Signed, Status, Subscriptions,
+    Atom, Context, Domains, Inequality, Outcome, Past, Priority, Propagator, Signed, Status,
+    Subscriptions, bits,
 };
 
 /// `Terms` is an array for short sums, so that their loops unroll and they need no second allocation.
@@ -27,7 +28,7 @@ impl<N: Number, Terms: AsRef<[Term<N>]>, const IS_EQUATION: bool> SumBounds<N, T
 
     /// Enforces one inequality, and says whether it now holds whatever the values.
     /// A payload is twice the position of the term pushed, plus one if mirrored.
-    #[inline]
+    #[inline(always)]
     fn enforce(&self, mirrored: bool, is_required: bool, cx: &mut Context) -> Outcome<bool> {
         let (terms, mut slack) = self.side(mirrored);
         let (mut widest, mut widths) = (N::from(0), N::from(0));
@@ -64,10 +65,11 @@ impl<N: Number, Terms: AsRef<[Term<N>]> + Send, const IS_EQUATION: bool> Propaga
         let priority = if terms.len() <= 3 { Priority::Short } else { Priority::Long };
         let task = subscriptions.task(0, priority).on_true(self.condition);
         for term in terms {
-            task.on_lower(term.signed);
             if IS_EQUATION {
-                task.on_lower(-term.signed);
-            }
+                task.on_bounds(term.signed.view())
+            } else {
+                task.on_lower(term.signed)
+            };
         }
     }
 
@@ -81,15 +83,25 @@ impl<N: Number, Terms: AsRef<[Term<N>]> + Send, const IS_EQUATION: bool> Propaga
         if !IS_EQUATION {
             return Ok(if holds { Status::Entailed } else { Status::Fixpoint });
         }
-        let entries = cx.entry_count();
+        let entries = cx.change_count();
         let mirror_holds = self.enforce(true, is_required, cx)?;
         Ok(if holds && mirror_holds {
             Status::Entailed
-        } else if cx.entry_count() == entries {
+        } else if cx.change_count() == entries {
             Status::Fixpoint
         } else {
             Status::Unsettled
         })
+    }
+
+    fn inequalities(&self, _: u32, domains: &Domains, system: &mut Vec<Inequality>) {
+        for mirrored in [false, true] {
+            if domains.is_true(self.condition) && (IS_EQUATION || !mirrored) {
+                let (terms, total) = self.side(mirrored);
+                let terms = terms.map(|(weight, signed)| (weight.into(), signed));
+                system.push(Inequality::new(self.condition, terms, total.into()));
+            }
+        }
     }
 
     fn explain(&mut self, payload: u32, needed: Atom, past: Past, premises: &mut Vec<Atom>) {
@@ -123,5 +135,47 @@ impl<N: Number, Terms: AsRef<[Term<N>]> + Send, const IS_EQUATION: bool> Propaga
                 }
             }
         }
+    }
+}
+
+/// `x + y + z = total`, unconditional and with unit weights. It is the commonest equation, and
+/// needs no multiplication, so it gets a loop of its own.
+pub struct UnitTriple(pub SumBounds<i64, [Term<i64>; 3], true>);
+
+impl Propagator for UnitTriple {
+    fn subscribe(&self, subscriptions: &mut Subscriptions) {
+        self.0.subscribe(subscriptions);
+    }
+
+    fn propagate(&mut self, _: u32, cx: &mut Context) -> Outcome<Status> {
+        let ([x, y, z], total) = (self.0.terms.map(|term| term.signed), self.0.total);
+        // In the order of the payloads.
+        let pushed = [-x, x, -y, y, -z, z];
+        let lowers = pushed.map(|signed| cx.lower(signed));
+        let slacks =
+            [total - lowers[1] - lowers[3] - lowers[5], -total - lowers[0] - lowers[2] - lowers[4]];
+        let targets: [i64; 6] = std::array::from_fn(|at| -lowers[at ^ 1] - slacks[at % 2]);
+        let moving =
+            (0..6).fold(0, |moving, at| moving | u64::from(targets[at] > lowers[at]) << at);
+        let mut has_slid = false;
+        for at in bits::ones(moving) {
+            let reason = cx.reason(at as u32);
+            cx.set_lower(pushed[at], targets[at], reason)?;
+            has_slid |= cx.lower(pushed[at]) != targets[at];
+        }
+        // Unless a bound slid past a hole, one round reaches the fixpoint.
+        Ok(match slacks {
+            [0, 0] => Status::Entailed,
+            _ if has_slid => Status::Unsettled,
+            _ => Status::Fixpoint,
+        })
+    }
+
+    fn inequalities(&self, tag: u32, domains: &Domains, system: &mut Vec<Inequality>) {
+        self.0.inequalities(tag, domains, system);
+    }
+
+    fn explain(&mut self, payload: u32, needed: Atom, past: Past, premises: &mut Vec<Atom>) {
+        self.0.explain(payload, needed, past, premises);
     }
 }

@@ -5,8 +5,8 @@
 //! among the edges that last pushed, which fails at once (Cherkassky and Goldberg, 1999).
 
 use crate::kernel::{
-    Atom, Context, Grouped, Origin, Outcome, Past, Priority, Propagator, Signed, Status,
-    Subscriptions,
+    Atom, Context, Domains, Fact, Grouped, Inequality, Origin, Outcome, Past, Priority, Propagator,
+    Signed, Status, Subscriptions, bits,
 };
 
 /// The length of a chain of pushes at which to look for a cycle first; then at each doubling.
@@ -19,11 +19,24 @@ const CYCLE: u32 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Difference {
+    /// Must be a bound.
     pub condition: Atom,
     pub from: Signed,
     pub gap: i64,
     pub to: Signed,
     pub origin: Origin,
+}
+
+impl Difference {
+    /// Whether the source's bound pushes the target or refutes the condition. It has no branch,
+    /// since most edges do nothing and it is hard to predict which.
+    #[inline(always)]
+    fn would_act(&self, source: i64, domains: &Domains) -> bool {
+        let Fact::AtLeast(guard, least) = self.condition.fact() else { unreachable!() };
+        let (is_on, is_off) = (domains.lower(guard) >= least, domains.upper(guard) < least);
+        let bound = source + self.gap;
+        (is_on & (bound > domains.lower(self.to))) | (!is_off & (bound > domains.upper(self.to)))
+    }
 }
 
 /// The last push on a signed variable. It is not undone, so it is only a hint.
@@ -90,7 +103,7 @@ impl Differences {
         order
     }
 
-    /// Acts on an edge whose source now asks for more than its target's lower bound.
+    /// Acts on an edge whose source asks for this bound on its target.
     #[inline]
     fn relax(&mut self, position: usize, bound: i64, cx: &mut Context) -> Outcome {
         let Difference { condition, from, to, .. } = self.edges.items()[position];
@@ -102,6 +115,9 @@ impl Differences {
             return Ok(());
         }
         let reason = cx.reason((position as u32) << 2 | PUSH);
+        if bound <= cx.lower(to) {
+            return Ok(());
+        }
         cx.set_lower(to, bound, reason)?;
         let source = self.pushes[from.index()];
         let chain = if source.bound == cx.lower(from) { source.chain.wrapping_add(1) } else { 1 };
@@ -159,19 +175,22 @@ impl Propagator for Differences {
         if let Some(group) = (tag as usize).checked_sub(self.edges.keys()) {
             for index in self.guarded.span(group) {
                 let position = self.guarded.items()[index] as usize;
-                let Difference { from, gap, to, .. } = self.edges.items()[position];
-                if cx.lower(from) + gap > cx.lower(to) {
-                    self.relax(position, cx.lower(from) + gap, cx)?;
+                let edge = &self.edges.items()[position];
+                if edge.would_act(cx.lower(edge.from), cx) {
+                    self.relax(position, cx.lower(edge.from) + edge.gap, cx)?;
                 }
             }
         } else {
             let (lower, span) =
                 (cx.lower(Signed::from_index(tag as usize)), self.edges.span(tag as usize));
             cx.budget.charge(span.len());
-            for position in span {
-                let Difference { gap, to, .. } = self.edges.items()[position];
-                if lower + gap > cx.lower(to) {
-                    self.relax(position, lower + gap, cx)?;
+            for first in span.clone().step_by(64) {
+                let edges = &self.edges.items()[first..span.end.min(first + 64)];
+                let acting = edges.iter().enumerate().fold(0, |acting, (at, edge)| {
+                    acting | u64::from(edge.would_act(lower, cx)) << at
+                });
+                for at in bits::ones(acting) {
+                    self.relax(first + at, lower + self.edges.items()[first + at].gap, cx)?;
                 }
             }
         }
@@ -188,6 +207,16 @@ impl Propagator for Differences {
             }
             _ => premises
                 .extend(self.cycle.iter().map(|&edge| self.edges.items()[edge as usize].condition)),
+        }
+    }
+
+    fn inequalities(&self, tag: u32, domains: &Domains, system: &mut Vec<Inequality>) {
+        if (tag as usize) < self.edges.keys() {
+            let active =
+                self.edges.get(tag as usize).iter().filter(|edge| domains.is_true(edge.condition));
+            system.extend(active.map(|edge| {
+                Inequality::new(edge.condition, [(1, edge.from), (-1, edge.to)], (-edge.gap).into())
+            }));
         }
     }
 

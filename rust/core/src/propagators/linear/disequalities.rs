@@ -4,7 +4,7 @@
 
 use crate::kernel::{
     Atom, Context, Grouped, Origin, Outcome, Past, Priority, Propagator, Status, Subscriptions,
-    Var, View,
+    Var, View, bits,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -49,9 +49,13 @@ impl Propagator for Disequalities {
         if let Some(value) = cx.value(Var::from_index(var as usize).view()) {
             let span = self.edges.span(var as usize);
             cx.budget.charge(span.len());
-            for (position, edge) in span.zip(self.edges.get(var as usize)) {
-                let reason = cx.reason(position as u32);
-                cx.remove(edge.target, value, reason)?;
+            for (first, edges) in span.step_by(64).zip(self.edges.get(var as usize).chunks(64)) {
+                for position in
+                    bits::ones(cx.candidates_for(edges.iter().map(|edge| edge.target), value))
+                {
+                    let reason = cx.reason((first + position) as u32);
+                    cx.remove(edges[position].target, value, reason)?;
+                }
             }
         }
         Ok(Status::Fixpoint)

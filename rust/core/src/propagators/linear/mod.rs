@@ -7,7 +7,7 @@ mod not_equal;
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-pub use bounds::SumBounds;
+pub use bounds::{SumBounds, UnitTriple};
 pub use differences::{Difference, Differences};
 pub use disequalities::{Disequalities, Disequality};
 pub use not_equal::SumNotEqual;
@@ -27,6 +27,7 @@ pub trait Number:
     + Ord
     + Send
     + From<i64>
+    + Into<i128>
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>

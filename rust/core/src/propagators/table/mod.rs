@@ -149,7 +149,7 @@ impl Table {
 
     /// A value goes when the forbidden rows that have it are as many as the ways to complete it.
     fn avoid_forbidden(&mut self, cx: &mut Context) -> Outcome<Status> {
-        let (rows, entries) = (self.live.count(cx), cx.entry_count());
+        let (rows, entries) = (self.live.count(cx), cx.change_count());
         if rows == 0 {
             return Ok(Status::Entailed);
         }
@@ -165,7 +165,7 @@ impl Table {
                 })?;
             }
             // The counts are out of date after a removal.
-            if cx.entry_count() != entries {
+            if cx.change_count() != entries {
                 break;
             }
         }

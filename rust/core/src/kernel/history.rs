@@ -1,0 +1,172 @@
+//! Why each atom became true. It is written only while explaining, and never at the root.
+//!
+//! An entry claims only what its reason proves. Whatever else follows gets an entry of its own:
+//! a bound sliding past holes, the bounds of an assignment, and the assignment when bounds meet.
+
+use super::atom::Code;
+use super::layout::Layout;
+use super::{Atom, Domains, Fact, Reason, Signed, Var};
+
+pub(super) const NO_ENTRY: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    code: Code,
+    /// What kind of atom was posted. It differs for a pair, whose entries are all bounds.
+    pub(super) posted: Code,
+    value: i64,
+    pub reason: Reason,
+    pub level: u32,
+    /// For a bound: the previous entry for it, and its value before.
+    pub(super) previous: u32,
+    pub(super) old: i64,
+}
+
+impl Entry {
+    /// What the reason proves.
+    #[inline]
+    pub fn stated(&self) -> Atom {
+        Atom { code: self.code, value: self.value }
+    }
+
+    /// What to ask the reason about, when `needed` is wanted of this entry.
+    #[inline]
+    pub(super) fn question(&self, needed: Atom) -> Atom {
+        if self.posted == self.code {
+            return self.claim(needed);
+        }
+        let bound = if self.posted.is_hole() { self.old } else { self.value };
+        Atom { code: self.posted, value: self.code.signed().orient(bound) }
+    }
+
+    /// The weakest atom of this entry's kind from which `needed` follows.
+    #[inline]
+    pub fn claim(&self, needed: Atom) -> Atom {
+        match (self.stated().fact(), needed.fact()) {
+            (Fact::AtLeast(..), Fact::AtLeast(..)) => needed,
+            (Fact::AtLeast(signed, _), Fact::NotEqual(_, value)) => {
+                signed.at_least(signed.orient(value) + 1)
+            }
+            _ => self.stated(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    pub is_wanted: bool,
+    pub is_on: bool,
+    pub entries: Vec<Entry>,
+    /// The newest entry of each bound.
+    pub of_bound: Vec<u32>,
+    /// The entry that last fixed each variable. Never reset, so check it against `entries`.
+    pub of_fixing: Vec<u32>,
+    /// The same for each slot's removal.
+    pub of_hole: Vec<u32>,
+    /// Numbers that propagators keep for their explanations.
+    pub notes: Vec<i64>,
+    /// Premises given in full; each list ends with `Atom::TRUE`.
+    pub listed: Vec<Atom>,
+    /// The lengths of `entries`, `notes` and `listed` when each level began.
+    marks: Vec<[usize; 3]>,
+}
+
+impl History {
+    #[inline]
+    pub fn push_level(&mut self, var_count: usize) {
+        if self.is_wanted {
+            self.is_on = true;
+            self.of_bound.resize(2 * var_count, NO_ENTRY);
+            self.of_fixing.resize(var_count, NO_ENTRY);
+            self.marks.push([self.entries.len(), self.notes.len(), self.listed.len()]);
+        }
+    }
+
+    #[inline]
+    pub fn backtrack(&mut self, level: usize) {
+        let Some(&[entries, notes, listed]) = self.marks.get(level) else { return };
+        for entry in self.entries[entries..].iter().rev().filter(|entry| entry.code.is_bound()) {
+            self.of_bound[entry.code.signed().index()] = entry.previous;
+        }
+        self.entries.truncate(entries);
+        self.notes.truncate(notes);
+        self.listed.truncate(listed);
+        self.marks.truncate(level);
+        self.is_on = level > 0;
+    }
+
+    #[inline]
+    fn push(&mut self, stated: Atom, reason: Reason, previous: u32, old: i64) -> u32 {
+        let (Atom { code, value }, level) = (stated, self.marks.len() as u32);
+        self.entries.push(Entry { code, posted: code, value, reason, level, previous, old });
+        self.entries.len() as u32 - 1
+    }
+
+    #[inline]
+    pub fn log_bound(&mut self, signed: Signed, old: i64, new: i64, reason: Reason) {
+        self.of_bound[signed.index()] =
+            self.push(signed.at_least(new), reason, self.of_bound[signed.index()], old);
+    }
+
+    #[inline]
+    pub fn log_fixing(&mut self, var: Var, value: i64, reason: Reason) {
+        self.of_fixing[var.index()] = self.push(var.equal(value), reason, NO_ENTRY, 0);
+    }
+}
+
+impl Domains {
+    /// Whether changes are being given reasons.
+    #[inline]
+    pub fn is_explaining(&self) -> bool {
+        self.history.is_on
+    }
+
+    /// Only at the root.
+    pub fn set_explaining(&mut self, explaining: bool) {
+        debug_assert_eq!(self.level(), 0);
+        self.history.is_wanted = explaining;
+    }
+
+    #[inline]
+    pub fn entry_count(&self) -> usize {
+        self.history.entries.len()
+    }
+
+    #[inline]
+    pub fn entry(&self, entry: usize) -> &Entry {
+        &self.history.entries[entry]
+    }
+
+    /// The first entry of a level above the root.
+    pub fn first_entry_of(&self, level: usize) -> usize {
+        self.history.marks[level - 1][0]
+    }
+
+    /// A reason whose premises are known now. They must all be true.
+    pub fn list_reason(&mut self, premises: impl IntoIterator<Item = Atom>) -> Reason {
+        if !self.is_explaining() {
+            return Reason::AXIOM;
+        }
+        let listed = &mut self.history.listed;
+        let start = listed.len();
+        listed.extend(premises.into_iter().filter(|&atom| atom != Atom::TRUE));
+        listed.push(Atom::TRUE);
+        Reason::listed(start as u32)
+    }
+
+    /// Logs the removal of a value that is about to become a hole.
+    #[inline]
+    pub(super) fn log_hole(&mut self, var: Var, value: i64, reason: Reason) {
+        let entry = self.history.push(var.not_equal(value), reason, NO_ENTRY, 0);
+        let shape = &self.shapes[var.index()];
+        if let Layout::Wide(index) = shape.layout {
+            self.wide[index as usize].holes.insert(value, entry);
+            return;
+        }
+        let slot = shape.first_slot as usize + self.slot_from(shape, value);
+        if slot >= self.history.of_hole.len() {
+            self.history.of_hole.resize(self.slot_total as usize, NO_ENTRY);
+        }
+        self.history.of_hole[slot] = entry;
+    }
+}

@@ -1,0 +1,127 @@
+//! Which variables are decided when.
+//!
+//! Enumeration lists each solution once because everything that tells solutions apart is fixed
+//! before anything else is decided.
+
+use super::activity::Tier;
+use super::branching::{Candidates, Stage};
+use super::{Options, ValueOrder, VarOrder};
+use crate::compile::{Exposed, kernel_var};
+use crate::kernel::{Domains, Engine, Var, View};
+use crate::model::Model;
+
+const MOST_VALUES_OF_A_CHOICE: u64 = 256;
+
+pub struct Scope<'a> {
+    options: &'a Options,
+    is_enumeration: bool,
+    user_vars: usize,
+    /// The views that tell solutions apart.
+    primary: Vec<View>,
+    /// By variable, whether it is among those; `None` if they are the model's variables, of which
+    /// whatever else the caller can name is a function.
+    is_projected: Option<Vec<bool>>,
+    /// The items of all the caller's branches.
+    branched: &'a [Exposed],
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(
+        model: &Model,
+        options: &'a Options,
+        is_enumeration: bool,
+        projected: Option<&[Exposed]>,
+        branched: &'a [Exposed],
+        domains: &Domains,
+    ) -> Self {
+        let user_vars = model.variables().len();
+        let primary = match projected {
+            Some(projected) => {
+                projected.iter().flat_map(|exposed| [exposed.view, exposed.defined]).collect()
+            }
+            None => user_views(user_vars),
+        };
+        let is_projected = projected.map(|_| {
+            let mut is_projected = vec![false; domains.var_count()];
+            primary.iter().for_each(|view| is_projected[view.var().index()] = true);
+            is_projected
+        });
+        Self { options, is_enumeration, user_vars, primary, is_projected, branched }
+    }
+
+    pub fn may_come_first(&self, var: Var) -> bool {
+        self.is_projected.as_ref().is_none_or(|is_projected| is_projected[var.index()])
+    }
+
+    /// Activity ranges over the compiler's variables too, unless what was asked stands against it.
+    pub fn activity_candidates(&self, engine: &mut Engine) -> Vec<(Var, Tier)> {
+        let is_free = !self.is_enumeration && self.options.value_order.is_none();
+        let mut vars: Vec<Var> = if is_free {
+            engine.cx.vars().collect()
+        } else {
+            self.primary.iter().map(|view| view.var()).collect()
+        };
+        vars.sort_unstable();
+        vars.dedup();
+        let mut tier_of = |var| match engine.cx.size(var) {
+            ..=2 => Tier::Choice,
+            3..=MOST_VALUES_OF_A_CHOICE if !engine.is_read_by_bounds(var) => Tier::Choice,
+            _ => Tier::Quantity,
+        };
+        vars.into_iter().map(|var| (var, tier_of(var))).collect()
+    }
+
+    /// `var_order` serves wherever the caller's branches name none.
+    pub fn stages(&self, var_order: VarOrder, domains: &mut Domains) -> Vec<Stage> {
+        let value_order = self.options.value_order;
+        let (mut stages, mut later) = (Vec::new(), Vec::new());
+        let mut items = self.branched.iter().map(|exposed| exposed.view);
+        for branch in &self.options.search {
+            let (now, after) = items
+                .by_ref()
+                .take(branch.items.len())
+                .partition(|item| self.may_come_first(item.var()));
+            for (items, is_projected, stages) in
+                [(now, true, &mut stages), (after, false, &mut later)]
+            {
+                let candidates =
+                    Candidates::listed(items, branch.var_order.unwrap_or(var_order), domains);
+                stages.push(Stage {
+                    candidates,
+                    value_order: branch.value_order.or(value_order),
+                    is_projected,
+                });
+            }
+        }
+
+        // The heap holds variables, so it would turn a value order round for a negated view.
+        let candidates = if var_order == VarOrder::Activity
+            && self.primary.iter().all(|view| !view.signed.is_negated())
+        {
+            Candidates::MostActive
+        } else {
+            Candidates::listed(self.primary.clone(), var_order, domains)
+        };
+        stages.push(Stage { candidates, value_order, is_projected: true });
+        stages.append(&mut later);
+        if self.is_projected.is_some() {
+            let candidates = Candidates::listed(user_views(self.user_vars), var_order, domains);
+            stages.push(Stage { candidates, value_order, is_projected: false });
+        }
+
+        // What is left are conditions that nothing has refuted, and it is safe to make them true.
+        let rest = (kernel_var(self.user_vars).index()..domains.var_count()).map(Var::from_index);
+        let candidates =
+            Candidates::listed(rest.map(Var::view).collect(), VarOrder::Input, domains);
+        stages.push(Stage {
+            candidates,
+            value_order: Some(ValueOrder::ReverseSplit),
+            is_projected: false,
+        });
+        stages
+    }
+}
+
+fn user_views(count: usize) -> Vec<View> {
+    (0..count).map(|index| kernel_var(index).view()).collect()
+}

@@ -1,0 +1,80 @@
+"""Propagation that would creep across a wide domain ends at once, with the right answer."""
+
+import itertools
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import arcwise as aw
+
+WIDE = 10**15
+
+CYCLES = {
+    "differences": lambda x, y, z: [x + 1 <= y, y + 1 <= z, z <= x],
+    "equations": lambda x, y, z: [x == y + 1, y == z + 1, z == x + 1],
+    "scaled": lambda x, y, z: [2 * x <= 3 * y, 3 * y + 1 <= 2 * x],
+    "through a sum": lambda x, y, z: [x + y < z, z < x],
+    "through an equation": lambda x, y, z: [x + y == z, z < x],
+    "through max": lambda x, y, z: [aw.max([x, y]) == z, z < x],
+    "through a quotient": lambda x, y, z: [x // 2 == y, 2 * y > x],
+}
+
+
+@pytest.mark.parametrize("algorithm", aw.ALGORITHMS)
+@pytest.mark.parametrize("cycle", CYCLES)
+def test_cycles_fail_at_once(model, cycle, algorithm):
+    model.add(CYCLES[cycle](*model.int_vars(3, 0, WIDE)))
+    result = model.solve(algorithm=algorithm, node_limit=1000, time_limit=30)
+    assert result.status is aw.Status.INFEASIBLE
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "learn"])
+def test_a_cycle_in_each_branch_of_a_disjunction(model, algorithm):
+    x, y, z = model.int_vars(3, 0, WIDE)
+    model.add((x < y) | (x + z < y), y < x)
+    assert model.solve(algorithm=algorithm, node_limit=1000).status is aw.Status.INFEASIBLE
+
+
+@pytest.mark.parametrize("algorithm", aw.ALGORITHMS)
+def test_a_cycle_under_a_condition_refutes_only_the_condition(model, algorithm):
+    x, y, z = model.int_vars(3, 0, WIDE)
+    tight = model.bool_var()
+    model.add(tight.implies(x + y < z), z < x).maximize(tight)
+    result = model.solve(algorithm=algorithm, node_limit=10_000, time_limit=30)
+    assert (result.status, result.objective) == (aw.Status.OPTIMAL, 0)
+
+
+@pytest.mark.parametrize("algorithm", aw.ALGORITHMS)
+def test_slow_convergence_reaches_the_optimum(model, algorithm):
+    x, y = model.int_vars(2, 0, WIDE)
+    model.add(1_000_001 * x <= 1_000_000 * y + 5000, y <= x).maximize(x + y)
+    result = model.solve(algorithm=algorithm, node_limit=100_000, time_limit=60)
+    assert (result.status, result.objective) == (aw.Status.OPTIMAL, 10_000)
+
+
+@pytest.mark.parametrize("algorithm", aw.ALGORITHMS)
+def test_a_wide_objective_does_not_improve_by_one_at_a_time(model, algorithm):
+    x, y = model.int_vars(2, 0, WIDE)
+    model.add(x + 2 * y <= WIDE).maximize(x + y)
+    result = model.solve(algorithm=algorithm, node_limit=100_000)
+    assert (result.status, result.objective) == (aw.Status.OPTIMAL, WIDE)
+
+
+@settings(max_examples=60)
+@given(st.lists(st.tuples(st.integers(-2, 2), st.integers(-3, 3)), min_size=2, max_size=4))
+def test_elimination_loses_no_solution(rows):
+    """Each row bounds `x - y` or `y - x` by a small variable, so a shift of both changes nothing."""
+    model = aw.Model()
+    x, y = model.int_vars(2, 0, WIDE)
+    slack = model.int_var(-2, 2)
+    for position, (weight, total) in enumerate(rows):
+        model.add((-1) ** position * 2 * (x - y) + weight * slack <= total)
+    expected = {
+        value
+        for value, gap in itertools.product(range(-2, 3), range(-9, 10))
+        if all((-1) ** at * 2 * gap + w * value <= total for at, (w, total) in enumerate(rows))
+    }
+    for algorithm in aw.ALGORITHMS:
+        found = model.solutions(on=[slack], algorithm=algorithm, node_limit=100_000)
+        assert {solution[slack] for solution in found} == expected
