@@ -108,7 +108,7 @@ pub fn compile(
         compiler.meet_requirements()?;
     }
     let exposed = wanted.iter().map(|&expr| compiler.expose(expr)).collect();
-    compiler.post_networks();
+    compiler.post_networks()?;
     Ok(exposed)
 }
 
@@ -150,13 +150,18 @@ impl Compiler<'_> {
         }
     }
 
-    fn post_networks(&mut self) {
-        let (var_count, engine) = (self.engine.cx.var_count(), &mut *self.engine);
+    fn post_networks(&mut self) -> Lowered {
+        let var_count = self.engine.cx.var_count();
         if !self.disequalities.is_empty() {
-            engine.add_propagator(Disequalities::new(&self.disequalities, var_count), Origin::NONE);
+            self.engine
+                .add_propagator(Disequalities::new(&self.disequalities, var_count), Origin::NONE);
+            self.spend(16 * self.disequalities.len())?;
         }
         if !self.differences.is_empty() {
-            engine.add_propagator(Differences::new(&self.differences, var_count), Origin::NONE);
+            let graph = Differences::new(&self.differences, var_count);
+            self.spend(16 * self.differences.len())?;
+            self.engine.add_propagator(graph, Origin::NONE);
+            self.spend(16 * self.differences.len())?;
         }
         if !self.relations.is_empty() {
             match self.settings.arc_consistency.unwrap_or(ArcConsistency::Bitwise) {
@@ -165,6 +170,7 @@ impl Compiler<'_> {
                 ArcConsistency::Bitwise => self.post_binary::<Bitwise>(),
             }
         }
+        self.spend(64 * self.relations.len())
     }
 
     fn post_binary<R: Revise + 'static>(&mut self) {

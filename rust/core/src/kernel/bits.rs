@@ -42,36 +42,26 @@ pub fn set(words: &mut [u64], position: usize) {
     words[position / 64] |= 1 << (position % 64);
 }
 
-/// Sets the bits `lo..=hi`.
+/// The first set bit at or after `from`. There must be one.
 #[inline]
-pub fn fill(words: &mut [u64], lo: usize, hi: usize) {
-    for (index, word) in words.iter_mut().enumerate().take(hi / 64 + 1).skip(lo / 64) {
-        *word |= span(lo.saturating_sub(index * 64), (hi - index * 64).min(63));
-    }
-}
-
-/// The first position at or after `from` whose bit is `wanted`. There must be one.
-#[inline]
-pub fn next(words: &[u64], from: usize, wanted: bool) -> usize {
-    let flip = if wanted { 0 } else { u64::MAX };
+pub fn next(words: &[u64], from: usize) -> usize {
     let mut index = from / 64;
-    let mut word = (words[index] ^ flip) & (u64::MAX << (from % 64));
+    let mut word = words[index] & (u64::MAX << (from % 64));
     while word == 0 {
         index += 1;
-        word = words[index] ^ flip;
+        word = words[index];
     }
     index * 64 + word.trailing_zeros() as usize
 }
 
-/// The last position at or before `from` whose bit is `wanted`. There must be one.
+/// The last set bit at or before `from`. There must be one.
 #[inline]
-pub fn previous(words: &[u64], from: usize, wanted: bool) -> usize {
-    let flip = if wanted { 0 } else { u64::MAX };
+pub fn previous(words: &[u64], from: usize) -> usize {
     let mut index = from / 64;
-    let mut word = (words[index] ^ flip) & (u64::MAX >> (63 - from % 64));
+    let mut word = words[index] & (u64::MAX >> (63 - from % 64));
     while word == 0 {
         index -= 1;
-        word = words[index] ^ flip;
+        word = words[index];
     }
     index * 64 + 63 - word.leading_zeros() as usize
 }

@@ -264,13 +264,15 @@ impl Domains {
                 };
                 from + i64::from(steps)
             }
+            Layout::Dense if self.has_bit(shape, (signed.orient(from) - shape.base) as usize) => {
+                from
+            }
             Layout::Dense => {
                 let origin = i64::from(shape.first_word) * 64 - shape.base;
                 if signed.is_negated() {
-                    origin
-                        - bits::previous(&self.trail.words, (origin - from) as usize, true) as i64
+                    origin - bits::previous(&self.trail.words, (origin - from) as usize) as i64
                 } else {
-                    bits::next(&self.trail.words, (origin + from) as usize, true) as i64 - origin
+                    bits::next(&self.trail.words, (origin + from) as usize) as i64 - origin
                 }
             }
             _ => signed.orient(self.skip_sparse_holes(signed, signed.orient(from))),
@@ -295,9 +297,9 @@ impl Domains {
         }
         let words = &self.trail.words[shape.first_word as usize..];
         let slot = if downward {
-            bits::previous(words, self.slot_from(shape, value + 1) - 1, true)
+            bits::previous(words, self.slot_from(shape, value + 1) - 1)
         } else {
-            bits::next(words, self.slot_from(shape, value), true)
+            bits::next(words, self.slot_from(shape, value))
         };
         self.value_in_slot(var, slot)
     }

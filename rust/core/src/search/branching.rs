@@ -124,17 +124,17 @@ impl Brancher {
 
 impl Experience {
     /// An order that learns from failures also heads for the remembered value; the heap splits at
-    /// the bound that last took part in a conflict. Any other order starts from the least value.
+    /// the bound that last took part in a conflict, if any did. Other orders start from the least.
     fn choose_value(&self, view: View, candidates: &Candidates, domains: &Domains) -> Atom {
         if matches!(candidates, Candidates::Listed { order, .. } if !order.learns()) {
             return value_choice::toward(None, view, domains);
         }
         let target = self.targets[view.var().index()].map(|value| view.of_var(value));
         let split = self.activity.last_atom(view.var());
-        if matches!(candidates, Candidates::MostActive)
-            && split.is_bound()
-            && domains.is_open(split)
-        {
+        let is_by_conflicts = matches!(candidates, Candidates::MostActive);
+        if is_by_conflicts && split == Atom::TRUE {
+            return view.equal(value_choice::nearest(target, view, domains));
+        } else if is_by_conflicts && split.is_bound() && domains.is_open(split) {
             let target = view.to_var(target.unwrap_or(domains.min(view)));
             return if split.holds_for(target) { split } else { !split };
         }

@@ -165,6 +165,7 @@ fn brancher(
         rng.shuffle(&mut candidates);
     }
     let cx = &mut engine.cx;
+    cx.budget.spend(4 * candidates.len())?;
     let activity = Activity::new(cx.var_count(), &candidates);
     let needs_degrees = recipes.iter().flat_map(|recipe| recipe.var_orders(options)).any(|order| {
         matches!(

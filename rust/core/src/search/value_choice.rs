@@ -38,13 +38,17 @@ pub fn for_expression(order: ValueOrder, view: View, domains: &Domains, rng: &mu
     by_order(order, view, domains, rng)
 }
 
+/// A remaining value next to the target, or else the least.
+pub fn nearest(target: Option<i64>, view: View, domains: &Domains) -> i64 {
+    domains.value_from(view, target.unwrap_or(i64::MIN)).unwrap_or(domains.max(view))
+}
+
 /// Heads for a remembered value, or else for the least.
 pub fn toward(target: Option<i64>, view: View, domains: &Domains) -> Atom {
-    let (lo, hi) = (domains.min(view), domains.max(view));
-    let target = target.unwrap_or(lo).clamp(lo, hi);
-    if domains.size(view.var()) > WIDEST_ENUMERATED {
-        let middle = lo + (hi - lo) / 2;
-        return if target <= middle { view.at_most(middle) } else { view.at_least(middle + 1) };
+    let value = nearest(target, view, domains);
+    if domains.size(view.var()) <= WIDEST_ENUMERATED {
+        return view.equal(value);
     }
-    view.equal(domains.value_from(view, target).unwrap_or(hi))
+    let middle = domains.min(view) + (domains.max(view) - domains.min(view)) / 2;
+    if value <= middle { view.at_most(middle) } else { view.at_least(middle + 1) }
 }

@@ -2,11 +2,11 @@
 //!
 //! Items are taken by increasing upper bound and each is given the least free value; a run of
 //! taken values that ends at the item's upper bound is a Hall interval (López-Ortiz, Quimper,
-//! Tromp and van Beek, 2003). Bitsets stand in for that paper's union-find, so a run costs two
-//! sorts of nearly sorted lists and a few word operations per item.
+//! Tromp and van Beek, 2003). A run costs two sorts of nearly sorted lists, and a few union-find
+//! steps per item.
 
 use crate::kernel::{
-    Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions, View, bits,
+    Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions, View,
 };
 
 pub struct AllDifferentBounds {
@@ -18,26 +18,31 @@ pub struct AllDifferentBounds {
     /// These map items' lower bounds to those numbers, and the numbers to values.
     starts: Vec<u32>,
     values: Vec<i64>,
-    taken: Vec<u64>,
-    in_hall_interval: Vec<u64>,
+    /// Links toward the next number that is free, and the next that is in no Hall interval.
+    to_free: Vec<u32>,
+    past_hall: Vec<u32>,
+    /// For a free number, where the run of taken ones before it starts.
+    run_starts: Vec<u32>,
 }
 
 impl AllDifferentBounds {
     pub fn new(items: Vec<View>) -> Self {
         let (count, negated) = (items.len(), items.iter().map(|&item| -item).collect());
         let order: Vec<_> = (0..count as u32).map(|item| (0, item)).collect();
-        let bitset = vec![0; (2 * count + 2).div_ceil(64)];
+        let numbers = vec![0; 2 * count + 2];
         Self {
             sides: [items, negated],
             sorted: [order.clone(), order],
             starts: vec![0; count],
             values: vec![0; 2 * count + 2],
-            taken: bitset.clone(),
-            in_hall_interval: bitset,
+            to_free: numbers.clone(),
+            past_hall: numbers.clone(),
+            run_starts: numbers,
         }
     }
 
-    fn number_values(&mut self, side: usize) {
+    /// Returns the number of numbers in use.
+    fn number_values(&mut self, side: usize) -> usize {
         let (mut number, mut last) = (0, i64::MIN);
         for &(lower, item) in &self.sorted[side] {
             number += if lower > last + 1 { 2 } else { 1 };
@@ -45,29 +50,46 @@ impl AllDifferentBounds {
             self.values[number] = last;
             self.starts[item as usize] = (number - (last - lower) as usize) as u32;
         }
+        number + 2
     }
 
     fn push_lower_bounds(&mut self, side: usize, cx: &mut Context) -> Outcome {
-        self.number_values(side);
-        self.taken.fill(0);
-        self.in_hall_interval.fill(0);
+        let count = self.number_values(side);
+        for links in [&mut self.to_free, &mut self.past_hall, &mut self.run_starts] {
+            links[..count].iter_mut().zip(0..).for_each(|(link, number)| *link = number);
+        }
         for &(negated_upper, item) in self.sorted[1 - side].iter().rev() {
-            let start = self.starts[item as usize] as usize;
-            if bits::test(&self.in_hall_interval, start) {
-                let end = self.values[bits::next(&self.in_hall_interval, start, false) - 1];
+            let start = self.starts[item as usize];
+            if self.past_hall[start as usize] != start {
+                let end = self.values[find(&mut self.past_hall, start) as usize - 1];
                 let reason = cx.noted([side as i64, item.into(), end]);
                 cx.set_min(self.sides[side][item as usize], end + 1, reason)?;
             }
-            let free = bits::next(&self.taken, start, false);
-            bits::set(&mut self.taken, free);
-            let last = bits::next(&self.taken, free, false) - 1;
-            if self.values[last] == -negated_upper {
-                let first = bits::previous(&self.taken, free, false) + 1;
-                bits::fill(&mut self.in_hall_interval, first, last);
+            let taken = find(&mut self.to_free, start);
+            let free = find(&mut self.to_free, taken + 1);
+            self.to_free[taken as usize] = free;
+            let mut number = self.run_starts[taken as usize];
+            self.run_starts[free as usize] = number;
+            if self.values[free as usize - 1] == -negated_upper {
+                while number < free {
+                    number = std::mem::replace(&mut self.past_hall[number as usize], free)
+                        .max(number + 1);
+                }
             }
         }
         Ok(())
     }
+}
+
+/// Follows the links to their end, halving the path.
+#[inline]
+fn find(links: &mut [u32], mut number: u32) -> u32 {
+    while links[number as usize] != number {
+        let onward = links[links[number as usize] as usize];
+        links[number as usize] = onward;
+        number = onward;
+    }
+    number
 }
 
 /// Insertion sort, until it has moved so much that the general sort is cheaper.
