@@ -14,6 +14,8 @@ CYCLES = {
     "differences": lambda x, y, z: [x + 1 <= y, y + 1 <= z, z <= x],
     "equations": lambda x, y, z: [x == y + 1, y == z + 1, z == x + 1],
     "scaled": lambda x, y, z: [2 * x <= 3 * y, 3 * y + 1 <= 2 * x],
+    "parity": lambda x, y, z: [x == 2 * y, x == 2 * z + 1],
+    "remainders": lambda x, y, z: [x % 2 == 0, x % 4 == 1],
     "through a sum": lambda x, y, z: [x + y < z, z < x],
     "through an equation": lambda x, y, z: [x + y == z, z < x],
     "through max": lambda x, y, z: [aw.max([x, y]) == z, z < x],
@@ -78,3 +80,16 @@ def test_elimination_loses_no_solution(rows):
     for algorithm in aw.ALGORITHMS:
         found = model.solutions(on=[slack], algorithm=algorithm, node_limit=100_000)
         assert {solution[slack] for solution in found} == expected
+
+
+def test_a_level_that_would_creep_is_refused(model):
+    x = model.int_var(0, 2**32)
+    model.add(x // x != 1)
+    with pytest.raises(aw.ModelError, match=r"too long a search|tiny steps"):
+        model.propagate("node")
+
+
+def test_many_large_domains_with_gaps(model):
+    values = model.vars(300, range(0, 40_000, 2))
+    model.add(aw.all_different(values))
+    assert len(set(model.solve(time_limit=30)[values])) == 300

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{CompileError, Compiler, Lowered};
-use crate::kernel::{Atom, Propagator, View};
+use crate::kernel::{Atom, Origin, Propagator, View, bits};
 use crate::model::{IntSet, Relation, Strength};
 use crate::propagators::all_different::{
     AllDifferentBounds, AllDifferentDomain, AllDifferentValue,
@@ -15,6 +15,13 @@ const MOST_ITEMS_TO_MATCH: usize = 512;
 const MOST_ITEMS_WITH_CLAUSES: usize = 128;
 /// Up to this many items, the negation is a disjunction over the pairs.
 const MOST_ITEMS_IN_PAIRS: usize = 32;
+
+/// An all-different whose strength is left to the solver.
+pub struct Unspecified {
+    condition: Atom,
+    items: Vec<View>,
+    origin: Origin,
+}
 
 impl Compiler<'_> {
     pub(super) fn post_all_different(
@@ -29,7 +36,11 @@ impl Compiler<'_> {
         self.separate_repeats(condition, &items, &except);
         match self.settings.strength.or(strength) {
             _ if items.len() <= 2 || except.is_some() => {}
-            None => self.post_default_strength(condition, &items),
+            None => self.unspecified.push(Unspecified {
+                condition,
+                items: items.clone(),
+                origin: self.origin,
+            }),
             Some(Strength::Value) => {}
             Some(Strength::Bounds) => {
                 self.post_under(condition, AllDifferentBounds::new(items.clone()))
@@ -46,9 +57,38 @@ impl Compiler<'_> {
         Ok(())
     }
 
+    /// Strengthens the constraints that named no strength. The root is propagated first, since
+    /// the items that it fixes need nothing more, and the values that it leaves decide the choice.
+    pub(super) fn strengthen_all_different(&mut self) -> Lowered {
+        if !self.unspecified.is_empty() {
+            self.engine.propagate()?;
+        }
+        for Unspecified { condition, items, origin } in std::mem::take(&mut self.unspecified) {
+            self.spend(items.len() * items.len().clamp(64, MOST_ITEMS_TO_MATCH))?;
+            self.origin = origin;
+            self.post_default_strength(condition, items);
+        }
+        Ok(())
+    }
+
     /// Matching pays when there are few values to spare; otherwise bounds do as well for less.
-    fn post_default_strength(&mut self, condition: Atom, items: &[View]) {
-        let (values, count) = (self.values_of(items), items.len() as u64);
+    fn post_default_strength(&mut self, condition: Atom, all_items: Vec<View>) {
+        let is_dealt_with =
+            |item: &View| condition == Atom::TRUE && self.engine.cx.is_fixed(item.var());
+        let items: Vec<View> =
+            all_items.iter().copied().filter(|item| !is_dealt_with(item)).collect();
+        if items.len() <= 2 {
+            return;
+        }
+        let count = items.len() as u64;
+        let is_tight = |size: u64| size <= count + count / 4 && items.len() <= MOST_ITEMS_TO_MATCH;
+        let values = items
+            .iter()
+            .all(|item| is_tight(self.engine.cx.size(item.var())))
+            .then(|| self.values_of(&items));
+        let Some(values) = values.filter(|values| is_tight(values.len())) else {
+            return self.post_under(condition, Sparing::new(AllDifferentBounds::new(all_items)));
+        };
         if values.len() < count {
             return self.clause([!condition]);
         }
@@ -58,21 +98,22 @@ impl Compiler<'_> {
                 self.clause(items.iter().map(|item| item.equal(value)).chain([!condition]));
             }
         }
-        let is_tight = values.len() <= count + count / 4 && items.len() <= MOST_ITEMS_TO_MATCH;
-
-        match is_tight.then(|| AllDifferentDomain::new(items.to_vec(), &self.engine.cx)).flatten() {
-            Some(propagator) => self.post_under(condition, Sparing::new(propagator)),
-            None => {
-                self.post_under(condition, Sparing::new(AllDifferentBounds::new(items.to_vec())))
-            }
+        if let Some(propagator) = AllDifferentDomain::new(items, &self.engine.cx) {
+            self.post_under(condition, Sparing::new(propagator));
         }
     }
 
     fn values_of(&self, items: &[View]) -> IntSet {
+        let cx = &self.engine.cx;
+        let lo = items.iter().map(|&item| cx.min(item)).min().unwrap_or(0);
+        if items.iter().all(|&item| cx.max(item) < lo + 64) {
+            let word = items.iter().fold(0, |word, &item| word | cx.window(item, lo));
+            return bits::ones(word).map(|bit| lo + bit as i64).collect();
+        }
         let mut intervals = Vec::new();
         for &item in items {
-            let ends = self.engine.cx.to_set(item.var());
-            let ends = ends.intervals().iter().map(|&(lo, hi)| (item.of_var(lo), item.of_var(hi)));
+            let set = cx.to_set(item.var());
+            let ends = set.intervals().iter().map(|&(lo, hi)| (item.of_var(lo), item.of_var(hi)));
             intervals.extend(ends.map(|(a, b)| (a.min(b), a.max(b))));
         }
         IntSet::from_intervals(intervals)
@@ -122,7 +163,8 @@ impl Compiler<'_> {
             }
         } else {
             self.spend(16 * items.len())?;
-            let values = Arc::new(self.values_of(items));
+            let values =
+                Arc::new(IntSet::from_intervals(items.iter().map(|&item| self.bounds(item))));
             let [(i, x), (j, y)] = [(); 2].map(|()| {
                 let (index, value) = (
                     self.new_view(0, items.len() as i64 - 1),

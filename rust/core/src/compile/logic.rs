@@ -8,6 +8,8 @@ use crate::model::{ExprId, IntSet, Model, Node, Relation};
 
 /// A gap of up to this many values is removed value by value, which propagates at once.
 const NARROW_GAP: u64 = 64;
+/// With more gaps than this, only single values count as narrow.
+const MOST_NARROW_GAPS: usize = 256;
 
 /// `condition → expr == truth`, still to be posted.
 #[derive(Clone, Copy, Debug)]
@@ -224,16 +226,18 @@ impl Compiler<'_> {
         } else {
             set.within(min, max).collect()
         };
+        self.engine.cx.budget.charge(64 * excluded.len());
         if condition == Atom::TRUE {
             let ends = excluded.iter().map(|&(lo, hi)| (view.to_var(lo), view.to_var(hi)));
             let excluded = IntSet::from_intervals(ends.map(|(a, b)| (a.min(b), a.max(b))));
             let (lo, hi) = self.engine.cx.bounds(view.var());
             return self.engine.restrict(view.var(), &excluded.complement(lo, hi));
         }
+        let narrow_gap = if excluded.len() <= MOST_NARROW_GAPS { NARROW_GAP } else { 1 };
         for (lo, hi) in excluded {
             if self.engine.cx.value_from(view, lo).is_none_or(|value| value > hi) {
                 continue;
-            } else if lo == min || hi == max || hi.abs_diff(lo) >= NARROW_GAP {
+            } else if lo == min || hi == max || hi.abs_diff(lo) >= narrow_gap {
                 self.clause([!condition, view.at_most(lo - 1), view.at_least(hi + 1)]);
             } else {
                 (lo..=hi).for_each(|value| self.imply(condition, view.not_equal(value)));

@@ -14,7 +14,7 @@ mod tabulate;
 mod usage;
 mod values;
 
-use crate::kernel::{Atom, Engine, Origin, Stopped, Var, View};
+use crate::kernel::{Atom, Engine, Halt, Origin, Stopped, Var, View};
 use crate::model::{ExprId, Model, Strength};
 use crate::propagators::binary::{Ac3, Ac2001, Binary, Bitwise, Relation, Revise};
 use crate::propagators::linear::{Difference, Differences, Disequalities, Disequality};
@@ -50,6 +50,12 @@ pub enum CompileError {
 impl From<Stopped> for CompileError {
     fn from(_: Stopped) -> Self {
         Self::Stopped
+    }
+}
+
+impl From<Halt> for CompileError {
+    fn from(halt: Halt) -> Self {
+        if halt == Halt::Conflict { Self::Refuted } else { Self::Stopped }
     }
 }
 
@@ -96,6 +102,7 @@ pub fn compile(
         differences: Vec::new(),
         disequalities: Vec::new(),
         relations: Vec::new(),
+        unspecified: Vec::new(),
         evaluations: 0,
     };
     compiler.declare_variables()?;
@@ -109,6 +116,7 @@ pub fn compile(
     }
     let exposed = wanted.iter().map(|&expr| compiler.expose(expr)).collect();
     compiler.post_networks()?;
+    compiler.strengthen_all_different()?;
     Ok(exposed)
 }
 
@@ -126,6 +134,7 @@ struct Compiler<'a> {
     differences: Vec<Difference>,
     disequalities: Vec<Disequality>,
     relations: Vec<Relation>,
+    unspecified: Vec<all_different::Unspecified>,
     /// What tabulating has cost so far.
     evaluations: u64,
 }
@@ -201,6 +210,7 @@ impl Compiler<'_> {
 
     /// Requires at least one of the atoms.
     fn clause(&mut self, atoms: impl IntoIterator<Item = Atom>) {
+        self.engine.cx.budget.charge(32);
         self.engine.add_nogood(atoms.into_iter().map(|atom| !atom), self.origin);
     }
 

@@ -221,6 +221,14 @@ impl Compiler<'_> {
                     Relation::Lt,
                 );
             }
+            (Operator::FloorMod | Operator::TruncMod, ..) if floors && b.0 == b.1 && b.0 > 0 => {
+                let quotient = self.new_view(a.0.div_euclid(b.0), a.1.div_euclid(b.0));
+                self.post_sum(
+                    Atom::TRUE,
+                    Sum::of([(1, x), (-b.0, quotient), (-1, result)]),
+                    Relation::Eq,
+                );
+            }
             _ => self.post_operation(operator, x, y, result),
         }
         result

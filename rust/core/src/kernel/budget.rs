@@ -46,6 +46,8 @@ pub struct Stopped;
 
 pub struct Budget {
     pub progress: Progress,
+    /// A limit on [`Budget::work`].
+    pub most_work: u64,
     work: u64,
     next_poll: u64,
     deadline: Option<Instant>,
@@ -64,7 +66,15 @@ impl Budget {
         let now = Instant::now();
         let deadline = time_limit.and_then(|limit| now.checked_add(limit));
         let progress = Progress::default();
-        Self { progress, work: 0, next_poll: 0, deadline, monitor, next_report: now }
+        Self {
+            progress,
+            most_work: u64::MAX,
+            work: 0,
+            next_poll: 0,
+            deadline,
+            monitor,
+            next_report: now,
+        }
     }
 
     /// Work done so far, in units of roughly one term or watcher visited. It is the same on
@@ -88,7 +98,7 @@ impl Budget {
     #[cold]
     fn poll(&mut self) -> Result<(), Stopped> {
         let now = Instant::now();
-        if self.deadline.is_some_and(|deadline| now >= deadline) {
+        if self.work > self.most_work || self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Stopped);
         }
         if let Some(monitor) = self.monitor.as_mut().filter(|_| now >= self.next_report) {

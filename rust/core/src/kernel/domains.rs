@@ -226,6 +226,17 @@ impl Domains {
         }
     }
 
+    /// About the work of [`Domains::size`], now or once the variable has holes.
+    pub fn cost_of_size(&self, var: Var) -> usize {
+        let (lo, hi) = self.bounds(var);
+        let slots = if self.shapes[var.index()].has_slots() {
+            self.slot_count(var)
+        } else {
+            (hi - lo).min(1 << 12) as usize
+        };
+        1 + slots / 256
+    }
+
     fn large_size(&self, var: Var) -> u64 {
         let (lo, hi) = self.bounds(var);
         match self.shapes[var.index()].layout {
@@ -237,8 +248,15 @@ impl Domains {
             }
             Layout::Small | Layout::Dense | Layout::Ranked(_) => {
                 let (first, last) = self.bound_slots(var);
-                let words = (first / 64..=last / 64).map(|index| self.live_word(var, index));
-                words.map(|word| u64::from(word.count_ones())).sum()
+                let words = &self.trail.words[self.shapes[var.index()].first_word as usize..];
+                let outside = [
+                    words[first / 64] & !bits::span(first % 64, 63),
+                    words[last / 64] & !bits::span(0, last % 64),
+                ];
+                let count = |words: &[u64]| {
+                    words.iter().map(|word| u64::from(word.count_ones())).sum::<u64>()
+                };
+                count(&words[first / 64..=last / 64]) - count(&outside)
             }
         }
     }

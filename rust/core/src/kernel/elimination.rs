@@ -93,7 +93,11 @@ pub(super) fn eliminate(mut system: Vec<Inequality>, cx: &mut Context) -> Outcom
         let count = |var, sign| {
             system.iter().filter(|inequality| inequality.weight(var).signum() == sign).count() + 1
         };
-        let cheapest = (0..vars.len()).min_by_key(|&at| count(vars[at], 1) * count(vars[at], -1));
+        // Eliminating a variable of unit weights loses nothing about the integers (Pugh, 1992).
+        let is_inexact =
+            |var| system.iter().any(|inequality| inequality.weight(var).unsigned_abs() > 1);
+        let cost = |var| (is_inexact(var), count(var, 1) * count(var, -1));
+        let cheapest = (0..vars.len()).min_by_key(|&at| cost(vars[at]));
         let Some(cheapest) = cheapest else { return Ok(()) };
         let var = vars.swap_remove(cheapest);
         // The bounds come last, so that a contradiction that needs none is found first.

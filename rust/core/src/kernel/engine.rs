@@ -41,6 +41,7 @@ pub struct Engine {
     /// Learnt nogoods that are not in use, each with its LBD.
     shelved: Vec<(Vec<Atom>, u32)>,
     creep: Creep,
+    scratch: Vec<Atom>,
     is_refuted: bool,
 }
 
@@ -64,7 +65,8 @@ impl Engine {
 
     fn add_at_root(&mut self, atoms: impl IntoIterator<Item = Atom>, lbd: u32, origin: Origin) {
         debug_assert_eq!(self.cx.level(), 0);
-        let mut open = Vec::new();
+        let open = &mut self.scratch;
+        open.clear();
         for atom in atoms {
             if self.cx.is_false(atom) {
                 return;
@@ -77,7 +79,7 @@ impl Engine {
         match open[..] {
             [] => self.is_refuted = true,
             [atom] => self.is_refuted |= self.cx.post(!atom, Reason::AXIOM).is_err(),
-            _ => drop(self.nogoods.add(&open, lbd, origin, &self.cx)),
+            _ => drop(self.nogoods.add(open, lbd, origin, &self.cx)),
         }
     }
 

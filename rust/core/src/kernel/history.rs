@@ -3,11 +3,15 @@
 //! An entry claims only what its reason proves. Whatever else follows gets an entry of its own:
 //! a bound sliding past holes, the bounds of an assignment, and the assignment when bounds meet.
 
+use std::cell::Cell;
+
 use super::atom::Code;
 use super::layout::Layout;
 use super::{Atom, Domains, Fact, Reason, Signed, Var};
 
 pub(super) const NO_ENTRY: u32 = u32::MAX;
+/// Most walks along a bound's entries end within this many steps.
+const SHORT_WALK: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
@@ -59,6 +63,8 @@ pub(super) struct History {
     pub entries: Vec<Entry>,
     /// The newest entry of each bound.
     pub of_bound: Vec<u32>,
+    /// Where a long walk along each bound's entries last ended. It may be out of date.
+    bookmarks: Vec<Cell<u32>>,
     /// The entry that last fixed each variable. Never reset, so check it against `entries`.
     pub of_fixing: Vec<u32>,
     /// The same for each slot's removal.
@@ -77,6 +83,7 @@ impl History {
         if self.is_wanted {
             self.is_on = true;
             self.of_bound.resize(2 * var_count, NO_ENTRY);
+            self.bookmarks.resize(2 * var_count, Cell::new(NO_ENTRY));
             self.of_fixing.resize(var_count, NO_ENTRY);
             self.marks.push([self.entries.len(), self.notes.len(), self.listed.len()]);
         }
@@ -93,6 +100,36 @@ impl History {
         self.listed.truncate(listed);
         self.marks.truncate(level);
         self.is_on = level > 0;
+    }
+
+    /// The oldest of a bound's entries that is late, by a test that holds from some entry on.
+    #[inline(always)]
+    pub fn oldest_late(
+        &self,
+        signed: Signed,
+        is_late: impl Fn(usize, &Entry) -> bool,
+    ) -> Option<&Entry> {
+        let late =
+            |at: u32| self.entries.get(at as usize).filter(|entry| is_late(at as usize, entry));
+        let mut oldest = late(self.of_bound[signed.index()])?;
+        for _ in 0..SHORT_WALK {
+            let Some(earlier) = late(oldest.previous) else { return Some(oldest) };
+            oldest = earlier;
+        }
+        // Analysis works backwards, so going on from the last walk keeps a long chain linear.
+        let bookmark = &self.bookmarks[signed.index()];
+        let marked = late(bookmark.get())
+            .filter(|entry| entry.code == oldest.code && entry.old < oldest.old);
+        oldest = marked.unwrap_or(oldest);
+        let (mut candidate, mut steps) = (bookmark.get(), 0);
+        while let Some(earlier) = late(oldest.previous) {
+            // The mark lags, since the next question may be about a slightly later time.
+            if steps % SHORT_WALK == 0 {
+                bookmark.set(std::mem::replace(&mut candidate, oldest.previous));
+            }
+            (oldest, steps) = (earlier, steps + 1);
+        }
+        Some(oldest)
     }
 
     #[inline]
@@ -165,7 +202,10 @@ impl Domains {
         }
         let slot = shape.first_slot as usize + self.slot_from(shape, value);
         if slot >= self.history.of_hole.len() {
-            self.history.of_hole.resize(self.slot_total as usize, NO_ENTRY);
+            // Fresh zeros cost nothing until they are written, and any stale value is harmless.
+            let mut grown = vec![0; (self.slot_total as usize).max(2 * self.history.of_hole.len())];
+            grown[..self.history.of_hole.len()].copy_from_slice(&self.history.of_hole);
+            self.history.of_hole = grown;
         }
         self.history.of_hole[slot] = entry;
     }

@@ -16,7 +16,6 @@ mod history;
 mod layout;
 mod narrow;
 mod nogoods;
-mod packed;
 mod past;
 mod propagator;
 mod queue;
@@ -24,7 +23,6 @@ mod reason;
 #[cfg(test)]
 mod tests;
 mod trail;
-mod watches;
 
 pub use atom::{Atom, Fact, Signed, Var, View};
 pub use budget::{Budget, Monitor, Progress, Stats, Stopped};

@@ -21,11 +21,8 @@ impl Domains {
         if self.root_lower(signed) >= value {
             return None;
         }
-        let mut entry = self.history.of_bound[signed.index()] as usize;
-        while self.entry(entry).old >= value {
-            entry = self.entry(entry).previous as usize;
-        }
-        Some(entry)
+        let later = self.history.oldest_late(signed, |_, entry| entry.old >= value);
+        Some(later.map_or(self.history.of_bound[signed.index()], |later| later.previous) as usize)
     }
 
     fn entry_of_absence(&self, var: Var, value: i64) -> Option<usize> {
@@ -83,14 +80,8 @@ pub struct Past<'a> {
 impl<'a> Past<'a> {
     #[inline]
     pub fn lower(self, signed: Signed) -> i64 {
-        let history = &self.domains.history;
-        let mut bound = self.domains.lower(signed);
-        let mut entry = history.of_bound[signed.index()];
-        while entry != NO_ENTRY && entry as usize >= self.entry {
-            bound = history.entries[entry as usize].old;
-            entry = history.entries[entry as usize].previous;
-        }
-        bound
+        let later = self.domains.history.oldest_late(signed, |at, _| at >= self.entry);
+        later.map_or(self.domains.lower(signed), |later| later.old)
     }
 
     #[inline]

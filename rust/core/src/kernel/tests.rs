@@ -140,3 +140,22 @@ fn rows_are_united_at_every_width() {
         );
     }
 }
+
+#[test]
+fn a_long_chain_of_bounds_answers_in_any_order() {
+    for_all(20, |draw| {
+        let mut domains = Domains::default();
+        let view = domains.new_var(0, 10_000).view();
+        domains.set_explaining(true);
+        for step in [2, 3] {
+            domains.push_level();
+            (1..=300)
+                .for_each(|count| domains.set_min(view, step * count, Reason::DECISION).unwrap());
+            for entry in draw.many(100, 100, |draw| draw.below(300)) {
+                assert_eq!(domains.before(entry).min(view), step * entry as i64);
+                assert_eq!(domains.entry_of(view.at_least(step * entry as i64 + 1)), Some(entry));
+            }
+            domains.backtrack(0);
+        }
+    });
+}

@@ -17,9 +17,17 @@ pub struct Decision {
 
 pub enum Candidates {
     /// Scanned at each node. Ties go to the first.
-    Listed { items: Vec<View>, order: VarOrder, first_open: Word },
+    Listed(Listed),
     /// Those in the heap of [`Activity`].
     MostActive,
+}
+
+pub struct Listed {
+    items: Vec<View>,
+    order: VarOrder,
+    first_open: Word,
+    /// The work of looking at one item, on average.
+    cost: usize,
 }
 
 pub struct Stage {
@@ -31,7 +39,9 @@ pub struct Stage {
 
 impl Candidates {
     pub fn listed(items: Vec<View>, order: VarOrder, domains: &mut Domains) -> Self {
-        Self::Listed { items, order, first_open: domains.new_words(1, 0) }
+        let total: usize = items.iter().map(|item| domains.cost_of_size(item.var())).sum();
+        let cost = if order == VarOrder::Input { 0 } else { total / items.len().max(1) };
+        Self::Listed(Listed { items, order, first_open: domains.new_words(1, 0), cost })
     }
 }
 
@@ -72,9 +82,7 @@ impl Brancher {
         let experience = &mut self.experience;
         stages.iter().find_map(|stage| {
             let view = match &stage.candidates {
-                Candidates::Listed { items, order, first_open } => {
-                    experience.scan(items, *order, *first_open, cx)?
-                }
+                Candidates::Listed(listed) => experience.scan(listed, cx)?,
                 Candidates::MostActive => experience.activity.best(cx)?.view(),
             };
             let atom = match stage.value_order {
@@ -126,7 +134,7 @@ impl Experience {
     /// An order that learns from failures also heads for the remembered value; the heap splits at
     /// the bound that last took part in a conflict, if any did. Other orders start from the least.
     fn choose_value(&self, view: View, candidates: &Candidates, domains: &Domains) -> Atom {
-        if matches!(candidates, Candidates::Listed { order, .. } if !order.learns()) {
+        if matches!(candidates, Candidates::Listed(listed) if !listed.order.learns()) {
             return value_choice::toward(None, view, domains);
         }
         let target = self.targets[view.var().index()].map(|value| view.of_var(value));
@@ -141,20 +149,13 @@ impl Experience {
         value_choice::toward(target, view, domains)
     }
 
-    fn scan(
-        &mut self,
-        items: &[View],
-        order: VarOrder,
-        first_open: Word,
-        cx: &mut Context,
-    ) -> Option<View> {
+    fn scan(&mut self, listed: &Listed, cx: &mut Context) -> Option<View> {
+        let Listed { ref items, order, first_open, cost } = *listed;
         let from = cx.load(first_open) as usize;
         let first = (from..items.len()).find(|&at| !cx.is_fixed(items[at].var()));
         cx.store(first_open, first.unwrap_or(items.len()) as u64);
         let items = &items[first?..];
-        if order != VarOrder::Input {
-            cx.budget.charge(items.len());
-        }
+        cx.budget.charge(cost * items.len());
         let mut open = items.iter().copied().filter(|item| !cx.is_fixed(item.var()));
         let size = |item: &View| cx.size(item.var());
         let degree =

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::supports::{filter_by_search, is_filtered_exactly};
 use super::{ArcConsistency, Level, SolveError};
 use crate::compile::{CompileError, Settings, compile, kernel_var};
-use crate::kernel::{Budget, Engine, Halt, Monitor, Stats};
+use crate::kernel::{Budget, Engine, Monitor, Stats};
 use crate::model::{ExprId, IntSet, Model, Strength, VarId, Walker};
 
 /// About a second.
@@ -63,10 +63,7 @@ fn run(model: &Model, settings: Settings, engine: &mut Engine) -> Result<(), Com
 fn settle(engine: &mut Engine) -> Result<(), CompileError> {
     let most_work = engine.cx.budget.work() + MOST_CREEPING_WORK;
     loop {
-        engine.propagate().map_err(|halt| match halt {
-            Halt::Conflict => CompileError::Refuted,
-            Halt::Stopped => CompileError::Stopped,
-        })?;
+        engine.propagate()?;
         if !engine.is_unfinished() {
             return Ok(());
         } else if engine.cx.budget.work() > most_work {

@@ -16,8 +16,8 @@ use crate::kernel::{Engine, Origin};
 use crate::model::{ExprId, Model, Sense};
 
 const DEFAULT_RESTART_BASE: u64 = 50;
-const DEFAULT_NOGOOD_LIMIT: u64 = 2000;
-/// With more variables, an order that scans them at each node is no way to start.
+const DEFAULT_NOGOOD_LIMIT: u64 = 1000;
+/// If scanning the variables is more work, an order that does so at each node is no way to start.
 const MOST_SCANNED: usize = 2000;
 
 /// On an error the engine is left as it is, with its budget; otherwise the search takes it.
@@ -93,7 +93,8 @@ fn recipes(model: &Model, options: &Options, is_enumeration: bool, engine: &Engi
     let (cx, user_vars) = (&engine.cx, model.variables().len());
     let open = || cx.vars().filter(|&var| !cx.is_fixed(var));
     let is_logical = 3 * open().filter(|&var| cx.is_pair(var)).count() > open().count();
-    let is_learning_first = is_logical || open().count() > MOST_SCANNED;
+    let is_learning_first =
+        is_logical || open().map(|var| cx.cost_of_size(var)).sum::<usize>() > MOST_SCANNED;
     let is_optimising = !is_enumeration && model.objective().is_some();
     // Modellers tend to state variables in an order that suits the problem, above all for
     // proving an optimum.

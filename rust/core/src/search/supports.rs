@@ -11,10 +11,10 @@ use crate::compile::{CompileError, kernel_var};
 use crate::kernel::{Atom, Budget, Domains, Engine};
 use crate::model::{ExprId, IntSet, Model, Node, Relation, Rows, VarId};
 
-/// Limits for one constraint: the values listed, the nodes searched, and the separate runs of
+/// Limits for one constraint: the values listed, the work (a second or two), and the separate runs of
 /// values in a wide domain.
 const MOST_VALUES: u64 = 1 << 18;
-const MOST_NODES: u64 = 1 << 22;
+const MOST_WORK: u64 = 1 << 27;
 const MOST_RUNS: usize = 1 << 12;
 
 /// Whether the constraint's propagator has already left only supported values.
@@ -70,8 +70,8 @@ pub fn filter_by_search(
 ) -> Result<Vec<IntSet>, CompileError> {
     let values =
         model.variables().fold(0u64, |sum, var| sum.saturating_add(model.domain(var).len()));
-    let nodes_before = budget.progress.stats.nodes;
-    let mut prover = Prover { budget, node_limit: nodes_before + MOST_NODES };
+    budget.most_work = budget.work() + MOST_WORK;
+    let mut prover = Prover { budget };
     let supported = if values <= MOST_VALUES {
         prover.filter_each_value(&model)
     } else if model.variables().len() == 1 {
@@ -79,13 +79,13 @@ pub fn filter_by_search(
     } else {
         Ok(None)
     };
-    let is_out_of_nodes = prover.budget.progress.stats.nodes >= prover.node_limit;
+    let is_out_of_work = budget.work() > std::mem::replace(&mut budget.most_work, u64::MAX);
     match supported {
         Ok(Some(supported)) => Ok(supported),
-        Err(error) if error != CompileError::Stopped || !is_out_of_nodes => Err(error),
+        Err(error) if error != CompileError::Stopped || !is_out_of_work => Err(error),
         _ => Err(CompileError::TooLarge(format!(
-            "finding every supported value of constraint {position} would take more than \
-             {MOST_VALUES} values or {MOST_NODES} nodes; use the level \"search\" or \"bounds\""
+            "finding every supported value of constraint {position} would mean listing over \
+             {MOST_VALUES} values, or too long a search; use the level \"search\" or \"bounds\""
         ))),
     }
 }
@@ -93,7 +93,6 @@ pub fn filter_by_search(
 /// Lends one budget to several searches.
 struct Prover<'a> {
     budget: &'a mut Budget,
-    node_limit: u64,
 }
 
 impl Prover<'_> {
@@ -107,7 +106,7 @@ impl Prover<'_> {
             algorithm: Algorithm::Learn,
             var_order: Some(VarOrder::Input),
             value_order: Some(value_order),
-            node_limit: Some(self.node_limit),
+
             ..Options::default()
         };
         let mut engine = Engine::default();

@@ -38,7 +38,7 @@ impl Operation {
             }
             slices += 1;
         }
-        cx.budget.charge(8 * slices);
+        cx.budget.charge(16 * slices);
         let reason = cx.reason(position as u32);
         cx.set_min(view, start, reason)?;
         Ok(slices < MOST_SLICES)

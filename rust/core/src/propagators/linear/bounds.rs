@@ -138,6 +138,9 @@ impl<N: Number, Terms: AsRef<[Term<N>]> + Send, const IS_EQUATION: bool> Propaga
     }
 }
 
+/// Any further rounds go through the queue, where limits are checked.
+const MOST_ROUNDS: usize = 8;
+
 /// `x + y + z = total`, unconditional and with unit weights. It is the commonest equation, and
 /// needs no multiplication, so it gets a loop of its own.
 pub struct UnitTriple(pub SumBounds<i64, [Term<i64>; 3], true>);
@@ -151,24 +154,27 @@ impl Propagator for UnitTriple {
         let ([x, y, z], total) = (self.0.terms.map(|term| term.signed), self.0.total);
         // In the order of the payloads.
         let pushed = [-x, x, -y, y, -z, z];
-        let lowers = pushed.map(|signed| cx.lower(signed));
-        let slacks =
-            [total - lowers[1] - lowers[3] - lowers[5], -total - lowers[0] - lowers[2] - lowers[4]];
-        let targets: [i64; 6] = std::array::from_fn(|at| -lowers[at ^ 1] - slacks[at % 2]);
-        let moving =
-            (0..6).fold(0, |moving, at| moving | u64::from(targets[at] > lowers[at]) << at);
-        let mut has_slid = false;
-        for at in bits::ones(moving) {
-            let reason = cx.reason(at as u32);
-            cx.set_lower(pushed[at], targets[at], reason)?;
-            has_slid |= cx.lower(pushed[at]) != targets[at];
+        // Unless a bound slides past a hole, one round reaches the fixpoint.
+        for _ in 0..MOST_ROUNDS {
+            let lowers = pushed.map(|signed| cx.lower(signed));
+            let slacks = [
+                total - lowers[1] - lowers[3] - lowers[5],
+                -total - lowers[0] - lowers[2] - lowers[4],
+            ];
+            let targets: [i64; 6] = std::array::from_fn(|at| -lowers[at ^ 1] - slacks[at % 2]);
+            let moving =
+                (0..6).fold(0, |moving, at| moving | u64::from(targets[at] > lowers[at]) << at);
+            let mut has_slid = false;
+            for at in bits::ones(moving) {
+                let reason = cx.reason(at as u32);
+                cx.set_lower(pushed[at], targets[at], reason)?;
+                has_slid |= cx.lower(pushed[at]) != targets[at];
+            }
+            if !has_slid {
+                return Ok(if slacks == [0, 0] { Status::Entailed } else { Status::Fixpoint });
+            }
         }
-        // Unless a bound slid past a hole, one round reaches the fixpoint.
-        Ok(match slacks {
-            [0, 0] => Status::Entailed,
-            _ if has_slid => Status::Unsettled,
-            _ => Status::Fixpoint,
-        })
+        Ok(Status::Unsettled)
     }
 
     fn inequalities(&self, tag: u32, domains: &Domains, system: &mut Vec<Inequality>) {

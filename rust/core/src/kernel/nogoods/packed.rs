@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Atom;
-use super::atom::Code;
+use crate::kernel::Atom;
+use crate::kernel::atom::Code;
 
 /// Values below this are positions in the side table, counted from `i32::MIN`.
 const LEAST_INLINE: i32 = -(1 << 30);

@@ -3,9 +3,9 @@
 //! Each kind of atom of each variable has up to 64 lists and a mask of those in use. A small span
 //! has a list per value; in a large one neighbouring values share a list.
 
-use super::atom::Code;
 use super::packed::Packed;
-use super::{Atom, Domains, bits};
+use crate::kernel::atom::Code;
+use crate::kernel::{Atom, Domains, bits};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Watcher {
