@@ -272,6 +272,11 @@ impl Model {
 
     fn lower(&mut self, py: Python<'_>, root: &Operand) -> PyResult<ExprId> {
         let own = |_: &mut core::Model, block: &Block, var: VarId| {
+            // Comparing addresses spares two cache misses for each use of a variable.
+            let own = self.variables.get(var.index()).and_then(|own| own.get().variable());
+            if own.is_some_and(|(own, _)| std::ptr::eq(own, block)) {
+                return Ok(var);
+            }
             self.catalog.require(py, block, var).and(Ok(var))
         };
         self.lowering.lower(py, Arc::make_mut(&mut self.core), root, own)

@@ -6,13 +6,13 @@ use super::{CompileError, Compiler, Lowered};
 use crate::kernel::{Atom, Origin, Propagator, View, bits};
 use crate::model::{IntSet, Relation, Strength};
 use crate::propagators::all_different::{
-    AllDifferentBounds, AllDifferentDomain, AllDifferentValue,
+    AllDifferentBounds, AllDifferentDomain, AllDifferentValue, Permutation,
 };
 use crate::propagators::{Conditional, Element, Sparing};
 
-/// Limits on what is done by default.
+/// With more items, matching at each node costs too much to be a default.
 const MOST_ITEMS_TO_MATCH: usize = 512;
-const MOST_ITEMS_WITH_CLAUSES: usize = 128;
+
 /// Up to this many items, the negation is a disjunction over the pairs.
 const MOST_ITEMS_IN_PAIRS: usize = 32;
 
@@ -92,11 +92,8 @@ impl Compiler<'_> {
         if values.len() < count {
             return self.clause([!condition]);
         }
-        // In a permutation each value has a place. As clauses, that makes far shorter reasons.
-        if values.len() == count && items.len() <= MOST_ITEMS_WITH_CLAUSES {
-            for value in values.values() {
-                self.clause(items.iter().map(|item| item.equal(value)).chain([!condition]));
-            }
+        if values.len() == count {
+            self.post_under(condition, Permutation::new(items.clone(), &values));
         }
         if let Some(propagator) = AllDifferentDomain::new(items, &self.engine.cx) {
             self.post_under(condition, Sparing::new(propagator));

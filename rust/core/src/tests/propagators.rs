@@ -143,6 +143,26 @@ fn all_different() {
 }
 
 #[test]
+fn permutation() {
+    for_all(300, |draw| {
+        let mut builder = Builder::new(draw);
+        let values = builder.draw.pick(&[[0, 1, 2, 3, 4], [-2, 0, 63, 64, 1000]]);
+        let items = [(); 5].map(|()| {
+            let missing = builder.draw.pick(&values);
+            builder.variable_in(values.into_iter().filter(|&value| value != missing).collect())
+        });
+        let mut constraint =
+            builder.push(Node::AllDifferent { items: items.into(), except: None, strength: None });
+        if builder.draw.one_in(4) {
+            let escape = builder.boolean_variable();
+            constraint = builder.push(Node::Any([escape, constraint].into()));
+        }
+        builder.model.add(constraint).unwrap();
+        check_model(&builder.model, Claim::Check, Settings::default(), builder.draw);
+    });
+}
+
+#[test]
 fn all_different_with_exceptions_or_negated() {
     check(Claim::Check, |case| {
         let except = case.builder.draw.one_in(2).then(|| case.builder.draw.domain().into());

@@ -3,8 +3,10 @@
 mod bounds;
 mod domain;
 mod matching;
+mod permutation;
 mod value;
 
 pub use bounds::AllDifferentBounds;
 pub use domain::AllDifferentDomain;
+pub use permutation::Permutation;
 pub use value::AllDifferentValue;
