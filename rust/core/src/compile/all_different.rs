@@ -10,6 +10,8 @@ use crate::propagators::all_different::{
 };
 use crate::propagators::{Conditional, Element, Sparing};
 
+/// Searching a permutation this short costs less than setting up its matching.
+const MOST_ITEMS_LEFT_TO_SEARCH: usize = 8;
 /// With more items, matching at each node costs too much to be a default.
 const MOST_ITEMS_TO_MATCH: usize = 512;
 
@@ -94,6 +96,9 @@ impl Compiler<'_> {
         }
         if values.len() == count {
             self.post_under(condition, Permutation::new(items.clone(), &values));
+            if items.len() <= MOST_ITEMS_LEFT_TO_SEARCH {
+                return;
+            }
         }
         if let Some(propagator) = AllDifferentDomain::new(items, &self.engine.cx) {
             self.post_under(condition, Sparing::new(propagator));

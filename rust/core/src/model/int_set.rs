@@ -8,7 +8,7 @@ pub struct IntSet {
 
 impl IntSet {
     pub fn interval(lo: i64, hi: i64) -> Self {
-        Self::from_intervals([(lo, hi)])
+        Self { intervals: if lo <= hi { vec![(lo, hi)] } else { Vec::new() } }
     }
 
     /// The union of intervals in any order; those with `lo > hi` are empty.
