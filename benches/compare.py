@@ -40,9 +40,9 @@ def parse_arguments():
     add(
         "--repeat",
         type=int,
-        default=3,
+        default=5,
         metavar="N",
-        help=f"keep the best of N runs; one over {SLOW_SECONDS} s is not repeated (default: 3)",
+        help=f"keep the best of N runs; one over {SLOW_SECONDS} s is not repeated (default: 5)",
     )
     add("--limit", type=float, default=60, metavar="SECONDS", help="for one run (default: 60)")
     add("--json", type=Path, metavar="FILE", help="also write each instance's time and answer")
@@ -68,11 +68,9 @@ def main():
     rows, growths = arguments.rows, arguments.growths
     results = {}
     for row in rows + [row for growth in growths for row in (growth.small, growth.large)]:
-        results[row.name] = {}
-        for solver in row.solvers:
-            if solver in arguments.solvers:
-                print(f"{row.name}: {solver}", file=sys.stderr)
-                results[row.name][solver] = measure(row, solver, arguments.repeat, arguments.limit)
+        print(row.name, file=sys.stderr)
+        names = [solver for solver in row.solvers if solver in arguments.solvers]
+        results[row.name] = measure(row, names, arguments.repeat, arguments.limit)
 
     tables = [
         report.speed_table(rows, results),

@@ -27,19 +27,21 @@ class Measurement:
     error: str = ""
 
 
-def measure(row, solver, repeat, limit):
-    """The fastest of up to `repeat` runs."""
-    if not solvers.installed(solver):
-        return Measurement("skipped")
-    runs = []
+def measure(row, names, repeat, limit):
+    """Each solver's fastest of up to `repeat` runs.
+
+    The solvers take turns, so that a slow spell of the machine falls on all of them.
+    """
+    runs = {name: [] for name in names if solvers.installed(name)}
     for _ in range(repeat):
-        run = _run_once(row, solver, limit)
-        if run.status == "failed":
-            return run
-        runs.append(run)
-        if run.status == "timeout" or run.seconds > SLOW_SECONDS:
-            break
-    return min(runs, key=lambda run: run.seconds)
+        for name, so_far in runs.items():
+            if not so_far or (so_far[-1].status == "done" and so_far[-1].seconds <= SLOW_SECONDS):
+                so_far.append(_run_once(row, name, limit))
+    return {name: _best(runs[name]) if name in runs else Measurement("skipped") for name in names}
+
+
+def _best(runs):
+    return runs[-1] if runs[-1].status == "failed" else min(runs, key=lambda run: run.seconds)
 
 
 def faults(measurements):
