@@ -1,6 +1,7 @@
 """Limits, the stop event, Ctrl-C and the progress line. Wall-clock guards are loose."""
 
 import contextlib
+import gc
 import io
 import signal
 import threading
@@ -35,11 +36,14 @@ def after(delay, action):
 def ctrl_c_after(delay):
     # A test run in the background starts with the signal ignored.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Python drops an interrupt that lands in a collector callback, and hypothesis installs one.
+    callbacks, gc.callbacks[:] = gc.callbacks[:], []
     try:
         with after(delay, lambda: signal.raise_signal(signal.SIGINT)):
             with pytest.raises(aw.Interrupted) as caught:
                 yield caught
     finally:
+        gc.callbacks[:] = callbacks
         signal.signal(signal.SIGINT, previous)
 
 

@@ -66,7 +66,7 @@ def test_a_wide_objective_does_not_improve_by_one_at_a_time(model, algorithm):
 @settings(max_examples=60)
 @given(st.lists(st.tuples(st.integers(-2, 2), st.integers(-3, 3)), min_size=2, max_size=4))
 def test_elimination_loses_no_solution(rows):
-    """Each row bounds `x - y` or `y - x` by a small variable, so a shift of both changes nothing."""
+    """The rows speak only of `x - y`, so brute force can try that in place of both."""
     model = aw.Model()
     x, y = model.int_vars(2, 0, WIDE)
     slack = model.int_var(-2, 2)
