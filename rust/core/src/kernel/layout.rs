@@ -223,7 +223,7 @@ impl Domains {
     }
 
     /// Whether a value between the bounds of a large variable is absent.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_hole(&self, var: Var, value: i64) -> bool {
         let shape = &self.shapes[var.index()];
         match shape.layout {

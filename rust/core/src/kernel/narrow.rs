@@ -201,7 +201,7 @@ impl Domains {
 
     fn remove_from_large(&mut self, var: Var, value: i64, reason: Reason) -> Outcome {
         let (lo, hi) = self.bounds(var);
-        if !self.has(var, value) {
+        if value < lo || hi < value || self.is_hole(var, value) {
             return Ok(());
         } else if lo == hi {
             return Err(self.refuse(var.not_equal(value), reason));

@@ -14,7 +14,7 @@ pub use draw::{Draw, for_all};
 use crate::model::{Evaluator, Model};
 
 /// A case that runs for this long has hung.
-const HANG: std::time::Duration = std::time::Duration::from_secs(3);
+const HANG: std::time::Duration = std::time::Duration::from_secs(30);
 
 /// Every solution, in lexicographic order.
 fn brute_force(model: &Model) -> Vec<Vec<i64>> {

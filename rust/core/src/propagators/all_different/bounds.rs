@@ -3,7 +3,7 @@
 //! Items are taken by increasing upper bound and each is given the least free value; a run of
 //! taken values that ends at the item's upper bound is a Hall interval (López-Ortiz, Quimper,
 //! Tromp and van Beek, 2003). A run costs two sorts of nearly sorted lists, and a few union-find
-//! steps per item.
+//! steps per item; on a narrow span, a few additions.
 
 use crate::kernel::{
     Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions, View,
@@ -14,6 +14,8 @@ pub struct AllDifferentBounds {
     sides: [Vec<View>; 2],
     /// For each side, the lower bounds in increasing order, each with its item.
     sorted: [Vec<(i64, u32)>; 2],
+    /// The same by item.
+    lowers: [Vec<i64>; 2],
     /// The values that the greedy matching takes are numbered, with a gap after each run.
     /// These map items' lower bounds to those numbers, and the numbers to values.
     starts: Vec<u32>,
@@ -33,6 +35,7 @@ impl AllDifferentBounds {
         Self {
             sides: [items, negated],
             sorted: [order.clone(), order],
+            lowers: [vec![0; count], vec![0; count]],
             starts: vec![0; count],
             values: vec![0; 2 * count + 2],
             to_free: numbers.clone(),
@@ -53,6 +56,35 @@ impl AllDifferentBounds {
         number + 2
     }
 
+    /// The same as [`Self::push_lower_bounds`], in two registers, when all values lie in
+    /// `base + 1..base + 127`.
+    fn push_narrow_lower_bounds(&self, side: usize, base: i64, cx: &mut Context) -> Outcome {
+        let (mut taken, mut in_hall_interval) = (0u128, 0u128);
+        // Adding a bit carries through the run of ones that it lands in, to the first zero.
+        let first_zero_from = |ones: u128, bit: u128| (ones + bit) & !ones;
+        for &(negated_upper, item) in self.sorted[1 - side].iter().rev() {
+            let start = 1u128 << (self.lowers[side][item as usize] - base);
+            if in_hall_interval & start != 0 {
+                let end =
+                    base + i64::from(first_zero_from(in_hall_interval, start).trailing_zeros()) - 1;
+                self.push_past(side, item, end, cx)?;
+            }
+            let free = first_zero_from(taken, start);
+            taken |= free;
+            let after_run = first_zero_from(taken, free);
+            if after_run == 2 << (-negated_upper - base) {
+                let before_run = 1u128 << (!taken & (free - 1)).ilog2();
+                in_hall_interval |= after_run - 2 * before_run;
+            }
+        }
+        Ok(())
+    }
+
+    fn push_past(&self, side: usize, item: u32, end: i64, cx: &mut Context) -> Outcome {
+        let reason = cx.noted([side as i64, item.into(), end]);
+        cx.set_min(self.sides[side][item as usize], end + 1, reason)
+    }
+
     fn push_lower_bounds(&mut self, side: usize, cx: &mut Context) -> Outcome {
         let count = self.number_values(side);
         for links in [&mut self.to_free, &mut self.past_hall, &mut self.run_starts] {
@@ -62,8 +94,7 @@ impl AllDifferentBounds {
             let start = self.starts[item as usize];
             if self.past_hall[start as usize] != start {
                 let end = self.values[find(&mut self.past_hall, start) as usize - 1];
-                let reason = cx.noted([side as i64, item.into(), end]);
-                cx.set_min(self.sides[side][item as usize], end + 1, reason)?;
+                self.push_past(side, item, end, cx)?;
             }
             let taken = find(&mut self.to_free, start);
             let free = find(&mut self.to_free, taken + 1);
@@ -119,12 +150,21 @@ impl Propagator for AllDifferentBounds {
 
     fn propagate(&mut self, _: u32, cx: &mut Context) -> Outcome<Status> {
         cx.budget.charge(6 * self.starts.len());
-        for (sorted, items) in self.sorted.iter_mut().zip(&self.sides) {
-            sorted.iter_mut().for_each(|(lower, item)| *lower = cx.min(items[*item as usize]));
+        for (position, &item) in self.sides[0].iter().enumerate() {
+            (self.lowers[0][position], self.lowers[1][position]) = (cx.min(item), -cx.max(item));
+        }
+        for (sorted, lowers) in self.sorted.iter_mut().zip(&self.lowers) {
+            sorted.iter_mut().for_each(|(lower, item)| *lower = lowers[*item as usize]);
             sort_nearly_sorted(sorted);
         }
-        self.push_lower_bounds(0, cx)?;
-        self.push_lower_bounds(1, cx)?;
+        let least = [self.sorted[0][0].0, self.sorted[1][0].0];
+        for (side, lowest) in least.into_iter().enumerate() {
+            if -least[1] - least[0] < 126 {
+                self.push_narrow_lower_bounds(side, lowest - 1, cx)?;
+            } else {
+                self.push_lower_bounds(side, cx)?;
+            }
+        }
         Ok(Status::Unsettled)
     }
 
