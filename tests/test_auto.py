@@ -41,7 +41,7 @@ def test_a_knapsack_agrees_with_dynamic_programming(model):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_lot_sizing_agrees_with_dynamic_programming(model, seed):
-    rng, total, optimum = random.Random(seed), 0, 0
+    rng, total, optimum, leftovers = random.Random(seed), 0, 0, []
     for _ in range(3):
         demands = [rng.randint(10, 50) for _ in range(14)]
         setups = [rng.randint(100, 400) for _ in demands]
@@ -55,6 +55,9 @@ def test_lot_sizing_agrees_with_dynamic_programming(model, seed):
             ]
             least.append(min(map(sum, zip(least, setups, held, strict=False))))
         optimum += least[-1]
+        leftovers.append(stock)
+    # The best plan leaves nothing over. This only keeps the products from being solved apart.
+    model.add(aw.sum(leftovers) <= 5)
     result = model.minimize(total).solve(node_limit=1_000_000)
     assert (result.status, result.objective) == (aw.Status.OPTIMAL, optimum)
 

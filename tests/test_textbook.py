@@ -134,16 +134,20 @@ def test_every_kind_of_constraint(batch):
             assert result.objective == max(scores, default=None), (seed, options)
 
 
-def test_a_tree_needs_no_backtracking():
+@pytest.mark.parametrize("parents_first", [True, False])
+def test_a_tree_needs_no_backtracking(parents_first):
     for seed in range(100):
         rng, model = random.Random(seed), aw.Model()
-        x, placed = rng.sample(list(model.int_vars(8, 0, 2)), 8), 1
+        x, placed, tables = list(model.int_vars(8, 0, 2)), 1, []
+        if not parents_first:
+            rng.shuffle(x)
         while placed < len(x):
             scope = [rng.choice(x[:placed]), *x[placed : placed + rng.randint(1, 3)]]
             placed += len(scope) - 1
             for _ in range(rng.randint(0, 2)):
                 rows = [row for row in product(range(3), repeat=len(scope)) if rng.random() < 0.6]
-                model.add(aw.table(scope, rows))
+                tables.append(aw.table(scope, rows))
+        model.add(rng.sample(tables, len(tables)))
         solutions, stats = search_all(model, "tree")
         assert sorted(solutions) == search_all(model, "bt")[0] and stats.failures == 0
         assert model.solve(algorithm="tree").stats.nodes == (len(x) if solutions else 0)

@@ -28,7 +28,7 @@ pub struct Network {
     exprs: Grouped<ExprId>,
     constraints_on: Grouped<usize>,
     /// By constraint and side, where its rows begin in `words`. It only makes a check faster.
-    matrices: Vec<Option<[usize; 2]>>,
+    matrices: Vec<Option<[u32; 2]>>,
     words: Vec<u64>,
     calls_out: bool,
     evaluator: Evaluator,
@@ -60,26 +60,27 @@ fn list_values(model: &Model, budget: &mut Budget) -> Result<Vec<Arc<[i64]>>, Co
 impl Network {
     pub fn new(model: Arc<Model>, budget: &mut Budget) -> Result<Self, CompileError> {
         let values = list_values(&model, budget)?;
-        let (mut under, mut members, mut walker) = (Vec::new(), Vec::new(), Walker::default());
-        for (position, &constraint) in model.constraints().iter().enumerate() {
-            let exprs = walker.exprs_under(&model, constraint);
-            budget.spend(8 * exprs.len())?;
-            for &expr in exprs {
-                under.push((position as u32, expr));
-                if let Node::Variable(var) = model.node(expr) {
-                    members.push((position, var.index()));
-                }
-            }
-            if under.len() > MOST_EXPRS {
+        let (mut exprs, mut scopes) = (Grouped::default(), Grouped::default());
+        let mut walker = Walker::default();
+        for &constraint in model.constraints() {
+            let under = walker.exprs_under(&model, constraint);
+            budget.spend(8 * under.len())?;
+            exprs.push(under.iter().copied());
+            scopes.push(under.iter().filter_map(|&expr| match model.node(expr) {
+                Node::Variable(var) => Some(var.index()),
+                _ => None,
+            }));
+            if exprs.items().len() > MOST_EXPRS {
                 let cause = "the constraints share too much for this algorithm to test them apart";
                 return Err(CompileError::TooLarge(cause.into()));
             }
         }
         let count = model.constraints().len();
+        let members = (0..count).flat_map(|at| scopes.get(at).iter().map(move |&var| (var, at)));
         let mut network = Self {
-            scopes: Grouped::new(count, members.iter().copied()),
-            exprs: Grouped::new(count, under.iter().map(|&(at, expr)| (at as usize, expr))),
-            constraints_on: Grouped::new(values.len(), members.iter().map(|&(at, var)| (var, at))),
+            constraints_on: Grouped::new(values.len(), members),
+            scopes,
+            exprs,
             matrices: vec![None; count],
             words: Vec::new(),
             calls_out: model.calls_out(),
@@ -127,7 +128,7 @@ impl Network {
         constraint: usize,
         [x, y]: [usize; 2],
         budget: &mut Budget,
-    ) -> Result<[usize; 2], Stopped> {
+    ) -> Result<[u32; 2], Stopped> {
         let (across, down) = (self.word_count(y), self.word_count(x));
         let starts = [self.words.len(), self.words.len() + self.size(x) * across];
         self.words.resize(starts[1] + self.size(y) * down, 0);
@@ -140,7 +141,7 @@ impl Network {
                 }
             }
         }
-        Ok(starts)
+        Ok(starts.map(|start| start as u32))
     }
 
     pub fn var_count(&self) -> usize {
@@ -185,7 +186,7 @@ impl Network {
     #[inline]
     pub fn rows_of(&self, constraint: usize, var: usize) -> Option<usize> {
         self.matrices[constraint]
-            .map(|starts| starts[usize::from(self.scope(constraint)[0] != var)])
+            .map(|starts| starts[usize::from(self.scope(constraint)[0] != var)] as usize)
     }
 
     #[inline]
@@ -203,7 +204,8 @@ impl Network {
         budget.progress.stats.checks += 1;
         if let (Some([rows, _]), &[x, y]) = (self.matrices[constraint], self.scope(constraint)) {
             budget.spend(2)?;
-            return Ok(bits::test(&self.words[rows + slots[x] * self.word_count(y)..], slots[y]));
+            let row = rows as usize + slots[x] * self.word_count(y);
+            return Ok(bits::test(&self.words[row..], slots[y]));
         }
         for &var in self.scopes.get(constraint) {
             self.assignment[var] = self.values[var][slots[var]];

@@ -168,7 +168,8 @@ impl Range {
         let mut result = Self::fold(values, i128::min, i128::max)?.unwrap_or(Self::new(0, 0, true));
         for (axis, index) in indices.iter().enumerate() {
             let index = narrow(index)?;
-            let inside = matches!(keys, Keys::Grid(shape) if index.lo >= 0 && index.hi < shape[axis] as i128);
+            let inside = index.lo >= 0
+                && matches!(keys, Keys::Grid(shape) if index.hi < shape[axis] as i128);
             result.partial |= index.partial || (!inside && default.is_none());
         }
         Ok(result)

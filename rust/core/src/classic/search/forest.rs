@@ -6,10 +6,11 @@
 use std::collections::BinaryHeap;
 
 use super::look_ahead::{Links, WipeOut};
+use super::restate::with_one_constraint_per_scope;
 use super::state::State;
 use crate::classic::Network;
 use crate::compile::CompileError;
-use crate::kernel::Budget;
+use crate::kernel::{Budget, Stopped};
 
 pub struct Forest {
     /// The cutset, and then each variable after its parent.
@@ -78,7 +79,41 @@ fn find_cutset(network: &Network) -> Vec<usize> {
 }
 
 impl Forest {
+    /// It may replace the network by one with the same variables and solutions.
     pub fn new(
+        network: &mut Network,
+        may_cut: bool,
+        budget: &mut Budget,
+    ) -> Result<Self, CompileError> {
+        if let Some(forest) = Self::in_stated_order(network, budget)? {
+            return Ok(forest);
+        }
+        if let Some(merged) = with_one_constraint_per_scope(network, budget)? {
+            *network = Network::new(merged, budget)?;
+        }
+        Self::breadth_first(network, may_cut, budget)
+    }
+
+    /// If the model's own order has width one: no variable has two constraints with earlier ones.
+    /// Keeping it reads a large network from end to end, where any other jumps about in memory.
+    fn in_stated_order(network: &Network, budget: &mut Budget) -> Result<Option<Self>, Stopped> {
+        let mut above = vec![None; network.var_count()];
+        for constraint in 0..network.constraint_count() {
+            budget.spend(4 * network.scope(constraint).len())?;
+            let mut children = network.scope(constraint).iter().skip(1);
+            if children.any(|&child| above[child].replace(constraint).is_some()) {
+                return Ok(None);
+            }
+        }
+        let arcs = above.into_iter().enumerate().filter_map(|(var, constraint)| {
+            let scope = network.scope(constraint?);
+            (scope[1] == var).then_some((constraint?, scope[0]))
+        });
+        let order = (0..network.var_count()).collect();
+        Ok(Some(Self { order, cutset_size: 0, arcs: arcs.collect() }))
+    }
+
+    fn breadth_first(
         network: &Network,
         may_cut: bool,
         budget: &mut Budget,

@@ -29,9 +29,11 @@ pub type WipeOut = Result<Option<usize>, Stopped>;
 /// A constraint, as one of its variables sees it.
 #[derive(Clone, Copy)]
 struct Link {
-    constraint: usize,
-    /// If it has a matrix: the other variable, and the place of this one's rows.
-    matrix: Option<(usize, usize)>,
+    constraint: u32,
+    /// The last of its other variables.
+    other: u32,
+    /// If it has a matrix, the place of this one's rows.
+    rows: Option<u32>,
 }
 
 /// By variable, its constraints in the order of their other variables.
@@ -40,19 +42,18 @@ pub struct Links(Grouped<Link>);
 
 impl Links {
     pub fn new(network: &Network, budget: &mut Budget) -> Result<Self, Stopped> {
-        let mut links = Vec::new();
+        let (mut links, mut own) = (Grouped::default(), Vec::new());
         for var in 0..network.var_count() {
-            let first = links.len();
             budget.spend(16 * (1 + network.constraints_on(var).len()))?;
-            for &constraint in network.constraints_on(var) {
-                let last = network.scope(constraint).iter().rfind(|&&other| other != var);
-                let Some(&other) = last else { continue };
-                let matrix = network.rows_of(constraint, var).map(|rows| (other, rows));
-                links.push((other, var, Link { constraint, matrix }));
-            }
-            links[first..].sort_by_key(|&(other, ..)| other);
+            own.extend(network.constraints_on(var).iter().filter_map(|&constraint| {
+                let other = *network.scope(constraint).iter().rfind(|&&other| other != var)?;
+                let rows = network.rows_of(constraint, var).map(|rows| rows as u32);
+                Some(Link { constraint: constraint as u32, other: other as u32, rows })
+            }));
+            own.sort_by_key(|link| link.other);
+            links.push(own.drain(..));
         }
-        Ok(Self(Grouped::new(network.var_count(), links.iter().map(|&(_, var, link)| (var, link)))))
+        Ok(Self(links))
     }
 }
 
@@ -147,8 +148,9 @@ impl State {
     pub fn check_forward(&mut self, var: usize, links: &Links) -> WipeOut {
         let (slot, links) = (self.slots[var], links.0.get(var));
         self.budget.charge(2 * links.len());
-        for &Link { constraint, matrix } in links {
-            let Some((other, rows)) = matrix else {
+        for link in links {
+            let (constraint, other) = (link.constraint as usize, link.other as usize);
+            let Some(rows) = link.rows else {
                 if let Some([other]) = self.open_variables(constraint)
                     && self.revise_or_wipe_out(constraint, other)?.is_some()
                 {
@@ -163,7 +165,7 @@ impl State {
             self.budget.progress.stats.propagations += 1;
             for index in 0..count {
                 let word = self.live.words(other)[index];
-                let allowed = self.network.words()[rows + slot * count + index];
+                let allowed = self.network.words()[rows as usize + slot * count + index];
                 self.budget.progress.stats.checks += u64::from(word.count_ones());
                 left |= word & allowed;
                 self.remove(constraint, other, index, word & !allowed);
@@ -181,8 +183,9 @@ impl State {
         self.budget.charge(self.slots.len());
         for var in 0..self.slots.len() {
             for link in if self.is_open(var) { links.0.get(var) } else { &[] } {
-                if self.open_variables(link.constraint).is_some_and(|[first, _]| first == var)
-                    && self.revise_or_wipe_out(link.constraint, var)?.is_some()
+                let constraint = link.constraint as usize;
+                if self.open_variables(constraint).is_some_and(|[first, _]| first == var)
+                    && self.revise_or_wipe_out(constraint, var)?.is_some()
                 {
                     return Ok(Some(var));
                 }

@@ -82,11 +82,10 @@ impl Textbook {
     ) -> Result<Self, CompileError> {
         let (ahead, back) = parts_of(algorithm);
         let restated = match ahead {
-            LookAhead::Blind | LookAhead::Full => model.clone(),
-            LookAhead::Forest => restate::with_one_constraint_per_scope(model, budget)?,
+            LookAhead::Blind | LookAhead::Full | LookAhead::Forest => model.clone(),
             _ => restate::with_pairs_for_all_different(model, budget)?,
         };
-        let network = Network::new(restated, budget)?;
+        let mut network = Network::new(restated, budget)?;
         let on = if let Goal::Enumerate { on } = goal { on.as_deref() } else { None };
         let mut walker = Walker::default();
         let projected = on.map(|items| {
@@ -94,7 +93,7 @@ impl Textbook {
             scopes.map(|var| var.index()).collect::<Vec<_>>()
         });
         let forest = (ahead == LookAhead::Forest)
-            .then(|| Forest::new(&network, algorithm == Classic::Cutset, budget))
+            .then(|| Forest::new(&mut network, algorithm == Classic::Cutset, budget))
             .transpose()?;
         let order = forest.as_ref().map(|forest| &forest.order[..]);
         let chooser = Chooser::new(&network, options, projected.as_deref(), order, budget)?;

@@ -1,12 +1,10 @@
 //! The two ways in which a search may read the constraints otherwise than they were stated.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use crate::classic::Network;
 use crate::kernel::{Budget, Stopped};
-use crate::model::{ExprId, Model, Node, Relation, VarId, Walker};
+use crate::model::{ExprId, Model, Node, Relation};
 
 const MOST_PAIRS: usize = 1 << 20;
 
@@ -46,33 +44,31 @@ pub fn with_pairs_for_all_different(
     Ok(copy.into())
 }
 
-/// Two constraints on the same variables would look like a cycle.
+/// Two constraints on the same variables would look like a cycle. `None` if there are no such two.
 pub fn with_one_constraint_per_scope(
-    model: &Arc<Model>,
+    network: &Network,
     budget: &mut Budget,
-) -> Result<Arc<Model>, Stopped> {
-    let mut places: FxHashMap<Vec<VarId>, usize> = FxHashMap::default();
-    let (mut firsts, mut repeats, mut walker) = (Vec::new(), Vec::new(), Walker::default());
-    for &constraint in model.constraints() {
-        let scope = walker.scope(model, constraint);
-        budget.spend(32 * (1 + scope.len()))?;
-        match places.entry(scope) {
-            Entry::Occupied(place) => repeats.push((*place.get(), constraint)),
-            Entry::Vacant(place) => {
-                place.insert(firsts.len());
-                firsts.push(constraint);
-            }
+) -> Result<Option<Arc<Model>>, Stopped> {
+    let (mut repeats, mut led) = (Vec::new(), Vec::new());
+    for var in 0..network.var_count() {
+        let constraints = network.constraints_on(var);
+        budget.spend(32 * (1 + constraints.len()))?;
+        led.clear();
+        led.extend(constraints.iter().copied().filter(|&it| network.scope(it)[0] == var));
+        led.sort_by_key(|&it| network.scope(it));
+        for alike in led.chunk_by(|&a, &b| network.scope(a) == network.scope(b)) {
+            repeats.extend(alike[1..].iter().map(|&repeat| (alike[0], repeat)));
         }
     }
     if repeats.is_empty() {
-        return Ok(model.clone());
+        return Ok(None);
     }
-    let mut copy = Model::clone(model);
-    copy.take_constraints();
-    for (place, constraint) in repeats {
-        firsts[place] =
-            copy.push(Node::All([firsts[place], constraint].into())).expect("both are Boolean");
+    let mut copy = Model::clone(&network.model);
+    let mut constraints: Vec<_> = copy.take_constraints().into_iter().map(Some).collect();
+    for (first, repeat) in repeats {
+        let both = [first, repeat].map(|at| constraints[at].take().expect("each repeats once"));
+        constraints[first] = Some(copy.push(Node::All(both.into())).expect("both are Boolean"));
     }
-    firsts.into_iter().for_each(|constraint| copy.add(constraint).expect("it is Boolean"));
-    Ok(copy.into())
+    constraints.into_iter().flatten().for_each(|it| copy.add(it).expect("it is Boolean"));
+    Ok(Some(copy.into()))
 }

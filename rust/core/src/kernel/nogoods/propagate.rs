@@ -23,7 +23,7 @@ impl Nogoods {
     fn catch_up(&mut self, cx: &mut Context) -> Outcome {
         while let Some(&change) = cx.trail.changes.get(self.head) {
             self.head += 1;
-            if self.watches.is_watched(change.signed.var()) {
+            if self.watches.is_watched(change) {
                 self.wake(change, cx)?;
             }
         }

@@ -5,7 +5,8 @@
 
 use super::packed::Packed;
 use crate::kernel::atom::Code;
-use crate::kernel::{Atom, Domains, Var, bits};
+use crate::kernel::trail::{Change, Event};
+use crate::kernel::{Atom, Domains, bits};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Watcher {
@@ -70,8 +71,14 @@ impl Directory {
 pub(super) struct Watches {
     directories: Vec<Directory>,
     pub lists: Vec<Vec<Watcher>>,
-    /// By variable, whether it has had a watcher since the last clearing.
-    is_watched: Vec<bool>,
+    /// By variable, the events that can make one of its watched atoms true.
+    watched_events: Vec<u8>,
+}
+
+#[inline]
+fn event_of(code: Code) -> u8 {
+    let of_value = if code.is_hole() { Event::Any } else { Event::Fixed };
+    if code.is_bound() { Event::of_bound(code.signed()) } else { of_value }.when(true)
 }
 
 impl Watches {
@@ -80,8 +87,9 @@ impl Watches {
     }
 
     #[inline]
-    pub fn is_watched(&self, var: Var) -> bool {
-        self.is_watched.get(var.index()) == Some(&true)
+    pub fn is_watched(&self, change: Change) -> bool {
+        let watched = self.watched_events.get(change.signed.var().index());
+        watched.is_some_and(|watched| watched & change.events != 0)
     }
 
     #[inline]
@@ -99,14 +107,14 @@ impl Watches {
         let directory = &mut self.directories[atom.code.index()];
         let list = (atom.value - directory.base) >> directory.shift;
         directory.in_use |= 1 << list;
-        self.is_watched[atom.var().index()] = true;
+        self.watched_events[atom.var().index()] |= event_of(atom.code);
         self.lists[directory.first_list as usize + list as usize].push(watcher);
     }
 
     #[cold]
     fn allocate(&mut self, code: Code, domains: &Domains) {
         self.directories.resize(4 * domains.var_count(), Directory::default());
-        self.is_watched.resize(domains.var_count(), false);
+        self.watched_events.resize(domains.var_count(), 0);
         let signed = if code.is_bound() { code.signed() } else { code.var().plus() };
         let base = domains.root_lower(signed) + i64::from(code.is_bound());
         let last = (-domains.root_lower(-signed) - base) as u64;
@@ -118,7 +126,11 @@ impl Watches {
     }
 
     pub fn mark_empty(&mut self, code: Code, list: usize) {
-        self.directories[code.index()].in_use &= !(1 << list);
+        let in_use = &mut self.directories[code.index()].in_use;
+        *in_use &= !(1 << list);
+        if *in_use == 0 {
+            self.watched_events[code.var().index()] &= !event_of(code);
+        }
     }
 
     /// Removes the watchers of the nogoods from a position on. They watch only these atoms.
@@ -136,7 +148,7 @@ impl Watches {
     /// Also frees the lists that are mostly empty, or each would keep the most room it ever had.
     pub fn clear(&mut self) {
         self.directories.iter_mut().for_each(|directory| directory.in_use = 0);
-        self.is_watched.fill(false);
+        self.watched_events.fill(0);
         for list in &mut self.lists {
             if list.capacity() > 4 * list.len() + 4 {
                 *list = Vec::new();

@@ -15,7 +15,7 @@ const SMALLEST_WEIGHT: i128 = 1 << 6;
 /// So much of the violation, which is one, may go to leave a small weight out.
 const TOLERATED_LOSS: f64 = ONE as f64 / 256.0;
 /// Nearer to a whole number than one part in this many, rounding magnifies errors too much.
-const NEAREST_TO_WHOLE: i128 = 50;
+pub const NEAREST_TO_WHOLE: i128 = 50;
 
 /// A column or a slack in an equation, measured from the bound that its value is nearer to.
 struct Distance {

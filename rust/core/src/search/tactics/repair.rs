@@ -194,9 +194,10 @@ impl Repair {
         let (kind, gain) = (&mut self.kinds[visit.kind], visit.cost - best_cost(search));
         let work = (search.work() - visit.work) as f64;
         // If it cannot finish with a few variables set free, the pool does not settle a solution.
+        let frees_few = |pool: usize| kind.share * (self.pools[pool].vars.len() as f64) < 4.0;
         let is_futile = !is_finished
             && gain == 0
-            && matches!(kind.source, Source::Best(pool, _) if kind.share * (self.pools[pool].vars.len() as f64) < 4.0);
+            && matches!(kind.source, Source::Best(pool, _) if frees_few(pool));
         for (records, at) in self.records.iter_mut().zip([visit.kind, visit.strategy]) {
             let record = &mut records[at];
             record.uses += 1.0;
