@@ -61,11 +61,14 @@ class Model:
 
     def int_var(self, lo: Integer, hi: Integer, name: str | None = None) -> Expr:
         """Make an integer variable from `lo` to `hi`, both included."""
-        made = self._native.integers(lo, hi, name, None)
-        return made[0] if name is None else self._single(made, name)
+        if name is None:
+            return self._native.integer(lo, hi)
+        return self._single(self._native.integers(lo, hi, name, None), name)
 
     def bool_var(self, name: str | None = None) -> Expr:
         """Make a Boolean variable. It counts as 0 or 1 in arithmetic."""
+        if name is None:
+            return self._native.boolean()
         return self._single(self._native.booleans(name, None), name)
 
     def var(self, values: Iterable[Hashable], name: str | None = None) -> Expr:

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from ._statement import Preference
     from ._status import Status
 
+_STATUSES: dict[str, Status] = {}
+"""By value. It is filled on first use, since importing `enum` takes as long as all the rest."""
+
 
 class Stats:
     """The work that a search did."""
@@ -112,9 +115,11 @@ class Result:
     @property
     def status(self) -> Status:
         """How the solve ended."""
-        from ._status import Status
+        if not _STATUSES:
+            from ._status import Status
 
-        return Status(self._status)
+            _STATUSES.update({status.value: status for status in Status})
+        return _STATUSES[self._status]
 
     def __bool__(self) -> bool:
         return self.solution is not None

@@ -5,55 +5,72 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use mimalloc::MiMalloc;
+use libmimalloc_sys::{
+    mi_free, mi_malloc, mi_malloc_aligned, mi_realloc, mi_realloc_aligned, mi_zalloc_aligned,
+};
 
 const LARGE: usize = 4 << 20;
+/// Every block of mimalloc's has this, and its calls that take no alignment are faster.
+const NATURAL_ALIGNMENT: usize = size_of::<usize>();
 
 struct BySize;
 
 #[global_allocator]
 static ALLOCATOR: BySize = BySize;
 
-/// Calls a method of whichever allocator holds blocks of a size.
-macro_rules! by_size {
-    ($size:expr, $method:ident($($argument:expr),*)) => {
-        if $size < LARGE { MiMalloc.$method($($argument),*) } else { System.$method($($argument),*) }
-    };
-}
-
 // SAFETY: a block's size says which allocator made it, and callers must give that size.
 unsafe impl GlobalAlloc for BySize {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are passed on, here and below.
-        unsafe { by_size!(layout.size(), alloc(layout)) }
+        unsafe {
+            match (layout.size(), layout.align()) {
+                (LARGE.., _) => System.alloc(layout),
+                (size, ..=NATURAL_ALIGNMENT) => mi_malloc(size).cast(),
+                (size, align) => mi_malloc_aligned(size, align).cast(),
+            }
+        }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        unsafe { by_size!(layout.size(), alloc_zeroed(layout)) }
+        unsafe {
+            match layout.size() {
+                LARGE.. => System.alloc_zeroed(layout),
+                size => mi_zalloc_aligned(size, layout.align()).cast(),
+            }
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: as above.
-        unsafe { by_size!(layout.size(), dealloc(block, layout)) }
+        unsafe {
+            match layout.size() {
+                LARGE.. => System.dealloc(block, layout),
+                _ => mi_free(block.cast()),
+            }
+        }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: the caller vouches for the new size, and a new block cannot overlap the old.
         unsafe {
-            if (layout.size() < LARGE) == (size < LARGE) {
-                return by_size!(size, realloc(block, layout, size));
+            match (layout.size(), size, layout.align()) {
+                (LARGE.., LARGE.., _) => System.realloc(block, layout, size),
+                (..LARGE, ..LARGE, ..=NATURAL_ALIGNMENT) => mi_realloc(block.cast(), size).cast(),
+                (..LARGE, ..LARGE, align) => mi_realloc_aligned(block.cast(), size, align).cast(),
+                (old, _, align) => {
+                    let moved = self.alloc(Layout::from_size_align_unchecked(size, align));
+                    if !moved.is_null() {
+                        moved.copy_from_nonoverlapping(block, old.min(size));
+                        self.dealloc(block, layout);
+                    }
+                    moved
+                }
             }
-            let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
-            if !moved.is_null() {
-                moved.copy_from_nonoverlapping(block, layout.size().min(size));
-                self.dealloc(block, layout);
-            }
-            moved
         }
     }
 }

@@ -187,6 +187,13 @@ pub fn for_each<'py>(
 /// The `items` of a function: any iterable but a dict, with arrays flattened.
 pub fn items<'py>(object: &Bound<'py, PyAny>, function: &str) -> PyResult<Vec<Bound<'py, PyAny>>> {
     refuse_mapping(object, function)?;
+    let as_list = object.cast_exact::<PyList>();
+    if let Some(list) = as_list.ok().filter(|list| list.len() < SIGNAL_PERIOD) {
+        let items: Vec<_> = list.iter().collect();
+        if items.iter().all(|item| item.is_exact_instance_of::<Expr>()) {
+            return Ok(items);
+        }
+    }
     let mut items = Vec::new();
     let mut keep = |item| {
         items.push(item);

@@ -6,7 +6,8 @@ use crate::kernel::{Domains, Word, bits};
 pub struct Live {
     trail: Domains,
     first: Word,
-    /// By variable, where its words begin, and after the last where they end.
+    /// By variable, where its words begin, and after the last where they end. Empty if each has
+    /// one word, which spares a large network a cache miss at every look.
     starts: Vec<usize>,
 }
 
@@ -20,18 +21,24 @@ impl Live {
             let spare = 64 * network.word_count(var) - network.size(var);
             trail.store(first.at(starts[var + 1] - 1), u64::MAX >> spare);
         }
-        Self { trail, first, starts }
+        let has_one_each = starts[network.var_count()] == network.var_count();
+        Self { trail, first, starts: if has_one_each { Vec::new() } else { starts } }
+    }
+
+    #[inline]
+    fn start(&self, var: usize) -> usize {
+        self.starts.get(var).copied().unwrap_or(var)
     }
 
     #[inline]
     pub fn words(&self, var: usize) -> &[u64] {
-        self.trail
-            .load_all(self.first.at(self.starts[var]), self.starts[var + 1] - self.starts[var])
+        let start = self.start(var);
+        self.trail.load_all(self.first.at(start), self.start(var + 1) - start)
     }
 
     #[inline]
     pub fn set_word(&mut self, var: usize, index: usize, word: u64) {
-        self.trail.store(self.first.at(self.starts[var] + index), word);
+        self.trail.store(self.first.at(self.start(var) + index), word);
     }
 
     #[inline]

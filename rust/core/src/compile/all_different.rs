@@ -92,7 +92,8 @@ impl Compiler<'_> {
                 continue;
             };
             items.remove(at);
-            if items.iter().any(|&item| cx.remove(item, value, Reason::AXIOM).is_err()) {
+            let mut holders = bits::ones(cx.candidates_for(items.iter().copied(), value));
+            if holders.any(|at| cx.remove(items[at], value, Reason::AXIOM).is_err()) {
                 self.clause([]);
                 break;
             }
@@ -123,8 +124,8 @@ impl Compiler<'_> {
     fn post_default_strength(&mut self, condition: Atom, all_items: Vec<View>) {
         let is_dealt_with =
             |item: &View| condition == Atom::TRUE && self.engine.cx.is_fixed(item.var());
-        let items: Vec<View> =
-            all_items.iter().copied().filter(|item| !is_dealt_with(item)).collect();
+        let mut items = all_items.clone();
+        items.retain(|item| !is_dealt_with(item));
         if items.len() <= 2 {
             return;
         }
@@ -160,7 +161,10 @@ impl Compiler<'_> {
         let lo = items.iter().map(|&item| cx.min(item)).min().unwrap_or(0);
         if items.iter().all(|&item| cx.max(item) < lo + 64) {
             let word = items.iter().fold(0, |word, &item| word | cx.window(item, lo));
-            return bits::ones(word).map(|bit| lo + bit as i64).collect();
+            let (firsts, lasts) =
+                (bits::ones(word & !(word << 1)), bits::ones(word & !(word >> 1)));
+            let runs = firsts.zip(lasts).map(|(first, last)| (lo + first as i64, lo + last as i64));
+            return IntSet::from_intervals(runs);
         }
         let mut intervals = Vec::new();
         for &item in items {

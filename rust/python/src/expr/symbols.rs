@@ -178,6 +178,9 @@ fn is_known(subject: &Operand, symbol: &Bound<'_, PyAny>) -> PyResult<bool> {
 
 /// The codes under which `subject` takes any of `values`.
 pub fn codes_for(subject: &Operand, values: &Bound<'_, PyAny>, user: &str) -> PyResult<IntSet> {
+    if values.cast_exact::<PyTuple>().is_ok_and(|values| values.is_empty()) {
+        return Ok(IntSet::default());
+    }
     let symbols = subject.expr().and_then(|expr| expr.kind.symbols());
     if symbols.is_none()
         && let Some((lo, hi)) = read::interval(values)?

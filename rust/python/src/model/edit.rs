@@ -32,12 +32,23 @@ impl Model {
         let (name, layout) = (read_name(name)?, Layout::read(layout)?);
         let kind = domain.kind.clone();
         let mut model = slf.try_borrow_mut()?;
-        let variables = model.atomically(|model| model.new_block(py, domain, name, layout))?;
+        let variables = model.atomically(|model| {
+            let made = model.new_block(py, domain, name, layout)?;
+            Ok(made.iter().map(|variable| variable.clone_ref(py)).collect())
+        })?;
         let known_symbols = model.known_symbols.bind(py).clone();
         // Hashing a symbol may run the user's code.
         drop(model);
         known_symbols.get().learn(py, &kind)?;
         Ok(variables)
+    }
+
+    /// The domain must have no symbols.
+    pub(super) fn declare_unnamed(slf: &Bound<'_, Self>, domain: Domain) -> PyResult<Py<Expr>> {
+        let py = slf.py();
+        slf.try_borrow_mut()?.atomically(|model| {
+            Ok(model.new_block(py, domain, None, Layout::Single)?[0].clone_ref(py))
+        })
     }
 
     pub(super) fn new_block(
@@ -46,17 +57,18 @@ impl Model {
         Domain { codes, kind }: Domain,
         name: Option<Py<PyString>>,
         layout: Layout,
-    ) -> PyResult<Vec<Py<Expr>>> {
+    ) -> PyResult<&[Py<Expr>]> {
         Range::of_domain(&codes).map_err(model_error)?;
         let (first, count) = (self.variables.len(), layout.count());
         if count > MAX_VARIABLES.saturating_sub(first) {
             return Err(model_error(format!("a model holds at most {MAX_VARIABLES} variables")));
         }
         let previous = self.catalog.blocks.last().map(|block| &block.domain);
-        let domain = previous.filter(|known| ***known == codes).cloned().unwrap_or(codes.into());
+        let shared = previous.filter(|known| ***known == codes).cloned();
+        let domain = shared.unwrap_or_else(|| codes.into());
         let block = self.next_block(py, domain, kind, name, layout);
         self.append_block(py, block, |_| Ok(()))?;
-        Ok(self.variables[first..].iter().map(|variable| variable.clone_ref(py)).collect())
+        Ok(&self.variables[first..])
     }
 
     /// Makes a block's variables, in the core too unless it has them. `each` may stop that.

@@ -165,6 +165,15 @@ impl Model {
         Self::declare(slf, Domain::between(lo, hi)?, name, layout)
     }
 
+    /// One unnamed variable, as most are, without a list around it.
+    fn integer(slf: &Bound<'_, Self>, lo: &Object<'_>, hi: &Object<'_>) -> PyResult<Py<Expr>> {
+        Self::declare_unnamed(slf, Domain::between(lo, hi)?)
+    }
+
+    fn boolean(slf: &Bound<'_, Self>) -> PyResult<Py<Expr>> {
+        Self::declare_unnamed(slf, Domain::boolean())
+    }
+
     fn booleans(
         slf: &Bound<'_, Self>,
         name: &Object<'_>,

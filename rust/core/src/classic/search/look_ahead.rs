@@ -42,16 +42,19 @@ pub struct Links(Grouped<Link>);
 
 impl Links {
     pub fn new(network: &Network, budget: &mut Budget) -> Result<Self, Stopped> {
-        let (mut links, mut own) = (Grouped::default(), Vec::new());
-        for var in 0..network.var_count() {
-            budget.spend(16 * (1 + network.constraints_on(var).len()))?;
-            own.extend(network.constraints_on(var).iter().filter_map(|&constraint| {
-                let other = *network.scope(constraint).iter().rfind(|&&other| other != var)?;
+        let links_of = |constraint: usize| {
+            let scope = network.scope(constraint);
+            scope.iter().filter_map(move |&var| {
+                let other = *scope.iter().rfind(|&&other| other != var)? as u32;
                 let rows = network.rows_of(constraint, var).map(|rows| rows as u32);
-                Some(Link { constraint: constraint as u32, other: other as u32, rows })
-            }));
-            own.sort_by_key(|link| link.other);
-            links.push(own.drain(..));
+                Some((var, Link { constraint: constraint as u32, other, rows }))
+            })
+        };
+        let all = (0..network.constraint_count()).flat_map(links_of);
+        let mut links = Grouped::new(network.var_count(), all);
+        for var in 0..network.var_count() {
+            budget.spend(16 * (1 + links.get(var).len()))?;
+            links.get_mut(var).sort_by_key(|link| link.other);
         }
         Ok(Self(links))
     }
@@ -81,7 +84,7 @@ impl State {
     pub fn revise(&mut self, constraint: usize, var: usize) -> Result<bool, Stopped> {
         self.budget.progress.stats.propagations += 1;
         let mut has_changed = false;
-        for index in 0..self.network.word_count(var) {
+        for index in 0..self.live.words(var).len() {
             let (word, mut lost) = (self.live.words(var)[index], 0);
             for bit in bits::ones(word) {
                 lost |= u64::from(!self.has_support(constraint, var, 64 * index + bit)?) << bit;

@@ -3,8 +3,9 @@
 //! Items are taken by increasing upper bound and each is given the least free value; a run of
 //! taken values that ends at the item's upper bound is a Hall interval (López-Ortiz, Quimper,
 //! Tromp and van Beek, 2003). A run costs two sorts of nearly sorted lists, and a few union-find
-//! steps per item; on a narrow span, a few additions.
+//! steps per item; `narrow` does with less.
 
+use super::narrow;
 use crate::kernel::{
     Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions, View,
 };
@@ -54,30 +55,6 @@ impl AllDifferentBounds {
             self.starts[item as usize] = (number - (last - lower) as usize) as u32;
         }
         number + 2
-    }
-
-    /// The same as [`Self::push_lower_bounds`], in two registers, when all values lie in
-    /// `base + 1..base + 127`.
-    fn push_narrow_lower_bounds(&self, side: usize, base: i64, cx: &mut Context) -> Outcome {
-        let (mut taken, mut in_hall_interval) = (0u128, 0u128);
-        // Adding a bit carries through the run of ones that it lands in, to the first zero.
-        let first_zero_from = |ones: u128, bit: u128| (ones + bit) & !ones;
-        for &(negated_upper, item) in self.sorted[1 - side].iter().rev() {
-            let start = 1u128 << (self.lowers[side][item as usize] - base);
-            if in_hall_interval & start != 0 {
-                let end =
-                    base + i64::from(first_zero_from(in_hall_interval, start).trailing_zeros()) - 1;
-                self.push_past(side, item, end, cx)?;
-            }
-            let free = first_zero_from(taken, start);
-            taken |= free;
-            let after_run = first_zero_from(taken, free);
-            if after_run == 2 << (-negated_upper - base) {
-                let before_run = 1u128 << (!taken & (free - 1)).ilog2();
-                in_hall_interval |= after_run - 2 * before_run;
-            }
-        }
-        Ok(())
     }
 
     fn push_past(&self, side: usize, item: u32, end: i64, cx: &mut Context) -> Outcome {
@@ -150,21 +127,21 @@ impl Propagator for AllDifferentBounds {
 
     fn propagate(&mut self, _: u32, cx: &mut Context) -> Outcome<Status> {
         cx.budget.charge(6 * self.starts.len());
+        let mut least = [i64::MAX; 2];
         for (position, &item) in self.sides[0].iter().enumerate() {
-            (self.lowers[0][position], self.lowers[1][position]) = (cx.min(item), -cx.max(item));
+            let lowers = [cx.min(item), -cx.max(item)];
+            [self.lowers[0][position], self.lowers[1][position]] = lowers;
+            least = [least[0].min(lowers[0]), least[1].min(lowers[1])];
+        }
+        if self.starts.len() <= narrow::MOST && -least[1] - least[0] < narrow::MOST as i64 {
+            let push_past = |side, item, end| self.push_past(side, item, end, cx);
+            return narrow::push_bounds(&self.lowers, least, push_past).map(|()| Status::Unsettled);
         }
         for (sorted, lowers) in self.sorted.iter_mut().zip(&self.lowers) {
             sorted.iter_mut().for_each(|(lower, item)| *lower = lowers[*item as usize]);
             sort_nearly_sorted(sorted);
         }
-        let least = [self.sorted[0][0].0, self.sorted[1][0].0];
-        for (side, lowest) in least.into_iter().enumerate() {
-            if -least[1] - least[0] < 126 {
-                self.push_narrow_lower_bounds(side, lowest - 1, cx)?;
-            } else {
-                self.push_lower_bounds(side, cx)?;
-            }
-        }
+        (0..2).try_for_each(|side| self.push_lower_bounds(side, cx))?;
         Ok(Status::Unsettled)
     }
 

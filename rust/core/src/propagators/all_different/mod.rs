@@ -3,6 +3,7 @@
 mod bounds;
 mod domain;
 mod matching;
+mod narrow;
 mod permutation;
 mod value;
 

@@ -107,7 +107,8 @@ impl Relaxation {
     /// The deepest for their length, with about as many terms as the stated rows have.
     fn gomory_cuts(&mut self, cx: &mut Context) -> Result<Vec<Row>, Stopped> {
         let off_half = |at: usize| (self.simplex.value(at).rem_euclid(1.0) - 0.5).abs();
-        let is_fractional = |&at: &usize| off_half(at) < 0.5 - 1.0 / gomory::NEAREST_TO_WHOLE as f64;
+        let is_fractional =
+            |&at: &usize| off_half(at) < 0.5 - 1.0 / gomory::NEAREST_TO_WHOLE as f64;
         let mut columns: Vec<_> = (0..self.bounds.len()).filter(is_fractional).collect();
         columns.sort_by(|&a, &b| off_half(a).total_cmp(&off_half(b)));
         let mut found = Vec::new();
