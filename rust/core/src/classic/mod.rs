@@ -8,6 +8,7 @@ mod live;
 mod network;
 mod search;
 mod support;
+mod warm;
 
 use live::Live;
 use network::Network;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::estimate::Estimator;
+use super::warm::{BATCH, warm};
 use crate::compile::CompileError;
 use crate::kernel::{Budget, Grouped, Stopped, bits};
 use crate::model::{Evaluator, ExprId, Model, Node, Rows, VarId, Walker};
@@ -62,7 +63,16 @@ impl Network {
         let values = list_values(&model, budget)?;
         let (mut exprs, mut scopes) = (Grouped::default(), Grouped::default());
         let mut walker = Walker::default();
-        for &constraint in model.constraints() {
+        let mut operands = Vec::new();
+        for (position, &constraint) in model.constraints().iter().enumerate() {
+            if position.is_multiple_of(BATCH) {
+                for &coming in model.constraints()[position..].iter().take(BATCH) {
+                    model.node(coming).for_each_operand(|&operand| operands.push(operand));
+                }
+                warm(
+                    operands.drain(..).map(|it| matches!(model.node(it), Node::Variable(_)).into()),
+                );
+            }
             let under = walker.exprs_under(&model, constraint);
             budget.spend(8 * under.len())?;
             exprs.push(under.iter().copied());
@@ -99,6 +109,11 @@ impl Network {
     fn tabulate(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
         let (model, mut known, mut work) = (self.model.clone(), FxHashMap::default(), 0);
         for constraint in 0..self.constraint_count() {
+            if constraint.is_multiple_of(BATCH) {
+                let coming = (constraint..self.constraint_count()).take(BATCH);
+                let vars = coming.flat_map(|it| self.scope(it).first());
+                warm(vars.map(|&var| self.size(var) + self.expr_of(var).index()));
+            }
             let &[x, y] = self.scope(constraint) else { continue };
             let pairs = self.size(x) * self.size(y);
             // One table over like variables is the same matrix again.

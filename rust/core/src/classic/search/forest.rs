@@ -9,6 +9,7 @@ use super::look_ahead::{Links, WipeOut};
 use super::restate::with_one_constraint_per_scope;
 use super::state::State;
 use crate::classic::Network;
+use crate::classic::warm::BATCH;
 use crate::compile::CompileError;
 use crate::kernel::{Budget, Stopped};
 
@@ -152,10 +153,20 @@ impl Forest {
 
     /// From the leaves up, so that each value that stays extends to all below it.
     fn direct(&self, state: &mut State) -> WipeOut {
-        state.revise_each(self.arcs.iter().rev().copied())
+        for arcs in self.arcs.rchunks(BATCH) {
+            state.warm(arcs.iter().flat_map(|arc| state.network.scope(arc.0)).copied());
+            if let Some(wiped) = state.revise_each(arcs.iter().rev().copied())? {
+                return Ok(Some(wiped));
+            }
+        }
+        Ok(None)
     }
 
     pub fn look_ahead(&self, level: usize, links: &Links, state: &mut State) -> WipeOut {
+        if level > self.cutset_size && level.is_multiple_of(BATCH) {
+            let coming = self.order[level..].iter().take(BATCH);
+            state.warm(coming.flat_map(|&var| links.neighbours(var)));
+        }
         let var = self.order[level];
         let wiped = state.check_forward(var, links)?;
         if wiped.is_some() || level + 1 < self.cutset_size {

@@ -58,6 +58,10 @@ impl Links {
         }
         Ok(Self(links))
     }
+
+    pub fn neighbours(&self, var: usize) -> impl Iterator<Item = usize> {
+        self.0.get(var).iter().map(|link| link.other as usize)
+    }
 }
 
 /// The constraints that are waiting to be revised.

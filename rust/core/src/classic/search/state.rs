@@ -4,6 +4,7 @@ use super::bound::Bound;
 use super::choice::Chooser;
 use super::look_back::{LookBack, Reasons};
 use crate::classic::support::Supports;
+use crate::classic::warm::warm;
 use crate::classic::{Live, Network};
 use crate::kernel::{Budget, Stopped};
 use crate::model::{Relation, VarId};
@@ -62,6 +63,11 @@ impl State {
     #[inline]
     pub fn is_open(&self, var: usize) -> bool {
         self.levels[var] == OPEN
+    }
+
+    #[inline]
+    pub fn warm(&self, vars: impl Iterator<Item = usize>) {
+        warm(vars.map(|var| self.levels[var] ^ self.live.words(var)[0] as usize));
     }
 
     /// Whether a word of failed values can be counted without trying each.
