@@ -68,7 +68,7 @@ pub fn plan(
     )?;
     let traits = Traits {
         is_enumeration,
-        is_optimising: objective.is_some(),
+        is_optimising: scope.is_optimising,
         has_tasks: !compiled.starts.is_empty(),
         most_rows: model.exprs().map(|expr| rows_of(model.node(expr))).max().unwrap_or(0),
         scanned: if options.advice.is_empty() { model.variables().len() } else { branched.len() },

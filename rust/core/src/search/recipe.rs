@@ -47,8 +47,7 @@ impl Recipe {
             _ if options.algorithm == Algorithm::MacCbj => {
                 (Backjump, VarOrder::DomOverWdeg, Lead::Asked)
             }
-            AdvisedLearning if has_advice => (Learn, VarOrder::Activity, Lead::Advice),
-            AdvisedLearning => (Learn, VarOrder::Input, Lead::Asked),
+            AdvisedLearning => (Learn, VarOrder::Activity, Lead::Advice),
             WeightedDegree => (Backtrack, VarOrder::DomOverWdeg, Lead::AdvisedVariables),
             FailureRate => (Backtrack, VarOrder::FailureRate, Lead::AdvisedVariables),
             StatedOrder if has_advice => (Backtrack, VarOrder::Input, Lead::Advice),
@@ -109,9 +108,11 @@ impl Recipe {
                 (Restarts::Never, true) if !learns && options.var_order.is_none() => LONG_LEAP,
                 _ => 0,
             },
+            // It finds better solutions, but slows the search for a first one or for a refutation.
             returns_to_conflict: is_auto
                 && adapts
-                && !(learns || is_relaxed || scope.is_enumeration || options.is_directed())
+                && scope.is_optimising
+                && !(learns || is_relaxed || options.is_directed())
                 && options.techniques.has(Technique::LastConflict),
         }
     }

@@ -84,6 +84,7 @@ pub fn seating(options: &Options, traits: &Traits, domains: &Domains) -> Vec<(Te
         Greedy => traits.costs > 1 && traits.scanned.max(traits.costs) <= MOST_EVER_SCANNED,
         Relaxation => traits.costs > 0 && traits.has_outline && traits.scanned <= MOST_EVER_SCANNED,
         Cores => traits.costs > 1,
+        AdvisedLearning => traits.has_advice,
         _ => true,
     };
     seats.retain(|&(technique, _)| options.techniques.has(technique) && applies(technique));
@@ -97,7 +98,7 @@ pub fn seating(options: &Options, traits: &Traits, domains: &Domains) -> Vec<(Te
 }
 
 fn whole_trees(options: &Options, traits: &Traits, suits_learning: bool) -> Vec<(Technique, f64)> {
-    let advised = (AdvisedLearning, if traits.has_advice { 4.0 } else { 1.0 });
+    let advised = (AdvisedLearning, 4.0);
     match suits_learning {
         true if options.is_directed() => vec![(Learning, 16.0), (WeightedDegree, 2.0)],
         false if options.is_directed() => vec![(WeightedDegree, 8.0), (Learning, 2.0)],

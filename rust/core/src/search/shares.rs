@@ -53,7 +53,6 @@ struct Record {
 pub struct Shares {
     records: Vec<Record>,
     pub adapts: bool,
-    has_advice: bool,
     has_tasks: bool,
     is_penalty: bool,
     /// This thread's number, if there are others.
@@ -97,7 +96,6 @@ impl Shares {
         Self {
             records: seating.iter().map(record).collect(),
             adapts,
-            has_advice: traits.has_advice,
             has_tasks: traits.has_tasks,
             is_penalty: traits.is_penalty,
             thread: traits.thread,
@@ -175,7 +173,7 @@ impl Shares {
                 Learning if self.has_tasks => 2.0 * MOST_SHARE,
                 Cores if self.is_penalty => MOST_SHARE / 2.0,
                 Learning => 3.0 + 13.0 * worth,
-                AdvisedLearning if self.has_advice => 2.4 + 1.6 * worth,
+                AdvisedLearning => 2.4 + 1.6 * worth,
                 Relaxation => {
                     let tightness = turn.tightness.unwrap_or(0.0).clamp(0.0, 1.0);
                     (MOST_SHARE * (tightness * tightness) * (tightness * tightness)).max(0.2)

@@ -16,6 +16,7 @@ const MOST_VALUES_OF_A_CHOICE: u64 = 256;
 pub struct Scope<'a> {
     options: &'a Options,
     pub is_enumeration: bool,
+    pub is_optimising: bool,
     user_vars: usize,
     /// The views that tell solutions apart.
     primary: Vec<View>,
@@ -57,7 +58,17 @@ impl<'a> Scope<'a> {
             primary.iter().for_each(|view| is_projected[view.var().index()] = true);
             is_projected
         });
-        Ok(Self { options, is_enumeration, user_vars, primary, is_projected, branched, ranks })
+        let is_optimising = !is_enumeration && model.objective().is_some();
+        Ok(Self {
+            options,
+            is_enumeration,
+            is_optimising,
+            user_vars,
+            primary,
+            is_projected,
+            branched,
+            ranks,
+        })
     }
 
     fn listed(&self, mut items: Vec<View>, order: VarOrder, domains: &mut Domains) -> Candidates {
