@@ -317,3 +317,18 @@ def test_a_function_that_refers_to_its_model_is_collected():
     del planner
     gc.collect()
     assert alive() is None and solution.to_dict()["v0"] <= 3
+
+
+@pytest.mark.parametrize("algorithm", ["mac", "learn"])
+def test_a_variable_with_more_binary_relations_than_a_word_has_bits(algorithm):
+    model = aw.Model()
+    hub, spokes = model.int_var(0, 6), list(model.int_vars(150, 0, 6))
+    for shift, spoke in enumerate(spokes):
+        for gap in (1, 3):
+            allowed = {shift % 7, (shift + gap) % 7}
+            model.add(
+                aw.predicate(lambda h, s, allowed=allowed: (s - h) % 7 in allowed, hub, spoke)
+            )
+    found = {each[hub]: each[spokes] for each in model.solutions(algorithm=algorithm)}
+    assert found == {h: [(h + shift) % 7 for shift in range(150)] for h in range(7)}
+    assert model.count(algorithm=algorithm) == 7

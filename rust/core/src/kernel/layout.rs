@@ -232,6 +232,7 @@ impl Domains {
         }
     }
 
+    #[inline(never)]
     fn large_live_word(&self, var: Var, index: usize) -> u64 {
         let (first, last) = self.bound_slots(var);
         let start = index * 64;

@@ -74,7 +74,7 @@ impl Rows {
             return (0..self.len).find(matches);
         }
         let index = self.index.get_or_init(|| self.build_index());
-        let plain = index.plain.find(hash(values), |&row| self.row(row as usize) == values);
+        let plain = index.plain.find(hash(values), |&row| self.row(row as usize).iter().eq(values));
         let with_wildcards = || index.with_wildcards.iter().map(|&row| row as usize).find(matches);
         plain.map(|&row| row as usize).or_else(with_wildcards)
     }

@@ -62,12 +62,14 @@ impl Degrees {
     /// The weight of the variable's constraints that have another variable open.
     pub fn weighted(&self, var: Var, domains: &Domains) -> u64 {
         let weight = |&Link { constraint, other, is_binary }: &Link| {
-            let mut is_live = !domains.is_fixed(other);
-            if !is_binary && !is_live {
-                let scope = self.scopes.get(constraint as usize);
-                is_live = scope.iter().any(|&other| other != var && !domains.is_fixed(other));
+            let weight = self.weights[constraint as usize];
+            if is_binary {
+                return std::hint::select_unpredictable(domains.is_fixed(other), 0, weight);
             }
-            self.weights[constraint as usize] * u64::from(is_live)
+            let is_open = |&other: &Var| other != var && !domains.is_fixed(other);
+            let is_live =
+                is_open(&other) || self.scopes.get(constraint as usize).iter().any(is_open);
+            weight * u64::from(is_live)
         };
         self.links.get(var.index()).iter().map(weight).sum()
     }

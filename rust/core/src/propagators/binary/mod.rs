@@ -87,10 +87,15 @@ impl<R: Revise> Propagator for Binary<R> {
     /// A payload is an arc's position.
     fn propagate(&mut self, tag: u32, cx: &mut Context) -> Outcome<Status> {
         let var = Var::from_index(tag as usize);
-        self.source.clear();
-        self.source.extend((0..cx.word_count(var)).map(|index| cx.live_word(var, index)));
+        let source = if cx.word_count(var) == 1 {
+            &[cx.live_word(var, 0)][..]
+        } else {
+            self.source.clear();
+            self.source.extend((0..cx.word_count(var)).map(|index| cx.live_word(var, index)));
+            &self.source
+        };
         let checks = cx.budget.progress.stats.checks;
-        let outcome = self.method.revise_neighbours(&self.network, var, &self.source, cx);
+        let outcome = self.method.revise_neighbours(&self.network, var, source, cx);
         let checks = cx.budget.progress.stats.checks - checks;
         cx.budget.charge(checks as usize / 4 + self.network.arcs.get(var.index()).len());
         outcome.and(Ok(Status::Fixpoint))

@@ -183,17 +183,29 @@ impl Revise for Bitwise {
             return Ok(());
         }
         let arcs = network.arcs.get(var.index());
-        self.union.clear();
-        self.union.resize(arcs.len(), 0);
-        bits::add_rows(&mut self.union, &self.matrices[start..], source[0]);
+        let (matrix, first) = (&self.matrices[start..], network.arcs.span(var.index()).start);
+        let union = if source[0].is_power_of_two() {
+            &matrix[source[0].trailing_zeros() as usize * arcs.len()..][..arcs.len()]
+        } else {
+            self.union.clear();
+            self.union.resize(arcs.len(), 0);
+            bits::add_rows(&mut self.union, matrix, source[0]);
+            &self.union
+        };
         cx.budget.progress.stats.checks += arcs.len() as u64 * u64::from(source[0].count_ones());
-        for ((position, arc), supported) in
-            network.arcs.span(var.index()).zip(arcs).zip(&self.union)
-        {
-            let lost = cx.live_word(arc.target, 0) & !supported;
-            if lost != 0 {
-                let reason = cx.reason(position as u32);
-                cx.remove_slots(arc.target, 0, lost, reason)?;
+        for (chunk, (arcs, union)) in arcs.chunks(64).zip(union.chunks(64)).enumerate() {
+            // Which neighbours lose values is hard to predict, so they are found without branching.
+            let mut losers = 0;
+            for (at, (arc, supported)) in arcs.iter().zip(union).enumerate() {
+                losers |= u64::from(cx.live_word(arc.target, 0) & !supported != 0) << at;
+            }
+            for at in bits::ones(losers) {
+                // An earlier arc to the same neighbour may have removed them.
+                let lost = cx.live_word(arcs[at].target, 0) & !union[at];
+                if lost != 0 {
+                    let reason = cx.reason((first + 64 * chunk + at) as u32);
+                    cx.remove_slots(arcs[at].target, 0, lost, reason)?;
+                }
             }
         }
         Ok(())
