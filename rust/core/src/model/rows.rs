@@ -11,6 +11,7 @@ use super::ModelError;
 
 /// An index pays only once a table has been searched about this often.
 const SCANS_BEFORE_INDEXING: u32 = 16;
+const GRID_SIDE: usize = 16;
 
 /// Rows of equal length, in one allocation.
 #[derive(Debug)]
@@ -23,10 +24,11 @@ pub struct Rows {
 }
 
 #[derive(Debug)]
-struct Index {
-    /// The positions of the rows without wildcards.
-    plain: HashTable<u32>,
-    with_wildcards: Vec<u32>,
+enum Index {
+    /// For pairs of values below `GRID_SIDE`, each one's position plus one, or else zero.
+    Grid(Box<[[u16; GRID_SIDE]; GRID_SIDE]>),
+    /// `plain` has the positions of the rows without wildcards.
+    Hashed { plain: HashTable<u32>, with_wildcards: Vec<u32> },
 }
 
 impl Rows {
@@ -73,13 +75,31 @@ impl Rows {
         {
             return (0..self.len).find(matches);
         }
-        let index = self.index.get_or_init(|| self.build_index());
-        let plain = index.plain.find(hash(values), |&row| self.row(row as usize).iter().eq(values));
-        let with_wildcards = || index.with_wildcards.iter().map(|&row| row as usize).find(matches);
-        plain.map(|&row| row as usize).or_else(with_wildcards)
+        match self.index.get_or_init(|| self.build_index()) {
+            Index::Grid(grid) => {
+                let [first, second] = [0, 1].map(|at| usize::try_from(values[at]).ok());
+                usize::from(*grid.get(first?)?.get(second?)?).checked_sub(1)
+            }
+            Index::Hashed { plain, with_wildcards } => {
+                let plain =
+                    plain.find(hash(values), |&row| self.row(row as usize).iter().eq(values));
+                let with_wildcards =
+                    || with_wildcards.iter().map(|&row| row as usize).find(matches);
+                plain.map(|&row| row as usize).or_else(with_wildcards)
+            }
+        }
     }
 
     fn build_index(&self) -> Index {
+        let is_on_grid = |cell: &i64| (0..GRID_SIDE as i64).contains(cell);
+        if self.arity == 2 && self.len <= u16::MAX.into() && self.cells.iter().all(is_on_grid) {
+            let mut grid = Box::new([[0; GRID_SIDE]; GRID_SIDE]);
+            for position in (0..self.len).rev() {
+                let row = self.row(position);
+                grid[row[0] as usize][row[1] as usize] = position as u16 + 1;
+            }
+            return Index::Grid(grid);
+        }
         let (mut plain, mut with_wildcards) = (HashTable::with_capacity(self.len), Vec::new());
         let row_at = |&position: &u32| self.row(position as usize);
         for (row, position) in self.iter().zip(0..) {
@@ -94,10 +114,26 @@ impl Rows {
                 entry.or_insert(position);
             }
         }
-        Index { plain, with_wildcards }
+        Index::Hashed { plain, with_wildcards }
     }
 }
 
 fn hash(row: &[i64]) -> u64 {
     FxBuildHasher.hash_one(row)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_index_finds_the_same_row_as_a_scan() {
+        for odd_one in [15, 16, -1] {
+            let rows = Rows::new(2, 4, vec![0, 0, 3, odd_one, 15, 2, 0, 0]).unwrap();
+            let values = || (-2..19).chain([-1 << 60, 1 << 32]);
+            for pair in values().flat_map(|first| values().map(move |second| [first, second])) {
+                assert_eq!(rows.find(&pair), rows.iter().position(|row| row == pair), "{pair:?}");
+            }
+        }
+    }
 }

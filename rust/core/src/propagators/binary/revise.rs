@@ -184,26 +184,32 @@ impl Revise for Bitwise {
         }
         let arcs = network.arcs.get(var.index());
         let (matrix, first) = (&self.matrices[start..], network.arcs.span(var.index()).start);
-        let union = if source[0].is_power_of_two() {
-            &matrix[source[0].trailing_zeros() as usize * arcs.len()..][..arcs.len()]
+        let live = source[0];
+        cx.budget.progress.stats.checks += arcs.len() as u64 * u64::from(live.count_ones());
+        // Up to three rows are read in place, with repeats if there are fewer.
+        let [a, b, c] = if live.count_ones() <= 3 {
+            let last = live.ilog2();
+            let slots =
+                [live.trailing_zeros(), (live & (live - 1)).trailing_zeros().min(last), last];
+            slots.map(|slot| &matrix[slot as usize * arcs.len()..][..arcs.len()])
         } else {
             self.union.clear();
             self.union.resize(arcs.len(), 0);
-            bits::add_rows(&mut self.union, matrix, source[0]);
-            &self.union
+            bits::add_rows(&mut self.union, matrix, live);
+            [&self.union[..arcs.len()]; 3]
         };
-        cx.budget.progress.stats.checks += arcs.len() as u64 * u64::from(source[0].count_ones());
-        for (chunk, (arcs, union)) in arcs.chunks(64).zip(union.chunks(64)).enumerate() {
+        for from in (0..arcs.len()).step_by(64) {
             // Which neighbours lose values is hard to predict, so they are found without branching.
             let mut losers = 0;
-            for (at, (arc, supported)) in arcs.iter().zip(union).enumerate() {
-                losers |= u64::from(cx.live_word(arc.target, 0) & !supported != 0) << at;
+            for at in from..arcs.len().min(from + 64) {
+                let lost = cx.live_word(arcs[at].target, 0) & !(a[at] | b[at] | c[at]);
+                losers |= u64::from(lost != 0) << (at - from);
             }
-            for at in bits::ones(losers) {
+            for at in bits::ones(losers).map(|bit| from + bit) {
                 // An earlier arc to the same neighbour may have removed them.
-                let lost = cx.live_word(arcs[at].target, 0) & !union[at];
+                let lost = cx.live_word(arcs[at].target, 0) & !(a[at] | b[at] | c[at]);
                 if lost != 0 {
-                    let reason = cx.reason((first + 64 * chunk + at) as u32);
+                    let reason = cx.reason((first + at) as u32);
                     cx.remove_slots(arcs[at].target, 0, lost, reason)?;
                 }
             }
