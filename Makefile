@@ -63,4 +63,5 @@ $(VENV)/.group-%: pyproject.toml $(VENV)/.created
 
 $(VENV)/.arcwise: $(VENV)/.group-build $(NATIVE_SOURCES)
 	$(BIN)/maturin develop --release
+	$(BIN)/python -m compileall -q python/arcwise
 	touch $@
