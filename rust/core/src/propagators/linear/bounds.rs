@@ -17,6 +17,14 @@ pub struct SumBounds<N, Terms, const IS_EQUATION: bool> {
     pub total: N,
 }
 
+/// How far the least sum is below the total, and by how much all terms and any one can rise.
+#[derive(Clone, Copy)]
+struct Room<N> {
+    slack: N,
+    widths: N,
+    widest: N,
+}
+
 impl<N: Number, Terms: AsRef<[Term<N>]>, const IS_EQUATION: bool> SumBounds<N, Terms, IS_EQUATION> {
     /// The terms and total of `<=`; or, when `mirrored`, of `>=` written as `<=`.
     #[inline]
@@ -26,18 +34,29 @@ impl<N: Number, Terms: AsRef<[Term<N>]>, const IS_EQUATION: bool> SumBounds<N, T
         (self.terms.as_ref().iter().map(orient), if mirrored { -self.total } else { self.total })
     }
 
+    #[inline(always)]
+    fn measure(&self, domains: &Domains) -> Room<N> {
+        let mut room = Room { slack: self.total, widths: N::from(0), widest: N::from(0) };
+        for &Term { weight, signed } in self.terms.as_ref() {
+            let width = weight * N::from(domains.upper(signed) - domains.lower(signed));
+            room.slack -= weight * N::from(domains.lower(signed));
+            room.widths += width;
+            room.widest = room.widest.max(width);
+        }
+        room
+    }
+
     /// Enforces one inequality, and says whether it now holds whatever the values.
     /// A payload is twice the position of the term pushed, plus one if mirrored.
     #[inline(always)]
-    fn enforce(&self, mirrored: bool, is_required: bool, cx: &mut Context) -> Outcome<bool> {
-        let (terms, mut slack) = self.side(mirrored);
-        let (mut widest, mut widths) = (N::from(0), N::from(0));
-        for (weight, signed) in terms {
-            let width = weight * N::from(cx.upper(signed) - cx.lower(signed));
-            slack -= weight * N::from(cx.lower(signed));
-            widths += width;
-            widest = widest.max(width);
-        }
+    fn enforce(
+        &self,
+        mirrored: bool,
+        Room { slack, widths, widest }: Room<N>,
+        is_required: bool,
+        cx: &mut Context,
+    ) -> Outcome<bool> {
+        let slack = if mirrored { widths - slack } else { slack };
         if slack < N::from(0) {
             let reason = cx.reason(2 * self.terms.as_ref().len() as u32 + u32::from(mirrored));
             cx.post(!self.condition, reason)?;
@@ -79,12 +98,14 @@ impl<N: Number, Terms: AsRef<[Term<N>]> + Send, const IS_EQUATION: bool> Propaga
             return Ok(Status::Entailed);
         }
         cx.budget.charge(self.terms.as_ref().len());
-        let holds = self.enforce(false, is_required, cx)?;
+        let (room, measured_at) = (self.measure(cx), cx.change_count());
+        let holds = self.enforce(false, room, is_required, cx)?;
         if !IS_EQUATION {
             return Ok(if holds { Status::Entailed } else { Status::Fixpoint });
         }
         let entries = cx.change_count();
-        let mirror_holds = self.enforce(true, is_required, cx)?;
+        let room = if entries == measured_at { room } else { self.measure(cx) };
+        let mirror_holds = self.enforce(true, room, is_required, cx)?;
         Ok(if holds && mirror_holds {
             Status::Entailed
         } else if cx.change_count() == entries {
