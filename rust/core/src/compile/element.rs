@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Compiler, Lowered, Value};
-use crate::kernel::{Atom, View};
+use crate::kernel::{Atom, Origin, View};
 use crate::model::{self, ExprId, IntSet, Keys, Node, Rows};
 use crate::propagators::Element;
 
@@ -12,11 +12,40 @@ const MOST_TABULATED: usize = 1 << 16;
 /// A default is spelled out while the indices have this many tuples for each key, or few in all.
 const MOST_DEFAULTED: usize = 16;
 const FEW_DEFAULTED: usize = 128;
+/// Look-ups of a known value become a clause for each entry, up to this many in a model.
+const MOST_CLAUSES: usize = 1 << 19;
 
 /// Indices that are sure to name an entry, each with its dimension's length.
 type Position = Vec<(View, usize)>;
 
+/// One among variable entries. It is posted last, when its result may have been fixed.
+pub struct LookUp {
+    position: Position,
+    entries: Vec<View>,
+    result: View,
+    origin: Origin,
+}
+
 impl Compiler<'_> {
+    pub(super) fn post_look_ups(&mut self) -> Lowered {
+        let mut clauses = 0;
+        for LookUp { position, entries, result, origin } in std::mem::take(&mut self.look_ups) {
+            self.spend(4 * entries.len())?;
+            self.origin = origin;
+            match (&position[..], self.engine.cx.value(result)) {
+                (&[(index, len)], Some(value)) if clauses + len <= MOST_CLAUSES => {
+                    self.spend(32 * len)?;
+                    clauses += len;
+                    for (entry, at) in entries.into_iter().zip(0..) {
+                        self.imply(self.equality(index, at), self.equality(entry, value));
+                    }
+                }
+                _ => self.engine.add_propagator(Element::new(&position, entries, result), origin),
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn lower_element(
         &mut self,
         expr: ExprId,
@@ -178,7 +207,12 @@ impl Compiler<'_> {
         };
         let Some(constants) = constants.filter(|constants| constants.len() <= MOST_TABULATED)
         else {
-            self.engine.add_propagator(Element::new(position, entries, result), self.origin);
+            self.look_ups.push(LookUp {
+                position: position.clone(),
+                entries,
+                result,
+                origin: self.origin,
+            });
             return Ok(result);
         };
 

@@ -8,6 +8,9 @@ use crate::kernel::{Atom, Propagator, View};
 use crate::model::{Effort, Global, Predicate, Relation, Task, halves, items_and_limits};
 use crate::propagators::{CalledPredicate, Conditional, NotAllEqual, Sparing};
 
+/// With up to this many values, a clause for each is cheaper than waking a propagator.
+const MOST_VALUES_IN_CLAUSES: u64 = 4;
+
 /// A global that has no better negation than to be checked.
 #[derive(Debug)]
 struct Checked(Arc<Global>);
@@ -30,7 +33,7 @@ impl Compiler<'_> {
         self.spend(16 * operands.len())?;
         match &**global {
             Global::AllEqual if !truth && condition == Atom::TRUE && operands.len() > 2 => {
-                self.post_under(condition, NotAllEqual { items: operands.to_vec() });
+                self.post_not_all_equal(operands);
                 Ok(())
             }
             Global::AllEqual => self.post_chain(condition, operands, Relation::Eq, truth),
@@ -146,5 +149,15 @@ impl Compiler<'_> {
     /// An atom that is true exactly when one of these is.
     pub(super) fn disjunction(&mut self, atoms: impl IntoIterator<Item = Atom>) -> Atom {
         !self.conjunction(atoms.into_iter().map(|atom| !atom).collect())
+    }
+
+    fn post_not_all_equal(&mut self, items: &[View]) {
+        if self.engine.cx.size(items[0].var()) > MOST_VALUES_IN_CLAUSES {
+            return self.post_under(Atom::TRUE, NotAllEqual { items: items.to_vec() });
+        }
+        for value in self.engine.cx.values(items[0]).collect::<Vec<_>>() {
+            let differ: Vec<Atom> = items.iter().map(|&item| !self.equality(item, value)).collect();
+            self.clause(differ);
+        }
     }
 }

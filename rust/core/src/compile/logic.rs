@@ -151,9 +151,14 @@ impl Compiler<'_> {
             return atoms.pop().unwrap_or(Atom::TRUE);
         }
         let all = self.new_atom();
-        atoms.iter().for_each(|&atom| self.imply(all, atom));
-        self.clause(atoms.into_iter().map(|atom| !atom).chain([all]));
+        self.post_any(atoms.into_iter().map(|atom| !atom), !all);
         all
+    }
+
+    /// Makes `any` true exactly when one of the atoms is.
+    pub(super) fn post_any(&mut self, atoms: impl IntoIterator<Item = Atom> + Clone, any: Atom) {
+        atoms.clone().into_iter().for_each(|atom| self.imply(!any, !atom));
+        self.clause(atoms.into_iter().chain([!any]));
     }
 
     /// Posts that the condition implies that some item has the given truth.

@@ -162,6 +162,7 @@ pub fn compile(
         differences: Vec::new(),
         disequalities: Vec::new(),
         relations: Vec::new(),
+        look_ups: Vec::new(),
         unspecified: Vec::new(),
         readers: Vec::new(),
         prices: FxHashSet::default(),
@@ -186,6 +187,7 @@ pub fn compile(
     }
     let wanted = wanted.iter().map(|&expr| compiler.expose(expr)).collect();
     let objective = objective.map(|expr| compiler.expose(expr));
+    compiler.post_look_ups()?;
     if let Some((stated, exposed)) = settings.objective.zip(objective)
         && uses(Technique::CostNetwork)
     {
@@ -227,6 +229,7 @@ struct Compiler<'a> {
     differences: Vec<Difference>,
     disequalities: Vec<Disequality>,
     relations: Vec<Relation>,
+    look_ups: Vec<element::LookUp>,
     unspecified: Vec<all_different::Unspecified>,
     /// By expression; and the variables that one table defines and the rest read by bounds.
     readers: Vec<prices::Readers>,

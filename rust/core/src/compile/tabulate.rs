@@ -123,7 +123,7 @@ impl Compiler<'_> {
     }
 
     /// The result of an operation on few values, defined by a table. Bounds say little about a
-    /// remainder or a power, or about a product whose values lie far apart.
+    /// remainder or a power, or about a product of unknown sign or whose values lie far apart.
     pub(super) fn tabulate_operation(
         &mut self,
         expr: ExprId,
@@ -134,13 +134,20 @@ impl Compiler<'_> {
         let cx = &self.engine.cx;
         let (tuples, range) =
             (cx.size(x.var()).saturating_mul(cx.size(y.var())), self.model.range(expr));
-        let is_linear =
-            cx.is_fixed(y.var()) && matches!(operator, Operator::FloorDiv | Operator::TruncDiv);
+        let has_one_sign = |view: View| cx.min(view) >= 0 || cx.max(view) <= 0;
+        let suits_bounds = match operator {
+            Operator::Product => {
+                [x, y].iter().any(|it| cx.is_fixed(it.var()))
+                    || [x, y].into_iter().all(has_one_sign)
+            }
+            Operator::FloorDiv | Operator::TruncDiv => cx.is_fixed(y.var()),
+            _ => false,
+        };
         let is_sparse = range.hi - range.lo > 64 * i128::from(tuples);
         if self.settings.never_tabulate
             || tuples > MOST_OPERAND_PAIRS
             || self.evaluations >= MOST_EVALUATIONS
-            || ((is_linear || operator == Operator::Product) && !is_sparse)
+            || (suits_bounds && !is_sparse)
         {
             return Ok(None);
         }

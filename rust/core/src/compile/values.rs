@@ -223,6 +223,9 @@ impl Compiler<'_> {
                 let scaled = if a.0 == a.1 { (a.0, y) } else { (b.0, x) };
                 self.post_sum(Atom::TRUE, Sum::of([scaled, (-1, result)]), Relation::Eq);
             }
+            (Operator::Product, ..) if a == (0, 1) && b == (0, 1) => {
+                self.post_any([x.at_most(0), y.at_most(0)], result.at_most(0))
+            }
             (Operator::Product, ..) if x == y => {
                 self.post_operation(Operator::Power, x, View::constant(2), result)
             }

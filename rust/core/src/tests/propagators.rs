@@ -113,6 +113,30 @@ fn arithmetic() {
 }
 
 #[test]
+fn product_of_booleans() {
+    check(Claim::Bounds, |case| {
+        let factors = [(); 2].map(|()| case.builder.boolean_variable());
+        let function = case.builder.push(Node::Arithmetic(Operator::Product, factors));
+        defines_variable(case, function)
+    });
+}
+
+#[test]
+fn small_product_of_unknown_sign() {
+    for_all(300, |draw| {
+        let mut builder = Builder::new(draw);
+        let [x, y, z] = [(-2, 3), (-1, 2), (-5, 5)].map(|(lo, hi)| {
+            let hole = builder.draw.between(lo, hi);
+            builder.variable_in((lo - 1..=hi).filter(|&value| value != hole).collect())
+        });
+        let product = builder.push(Node::Arithmetic(Operator::Product, [x, y]));
+        let constraint = builder.push(Node::Compare(Relation::Eq, [product, z]));
+        builder.model.add(constraint).unwrap();
+        check_model(&builder.model, Claim::Domain, Settings::default(), builder.draw);
+    });
+}
+
+#[test]
 fn abs_min_and_max() {
     check(Claim::Bounds, |case| {
         let function = match case.builder.draw.below(3) {
@@ -134,6 +158,15 @@ fn element() {
             .builder
             .element(|builder| builder.draw.pick(&indices), |builder| builder.draw.pick(&entries));
         defines_variable(case, function)
+    });
+}
+
+#[test]
+fn element_of_known_value() {
+    check(Claim::Check, |case| {
+        let (index, entries) = (case.item(), case.items(1, 3));
+        let function = case.builder.element(|_| index, |builder| builder.draw.pick(&entries));
+        Node::Compare(Relation::Eq, [function, case.builder.constant()])
     });
 }
 
