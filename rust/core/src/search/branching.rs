@@ -285,6 +285,7 @@ impl Experience {
             VarOrder::Input | VarOrder::Bandwidth | VarOrder::MaxCardinality => Some(items[0]),
             VarOrder::Called(number) => Some(self.functions.pick(number, open.collect(), cx)),
             VarOrder::Dom => open.min_by_key(size),
+            VarOrder::LargestDom => open.min_by_key(|item| !size(item)),
             VarOrder::Deg => open.min_by_key(|item| !degree(item)),
             VarOrder::DomThenDeg => open.min_by_key(|item| (size(item), !degree(item))),
             VarOrder::DomOverDeg => least_ratio(open, size, degree, degree),

@@ -104,6 +104,8 @@ pub enum VarOrder {
     Called(usize),
     /// For `auto` alone, so it has no name.
     FailureRate,
+    /// The most values first. Only FlatZinc asks for it, so it has no name.
+    LargestDom,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

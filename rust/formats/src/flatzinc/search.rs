@@ -20,7 +20,8 @@ pub struct Advice {
 /// The nearest order that the solver has.
 fn var_order(name: &str) -> Option<VarOrder> {
     Some(match name {
-        "input_order" | "anti_first_fail" => VarOrder::Input,
+        "input_order" => VarOrder::Input,
+        "anti_first_fail" => VarOrder::LargestDom,
         "first_fail" | "max_regret" => VarOrder::Dom,
         "smallest" => VarOrder::Smallest,
         "largest" => VarOrder::Largest,

@@ -170,6 +170,7 @@ impl State {
         // One with no value left is a dead end, and no function should be asked about it.
         let best = open.clone().find(|&var| live.is_empty(var)).or_else(|| match order {
             VarOrder::Dom => open.min_by_key(|&var| live.size(var)),
+            VarOrder::LargestDom => open.min_by_key(|&var| !live.size(var)),
             VarOrder::DomThenDeg => open.min_by_key(|&var| (live.size(var), !degree(var))),
             VarOrder::DomOverDeg => by_ratio(&mut open, &degree),
             VarOrder::Smallest => open.min_by_key(|&var| value(var, live.next(var, 0))),

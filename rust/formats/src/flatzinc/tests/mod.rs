@@ -2,6 +2,7 @@
 
 mod builtins;
 mod globals;
+mod search;
 mod syntax;
 mod wide;
 
