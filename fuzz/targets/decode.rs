@@ -1,6 +1,6 @@
 #![no_main]
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 use arcwise_formats::decode;
 
 const LIMIT: usize = 1 << 16;

@@ -6,10 +6,8 @@
 use std::error::Error;
 use std::time::{Duration, Instant};
 
-use arcwise_core::kernel::Budget;
-use arcwise_core::search::{Goal, Options, Step};
-use arcwise_core::solve::Solver;
-use arcwise_core::{Technique, Techniques};
+use arcwise_core::base::{Budget, Technique, Techniques};
+use arcwise_core::solve::{Goal, Options, Solver, Step};
 use arcwise_formats::Source;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -30,7 +28,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         techniques,
         threads: threads.parse()?,
         time_limit: Some(Duration::try_from_secs_f64(seconds.parse()?)?),
-        advice: instance.search.clone(),
+        annotation: instance.search.clone(),
         hint: instance.hint.clone(),
         seed: seed.parse()?,
         ..Options::default()

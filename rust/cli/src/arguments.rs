@@ -4,7 +4,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use arcwise_core::search::{Algorithm, Named};
+use arcwise_core::base::Named;
+use arcwise_core::solve::Algorithm;
 use arcwise_formats::Format;
 use lexopt::Arg::{Long, Short, Value};
 use lexopt::{Error, Parser};

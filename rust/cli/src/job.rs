@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use arcwise_core::search::Algorithm;
+use arcwise_core::solve::Algorithm;
 use arcwise_formats::Format;
 
 #[derive(Clone, Debug, Default)]

@@ -4,9 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use arcwise_core::kernel::{Budget, Monitor};
-use arcwise_core::search::{Algorithm, Goal, Options, SolveError, Step};
-use arcwise_core::solve::{Explainer, Member, Solver};
+use arcwise_core::base::{Budget, Monitor};
+use arcwise_core::solve::{Algorithm, Explainer, Goal, Member, Options, SolveError, Solver, Step};
 use arcwise_formats::{FileError, Instance, Source};
 
 use crate::answer::Answer;
@@ -112,7 +111,7 @@ fn search_options(job: &Job, instance: &Instance) -> Options {
         time_limit: job.time_limit.filter(|_| matches!(job.algorithm, Algorithm::Local(_))),
         seed: job.seed,
         threads: job.threads.try_into().unwrap_or(usize::MAX),
-        advice: instance.search.clone(),
+        annotation: instance.search.clone(),
         hint: instance.hint.clone(),
         ..Options::default()
     };

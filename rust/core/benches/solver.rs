@@ -3,12 +3,12 @@
 use std::hint::black_box;
 use std::sync::Arc;
 
-use arcwise_core::kernel::{Engine, Reason, bits};
+use arcwise_core::base::Named;
+use arcwise_core::kernel::{Kernel, Reason, bits};
 use arcwise_core::model::{
-    ExprId, IntSet, Model, Node, Objective, Relation, Rows, Sense, Strength,
+    ExprId, IntSet, Model, Node, Objective, Relation, Rows, Sense, Strength, VarOrder,
 };
-use arcwise_core::search::{Algorithm, ArcConsistency, Goal, Named, Options, Step, VarOrder};
-use arcwise_core::solve::Solver;
+use arcwise_core::solve::{Algorithm, ArcConsistency, Goal, Options, Solver, Step};
 use criterion::{Criterion, criterion_group, criterion_main};
 use fastrand::Rng;
 
@@ -116,20 +116,20 @@ fn trail(criterion: &mut Criterion) {
     for (name, hi, explaining) in
         [("small", 63, false), ("large", 999, false), ("explained", 63, true)]
     {
-        let mut engine = Engine::default();
-        let views: Vec<_> = (0..100).map(|_| engine.cx.new_var(0, hi).view()).collect();
-        engine.cx.set_explaining(explaining);
-        engine.propagate().unwrap();
+        let mut kernel = Kernel::default();
+        let views: Vec<_> = (0..100).map(|_| kernel.cx.new_var(0, hi).view()).collect();
+        kernel.cx.set_explaining(explaining);
+        kernel.propagate().unwrap();
         criterion.bench_function(&format!("trail/{name}"), |bencher| {
             bencher.iter(|| {
                 for level in 1..=10 {
-                    engine.decide(views[0].at_most(hi - level)).unwrap();
+                    kernel.decide(views[0].at_most(hi - level)).unwrap();
                     for &view in &views {
-                        engine.cx.set_min(view, level, Reason::AXIOM).unwrap();
-                        engine.cx.remove(view, 20 + level, Reason::AXIOM).unwrap();
+                        kernel.cx.set_min(view, level, Reason::AXIOM).unwrap();
+                        kernel.cx.remove(view, 20 + level, Reason::AXIOM).unwrap();
                     }
                 }
-                engine.backtrack(0);
+                kernel.backtrack(0);
             });
         });
     }

@@ -1,18 +1,16 @@
 //! The Arcwise constraint solver.
 //!
-//! Each module uses only those before it: [`model`], [`kernel`], `propagators`, `compile`,
-//! [`search`], `classic`, `local`, [`solve`]. `docs/architecture.md` is the guide.
+//! Data goes one way: model, presolve, workers, shared stores, checked result.
+//! `docs/architecture.md` says which module may use which.
 
+pub mod base;
 mod classic;
-mod compile;
+mod cp;
 pub mod kernel;
 mod local;
+mod lp;
 pub mod model;
-mod propagators;
-pub mod search;
+mod presolve;
 pub mod solve;
-mod technique;
 #[cfg(test)]
 mod tests;
-
-pub use technique::{Technique, Techniques};

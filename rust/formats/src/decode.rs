@@ -4,7 +4,7 @@
 
 use std::io::{self, BufReader, Read};
 
-use arcwise_core::kernel::{Budget, Stopped};
+use arcwise_core::base::{Budget, Stopped};
 use flate2::bufread::MultiGzDecoder;
 use lzma_rust2::{LzmaReader, XzReader};
 

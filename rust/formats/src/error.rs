@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::{fmt, io};
 
-use arcwise_core::kernel::Stopped;
+use arcwise_core::base::Stopped;
 
 /// Something malformed, unsupported or too large.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 
 use crate::{Instance, ReadError, dimacs, flatzinc, saved, xcsp3};
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{ExprId, Model, VarId};
-use arcwise_core::search::{Branch, Params};
+use arcwise_core::model::{Branch, ExprId, Model, VarId};
+use arcwise_core::solve::Params;
 
 use crate::Fault;
 use crate::saved::Document;

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 
 use crate::decode::{self, DecodeError};
 use crate::{Fault, FileError, Format, Instance, Notice, ReadError, limits, saved};

@@ -4,8 +4,8 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use arcwise_cli::{Delegated, Described, Program, Wanted};
-use arcwise_core::search::{Algorithm, Named};
-use arcwise_core::solve::Member;
+use arcwise_core::base::Named;
+use arcwise_core::solve::{Algorithm, Member};
 use arcwise_formats::Instance;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use arcwise_core::search::SolveError;
+use arcwise_core::solve::SolveError;
 use pyo3::exceptions::PyTypeError;
 use pyo3::panic::PanicException;
 use pyo3::prelude::*;

@@ -2,9 +2,8 @@
 
 use std::sync::Mutex;
 
-use arcwise_core::kernel::Progress;
-use arcwise_core::search::Step;
-use arcwise_core::solve::{Explainer, Member};
+use arcwise_core::base::Progress;
+use arcwise_core::solve::{Explainer, Member, Step};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};

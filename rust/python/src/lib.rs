@@ -33,7 +33,7 @@ use pyo3::prelude::*;
 // A model relies on the GIL to keep two threads from changing it at once.
 #[pymodule(gil_used = true)]
 mod _core {
-    use arcwise_core::search::{Algorithm, Named};
+    use arcwise_core::{base::Named, solve::Algorithm};
     use pyo3::prelude::*;
     use pyo3::types::PyTuple;
 

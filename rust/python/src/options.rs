@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
-use arcwise_core::model::VarId;
-use arcwise_core::search::{
-    Algorithm, Classic, Local, Named, Options, Params, SharedTrace, ValueOrder, VarOrder,
-};
+use arcwise_core::base::Named;
+use arcwise_core::model::{ValueOrder, VarId, VarOrder};
+use arcwise_core::solve::{Algorithm, Classic, Local, Options, Params, SharedTrace};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyString, PyTuple};

@@ -3,8 +3,9 @@
 use std::panic::resume_unwind;
 use std::sync::Arc;
 
+use arcwise_core::base::Named;
 use arcwise_core::model::{ExprId, IntSet};
-use arcwise_core::search::{Named, OrderFunction};
+use arcwise_core::solve::OrderFunction;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use arcwise_core::base::Named;
 use arcwise_core::model::IntSet;
-use arcwise_core::search::Named;
 use arcwise_core::solve::{self as core, Level, Propagated};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

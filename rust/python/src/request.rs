@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{self as core, ExprId};
-use arcwise_core::search::{Branch, Options, ValueOrder, VarOrder};
+use arcwise_core::model::{self as core, Branch, ExprId, ValueOrder, VarOrder};
+use arcwise_core::solve::Options;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use arcwise_core::kernel::{Monitor, Progress};
+use arcwise_core::base::{Monitor, Progress};
 use arcwise_core::model::Model;
-use arcwise_core::search::{Algorithm, Goal, Options, Step};
-use arcwise_core::solve::{Nearest, Score, Solver};
+use arcwise_core::solve::{Algorithm, Goal, Nearest, Options, Score, Solver, Step};
 use pyo3::{PyResult, Python};
 
 use crate::errors::solve_error;

@@ -3,10 +3,9 @@
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
-use arcwise_core::kernel::Progress;
+use arcwise_core::base::Progress;
 use arcwise_core::model::{Objective, Relation, Sense};
-use arcwise_core::search::{Algorithm, Fate, Goal, SharedTrace, Step, TraceNode};
-use arcwise_core::solve::{Nearest, Score};
+use arcwise_core::solve::{Algorithm, Fate, Goal, Nearest, Score, SharedTrace, Step, TraceNode};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyInt};

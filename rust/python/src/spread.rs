@@ -4,9 +4,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use arcwise_core::model::Sense;
-use arcwise_core::search::{Algorithm, Goal, SolveError};
-use arcwise_core::solve::Score;
 use arcwise_core::solve::spread::{self as core, Allowance, Finding, Judge, Order, Reply};
+use arcwise_core::solve::{Algorithm, Goal, Score, SolveError};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

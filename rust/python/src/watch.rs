@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use arcwise_core::kernel::{Budget, Monitor, Progress, Stats};
-use arcwise_core::search::SolveError;
+use arcwise_core::base::{Budget, Monitor, Progress, Stats};
+use arcwise_core::solve::SolveError;
 use pyo3::prelude::*;
 
 use crate::errors::solve_error;

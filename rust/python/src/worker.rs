@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{ops::ControlFlow, process, thread};
 
-use arcwise_core::kernel::{MONITOR_PERIOD, Monitor, Progress};
+use arcwise_core::base::{MONITOR_PERIOD, Monitor, Progress};
 use arcwise_core::model::{Model, Node};
 use pyo3::Python;
 

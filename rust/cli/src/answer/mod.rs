@@ -8,7 +8,7 @@ mod text;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use arcwise_core::kernel::{Progress, Stats};
+use arcwise_core::base::{Progress, Stats};
 use arcwise_core::solve::{Member, Score};
 use arcwise_formats::{Convention, Ending, Format, Instance};
 

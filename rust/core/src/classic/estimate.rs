@@ -1,6 +1,6 @@
 //! Bounds on an expression while only some of its variables have values.
 
-use crate::kernel::{Budget, Stopped};
+use crate::base::{Budget, Stopped};
 use crate::model::{Evaluator, ExprId, Model, Node, Range, Relation, Rows, VarId};
 
 #[derive(Default)]

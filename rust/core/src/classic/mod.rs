@@ -13,3 +13,4 @@ mod warm;
 use live::Live;
 use network::Network;
 pub use search::Textbook;
+pub use search::{Bounding, Classic};

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::estimate::Estimator;
 use super::warm::{BATCH, warm};
-use crate::compile::CompileError;
-use crate::kernel::{Budget, Grouped, Stopped, bits};
+use crate::base::{Budget, CompileError, Grouped, Stopped};
+use crate::kernel::bits;
 use crate::model::{Evaluator, ExprId, Model, Node, Rows, VarId, Walker};
 
 /// For one variable, and for all together.

@@ -1,7 +1,7 @@
 //! Looks for a tuple that a constraint allows, among the values that are left.
 
 use super::{Live, Network};
-use crate::kernel::{Budget, Stopped};
+use crate::base::{Budget, Stopped};
 
 #[derive(Default)]
 pub struct Supports {

@@ -1,17 +1,15 @@
 //! Domains, the trail, reasons, the propagation queue and the nogood store.
 //!
 //! The kernel knows no particular constraint. Every fact is an [`Atom`]; [`Domains`] makes atoms
-//! true and logs each on the trail; [`Engine`] reads the trail to wake nogoods and
+//! true and logs each on the trail; [`Kernel`] reads the trail to wake nogoods and
 //! [`Propagator`]s, and asks them for reasons only when a conflict is analysed.
 
 mod atom;
 pub mod bits;
-mod budget;
 mod creep;
 mod domains;
 mod elimination;
-mod engine;
-mod grouped;
+mod fixpoint;
 mod history;
 mod layout;
 mod narrow;
@@ -26,11 +24,9 @@ mod tests;
 mod trail;
 
 pub use atom::{Atom, Fact, Signed, Var, View};
-pub use budget::{Budget, MONITOR_PERIOD, Monitor, Progress, Stats, Stopped};
 pub use domains::Domains;
 pub use elimination::{Inequality, gcd};
-pub use engine::{Engine, Halt, PropagatorId};
-pub use grouped::Grouped;
+pub use fixpoint::{Halt, Kernel, PropagatorId};
 pub use history::Entry;
 pub use narrow::{Conflict, Outcome};
 pub use past::Past;

@@ -2,7 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::{Atom, Budget, Domains, Inequality, Outcome, Past, Reason, Subscriptions};
+use super::{Atom, Domains, Inequality, Outcome, Past, Reason, Subscriptions};
+use crate::base::Budget;
 
 /// The position of the model's constraint that a propagator or clause came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,7 +13,7 @@ impl Origin {
     pub const NONE: Self = Self(u32::MAX);
 }
 
-/// How a run left its task.
+/// How a run left its demon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// Its own changes need not wake it.
@@ -28,8 +29,8 @@ pub enum Status {
 /// It must fail once its variables are all fixed against the constraint, and must stay correct
 /// when one variable appears in several places.
 pub trait Propagator: Send {
-    /// Declares the propagator's tasks, each with a tag, and the events that wake them.
-    /// Every task also runs once at the start.
+    /// Declares the propagator's demons, each with a tag, and the events that wake them.
+    /// Every demon also runs once at the start.
     fn subscribe(&self, subscriptions: &mut Subscriptions);
 
     fn propagate(&mut self, tag: u32, cx: &mut Context) -> Outcome<Status>;
@@ -41,7 +42,7 @@ pub trait Propagator: Send {
     /// may hold more than the propagator had seen, never less.
     fn explain(&mut self, payload: u32, needed: Atom, past: Past, premises: &mut Vec<Atom>);
 
-    /// Adds linear inequalities that the task now enforces. They are asked for when it creeps.
+    /// Adds linear inequalities that the demon now enforces. They are asked for when it creeps.
     fn inequalities(&self, _tag: u32, _domains: &Domains, _system: &mut Vec<Inequality>) {}
 
     /// The constraint behind a payload, for a propagator that serves several.

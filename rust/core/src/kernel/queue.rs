@@ -1,12 +1,13 @@
-//! Tasks, the events that wake them, and the order in which they run.
+//! Demons, the events that wake them, and the order in which they run.
 //!
-//! A task is a propagator and a tag. One propagator can so serve many constraints, with a task
+//! A demon is a propagator and a tag. One propagator can so serve many constraints, with a demon
 //! for each variable.
 
 use super::trail::{Change, Event};
-use super::{Atom, Domains, Fact, Grouped, Signed, Var, View, bits};
+use super::{Atom, Domains, Fact, Signed, Var, View, bits};
+use crate::base::Grouped;
 
-/// Tasks run in this order, and first come first served within it.
+/// Demons run in this order, and first come first served within it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Priority {
     /// Acts on the neighbours of one variable.
@@ -19,11 +20,11 @@ pub enum Priority {
     Costly,
 }
 
-/// A task's number, with its priority in the last two bits.
+/// A demon's number, with its priority in the last two bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct TaskId(u32);
+pub(super) struct DemonId(u32);
 
-impl TaskId {
+impl DemonId {
     fn index(self) -> usize {
         self.0 as usize >> 2
     }
@@ -34,30 +35,30 @@ impl TaskId {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Task {
+pub(super) struct Demon {
     pub propagator: u32,
     pub tag: u32,
 }
 
-/// The tasks that are waiting: a ring for each priority, interleaved, with room for every task.
+/// The demons that are waiting: a ring for each priority, interleaved, with room for every demon.
 #[derive(Default)]
 struct Rings {
-    cells: Vec<[TaskId; 4]>,
+    cells: Vec<[DemonId; 4]>,
     heads: [usize; 4],
     tails: [usize; 4],
-    /// By task: queued, running or entailed, and so not to be woken.
+    /// By demon: queued, running or entailed, and so not to be woken.
     is_busy: Vec<bool>,
-    /// Scratch, with room for one more than every task.
-    woken: Vec<TaskId>,
+    /// Scratch, with room for one more than every demon.
+    woken: Vec<DemonId>,
 }
 
 impl Rings {
-    /// Adds those of the tasks that are not busy to the `count` in `woken`, and returns the new
+    /// Adds those of the demons that are not busy to the `count` in `woken`, and returns the new
     /// count. It has no branch on that, since it is as good as random.
     #[inline(always)]
-    fn mark(&mut self, tasks: &[TaskId], mut count: usize) -> usize {
+    fn mark(&mut self, demons: &[DemonId], mut count: usize) -> usize {
         let (woken, is_busy) = (&mut self.woken[..], &mut self.is_busy[..]);
-        for &id in tasks {
+        for &id in demons {
             woken[count] = id;
             count += usize::from(!std::mem::replace(&mut is_busy[id.index()], true));
         }
@@ -73,13 +74,13 @@ impl Rings {
         }
     }
 
-    fn wake(&mut self, tasks: &[TaskId]) {
-        let count = self.mark(tasks, 0);
+    fn wake(&mut self, demons: &[DemonId]) {
+        let count = self.mark(demons, 0);
         self.enqueue_woken(count);
     }
 
     #[inline(always)]
-    fn pop(&mut self) -> Option<TaskId> {
+    fn pop(&mut self) -> Option<DemonId> {
         let priority = (0..4).find(|&priority| self.heads[priority] != self.tails[priority])?;
         self.heads[priority] += 1;
         Some(self.cells[(self.heads[priority] - 1) & (self.cells.len() - 1)][priority])
@@ -88,26 +89,26 @@ impl Rings {
 
 #[derive(Default)]
 pub(super) struct Queue {
-    tasks: Vec<Task>,
+    demons: Vec<Demon>,
     /// By variable and event.
-    subscribers: Grouped<TaskId>,
+    subscribers: Grouped<DemonId>,
     /// By variable, the events that have subscribers.
     subscribed: Vec<u8>,
-    /// What has been declared since the last [`Queue::take_in_new_tasks`].
-    new_tasks: Vec<TaskId>,
-    new_subscriptions: Vec<(u32, TaskId)>,
+    /// What has been declared since the last [`Queue::take_in_new_demons`].
+    new_demons: Vec<DemonId>,
+    new_subscriptions: Vec<(u32, DemonId)>,
     rings: Rings,
-    /// Entailed tasks, each with the level at which it became so.
-    retired: Vec<(TaskId, u32)>,
+    /// Entailed demons, each with the level at which it became so.
+    retired: Vec<(DemonId, u32)>,
     /// The first change whose subscribers have not been woken.
     pub head: usize,
 }
 
 impl Queue {
-    /// Queues the new tasks and indexes their events. It costs the number of all subscriptions,
+    /// Queues the new demons and indexes their events. It costs the number of all subscriptions,
     /// so add in batches.
-    pub fn take_in_new_tasks(&mut self, var_count: usize) {
-        if self.new_tasks.is_empty() && self.subscribed.len() == var_count {
+    pub fn take_in_new_demons(&mut self, var_count: usize) {
+        if self.new_demons.is_empty() && self.subscribed.len() == var_count {
             return;
         }
         let (old, new) = (&self.subscribers, std::mem::take(&mut self.new_subscriptions));
@@ -121,22 +122,22 @@ impl Queue {
             self.subscribed[key / Event::COUNT] |= 1 << (key % Event::COUNT);
         }
 
-        let mut waiting: Vec<TaskId> = std::iter::from_fn(|| self.rings.pop()).collect();
+        let mut waiting: Vec<DemonId> = std::iter::from_fn(|| self.rings.pop()).collect();
         waiting.iter().for_each(|&id| self.release(id));
-        waiting.append(&mut self.new_tasks);
-        self.rings.cells = vec![[TaskId(0); 4]; (self.tasks.len() + 1).next_power_of_two()];
-        self.rings.is_busy.resize(self.tasks.len(), false);
-        self.rings.woken.resize(self.tasks.len() + 1, TaskId(0));
+        waiting.append(&mut self.new_demons);
+        self.rings.cells = vec![[DemonId(0); 4]; (self.demons.len() + 1).next_power_of_two()];
+        self.rings.is_busy.resize(self.demons.len(), false);
+        self.rings.woken.resize(self.demons.len() + 1, DemonId(0));
         self.rings.wake(&waiting);
     }
 
     /// Drops a propagator's subscriptions, and returns the work of that.
     pub fn unsubscribe(&mut self, propagator: u32) -> usize {
-        let (old, tasks) = (&self.subscribers, &self.tasks);
+        let (old, demons) = (&self.subscribers, &self.demons);
         let all = (0..old.keys()).flat_map(|key| old.get(key).iter().map(move |&id| (key, id)));
         self.subscribers = Grouped::new(
             old.keys(),
-            all.filter(|(_, id)| tasks[id.index()].propagator != propagator),
+            all.filter(|(_, id)| demons[id.index()].propagator != propagator),
         );
         self.subscribers.keys() + 2 * self.subscribers.items().len()
     }
@@ -155,8 +156,8 @@ impl Queue {
         self.head = changes.len();
     }
 
-    pub fn push(&mut self, tasks: &[TaskId]) {
-        self.rings.wake(tasks);
+    pub fn push(&mut self, demons: &[DemonId]) {
+        self.rings.wake(demons);
     }
 
     /// Whether the variable has subscribers, and they all ask about its bounds alone.
@@ -165,31 +166,31 @@ impl Queue {
         events != 0 && events & (Event::Fixed.when(true) | Event::Any.when(true)) == 0
     }
 
-    pub fn task(&self, id: TaskId) -> Task {
-        self.tasks[id.index()]
+    pub fn demon(&self, id: DemonId) -> Demon {
+        self.demons[id.index()]
     }
 
-    pub fn task_count(&self) -> usize {
-        self.tasks.len()
+    pub fn demon_count(&self) -> usize {
+        self.demons.len()
     }
 
-    /// The next task. It stays busy until it is released.
+    /// The next demon. It stays busy until it is released.
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<(TaskId, Task)> {
-        self.rings.pop().map(|id| (id, self.task(id)))
+    pub fn pop(&mut self) -> Option<(DemonId, Demon)> {
+        self.rings.pop().map(|id| (id, self.demon(id)))
     }
 
     #[inline]
-    pub fn release(&mut self, id: TaskId) {
+    pub fn release(&mut self, id: DemonId) {
         self.rings.is_busy[id.index()] = false;
     }
 
     #[inline]
-    pub fn retire(&mut self, id: TaskId, level: usize) {
+    pub fn retire(&mut self, id: DemonId, level: usize) {
         self.retired.push((id, level as u32));
     }
 
-    /// Empties the queue, and revives the tasks that were entailed above `level`.
+    /// Empties the queue, and revives the demons that were entailed above `level`.
     #[inline]
     pub fn backtrack(&mut self, level: usize) {
         while let Some(id) = self.rings.pop() {
@@ -201,7 +202,7 @@ impl Queue {
     }
 }
 
-/// Where a propagator declares its tasks. Each event applies to the task declared last.
+/// Where a propagator declares its demons. Each event applies to the demon declared last.
 pub struct Subscriptions<'a> {
     pub(super) queue: &'a mut Queue,
     pub(super) domains: &'a Domains,
@@ -210,13 +211,15 @@ pub struct Subscriptions<'a> {
 }
 
 impl Subscriptions<'_> {
-    pub fn task(&mut self, tag: u32, priority: Priority) -> &mut Self {
-        self.queue.new_tasks.push(TaskId((self.queue.tasks.len() as u32) << 2 | priority as u32));
-        self.queue.tasks.push(Task { propagator: self.propagator, tag });
+    pub fn demon(&mut self, tag: u32, priority: Priority) -> &mut Self {
+        self.queue
+            .new_demons
+            .push(DemonId((self.queue.demons.len() as u32) << 2 | priority as u32));
+        self.queue.demons.push(Demon { propagator: self.propagator, tag });
         self.on_true(self.gate)
     }
 
-    /// Makes every task declared from now on wake when the atom becomes true.
+    /// Makes every demon declared from now on wake when the atom becomes true.
     pub fn gate(&mut self, atom: Atom) {
         self.gate = atom;
     }
@@ -238,10 +241,10 @@ impl Subscriptions<'_> {
     }
 
     pub fn on_changes(&mut self, views: &[View]) -> &mut Self {
-        views.iter().fold(self, |task, view| task.on_change(view.var()))
+        views.iter().fold(self, |demon, view| demon.on_change(view.var()))
     }
 
-    /// Wakes the task when the atom becomes true, and perhaps at other times.
+    /// Wakes the demon when the atom becomes true, and perhaps at other times.
     pub fn on_true(&mut self, atom: Atom) -> &mut Self {
         match self.domains.canonical(atom).fact() {
             Fact::AtLeast(signed, _) => self.on_lower(signed),
@@ -252,10 +255,11 @@ impl Subscriptions<'_> {
 
     fn on(&mut self, var: Var, event: Event) -> &mut Self {
         if !self.domains.is_fixed(var) {
-            let task = *self.queue.new_tasks.last().expect("a task is declared before its events");
+            let demon =
+                *self.queue.new_demons.last().expect("a demon is declared before its events");
             self.queue
                 .new_subscriptions
-                .push(((Event::COUNT * var.index() + event as usize) as u32, task));
+                .push(((Event::COUNT * var.index() + event as usize) as u32, demon));
         }
         self
     }

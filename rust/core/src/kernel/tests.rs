@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Atom, Domains, Engine, Origin, Reason, Var, bits};
+use super::{Atom, Domains, Kernel, Origin, Reason, Var, bits};
 use crate::model::IntSet;
 use crate::tests::{Draw, for_all};
 
@@ -162,19 +162,19 @@ fn a_long_chain_of_bounds_answers_in_any_order() {
 
 #[test]
 fn the_ceiling_deletes_lemmas_of_any_tier_and_never_a_constraint() {
-    let mut engine = Engine::default();
-    let flags: Vec<Atom> = (0..100).map(|_| engine.cx.new_var(0, 1).view().at_least(1)).collect();
-    engine.add_nogood([flags[0], flags[1]], Origin::NONE);
-    engine.set_nogood_ceiling(200);
-    flags[2..].iter().for_each(|&flag| engine.add_lemma([flags[0], flag], 1));
-    assert!(engine.is_over_nogood_ceiling());
-    engine.clean_up_nogoods();
-    assert!(!engine.is_over_nogood_ceiling());
-    assert_eq!((engine.propagate(), engine.decide(flags[0])), (Ok(()), Ok(())));
-    assert_eq!(engine.propagate(), Ok(()));
+    let mut kernel = Kernel::default();
+    let flags: Vec<Atom> = (0..100).map(|_| kernel.cx.new_var(0, 1).view().at_least(1)).collect();
+    kernel.add_nogood([flags[0], flags[1]], Origin::NONE);
+    kernel.set_nogood_ceiling(200);
+    flags[2..].iter().for_each(|&flag| kernel.add_lemma([flags[0], flag], 1));
+    assert!(kernel.is_over_nogood_ceiling());
+    kernel.clean_up_nogoods();
+    assert!(!kernel.is_over_nogood_ceiling());
+    assert_eq!((kernel.propagate(), kernel.decide(flags[0])), (Ok(()), Ok(())));
+    assert_eq!(kernel.propagate(), Ok(()));
     // Half the room holds ten lemmas of two atoms and eight further words.
-    assert!(engine.cx.is_false(flags[1]));
-    assert_eq!(flags[2..].iter().filter(|&&flag| engine.cx.is_false(flag)).count(), 10);
+    assert!(kernel.cx.is_false(flags[1]));
+    assert_eq!(flags[2..].iter().filter(|&&flag| kernel.cx.is_false(flag)).count(), 10);
 }
 
 /// Makes the last open atom of each nogood false, until none has one. Says whether all can hold.
@@ -198,13 +198,13 @@ fn propagate_naively(nogoods: &[Vec<Atom>], domains: &mut Domains) -> bool {
 fn watches_find_what_a_scan_of_the_nogoods_finds() {
     for_all(600, |draw| {
         draw.lengthen(2000);
-        let (mut engine, mut plain) = (Engine::default(), Domains::default());
+        let (mut kernel, mut plain) = (Kernel::default(), Domains::default());
         // Around the least value that a packed atom holds in place.
         let offset = draw.pick(&[0, 0, -(1 << 30)]);
         let vars = [(); 5].map(|()| {
             let (lo, hi) = draw.pick(&[(-3, 5), (-3, 130), (-3, 20_000), (0, 1)]);
             plain.new_var(offset + lo, offset + hi);
-            engine.cx.new_var(offset + lo, offset + hi)
+            kernel.cx.new_var(offset + lo, offset + hi)
         });
         let any_atom = |var: Var, draw: &mut Draw| {
             let (view, value) =
@@ -218,20 +218,20 @@ fn watches_find_what_a_scan_of_the_nogoods_finds() {
             nogood.iter_mut().for_each(|atom| *atom = plain.canonical(*atom));
             nogood.sort_unstable();
             nogood.dedup();
-            engine.add_nogood(nogood.iter().copied(), Origin::NONE);
+            kernel.add_nogood(nogood.iter().copied(), Origin::NONE);
         }
         if draw.one_in(3) {
             // So many holes at once replace a wide domain.
             let kept = IntSet::from_intervals([(offset - 3, offset), (offset + 99, FAR)]);
-            engine.restrict(vars[0], &kept);
+            kernel.restrict(vars[0], &kept);
             plain.restrict(vars[0], &kept).unwrap_or_else(|_| nogoods.push(Vec::new()));
         }
-        engine.cx.set_explaining(draw.one_in(2));
+        kernel.cx.set_explaining(draw.one_in(2));
         for _ in 0..100 {
-            let (is_alive, level) = (engine.propagate().is_ok(), engine.cx.level());
+            let (is_alive, level) = (kernel.propagate().is_ok(), kernel.cx.level());
             assert_eq!(is_alive, propagate_naively(&nogoods, &mut plain), "{nogoods:?}");
             if is_alive {
-                let agrees = |&var: &Var| engine.cx.to_set(var) == plain.to_set(var);
+                let agrees = |&var: &Var| kernel.cx.to_set(var) == plain.to_set(var);
                 assert!(vars.iter().all(agrees), "{nogoods:?}");
             } else if level == 0 {
                 return;
@@ -239,12 +239,12 @@ fn watches_find_what_a_scan_of_the_nogoods_finds() {
             let atom = any_atom(draw.pick(&vars), draw);
             if level > 0 && (!is_alive || draw.one_in(10)) {
                 let target = draw.below(level);
-                engine.backtrack(target);
+                kernel.backtrack(target);
                 plain.backtrack(target);
             } else if draw.one_in(20) {
-                engine.clean_up_nogoods();
+                kernel.clean_up_nogoods();
             } else if plain.is_open(atom) {
-                engine.decide(atom).unwrap();
+                kernel.decide(atom).unwrap();
                 plain.push_level();
                 plain.post(atom, Reason::DECISION).unwrap();
             }
@@ -272,17 +272,17 @@ fn long_chains_of_different_bounds_are_kept_apart() {
 
 #[test]
 fn the_ceiling_spares_a_lemma_that_is_a_reason() {
-    let mut engine = Engine::default();
-    let flags: Vec<Atom> = (0..100).map(|_| engine.cx.new_var(0, 1).view().at_least(1)).collect();
-    engine.set_nogood_ceiling(200);
-    flags[1..].iter().for_each(|&flag| engine.add_lemma([flags[0], flag], 1));
-    engine.cx.set_explaining(true);
-    assert_eq!((engine.propagate(), engine.decide(flags[0])), (Ok(()), Ok(())));
-    assert_eq!(engine.propagate(), Ok(()));
-    engine.clean_up_nogoods();
+    let mut kernel = Kernel::default();
+    let flags: Vec<Atom> = (0..100).map(|_| kernel.cx.new_var(0, 1).view().at_least(1)).collect();
+    kernel.set_nogood_ceiling(200);
+    flags[1..].iter().for_each(|&flag| kernel.add_lemma([flags[0], flag], 1));
+    kernel.cx.set_explaining(true);
+    assert_eq!((kernel.propagate(), kernel.decide(flags[0])), (Ok(()), Ok(())));
+    assert_eq!(kernel.propagate(), Ok(()));
+    kernel.clean_up_nogoods();
     for &flag in &flags[1..] {
         let mut premises = Vec::new();
-        engine.explain(engine.cx.entry_of(!flag).unwrap(), !flag, &mut premises);
+        kernel.explain(kernel.cx.entry_of(!flag).unwrap(), !flag, &mut premises);
         assert_eq!(premises, [flags[0]]);
     }
 }

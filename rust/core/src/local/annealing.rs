@@ -3,7 +3,7 @@
 
 use super::network::Change;
 use super::walker::{Move, Walker};
-use crate::search::Params;
+use crate::solve::Params;
 
 /// Temperatures are in units of the average harmful move. Each heating is greater than the last,
 /// up to the hottest, since a large model can only be repaired cold.

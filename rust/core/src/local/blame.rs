@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use super::index_set::IndexSet;
 use super::network::{Link, Network, Rule};
 use super::reading::{Form, Source, ZERO};
+use crate::base::IndexSet;
 
 /// Random inputs to try before going through them all.
 const GUESSES: usize = 8;

@@ -3,13 +3,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::algorithm::Local;
 use super::annealing::Annealing;
 use super::network::Change;
 use super::reading::Source;
 use super::record::Record;
 use super::walker::{Among, Move, Walker};
-use crate::kernel::Stopped;
-use crate::search::{Local, Params};
+use crate::base::Stopped;
+use crate::solve::Params;
 
 const WALK: f64 = 0.05;
 /// The moves of one try, for each variable and at least.

@@ -4,11 +4,11 @@
 //! moves in it, with `blame` for the variables and `sampling` for the values, and each of the
 //! `methods` chooses among them in its own way.
 
+mod algorithm;
 mod annealing;
 mod blame;
 mod build;
 mod counters;
-mod index_set;
 mod methods;
 mod network;
 mod reading;
@@ -18,14 +18,16 @@ mod sampling;
 mod tests;
 mod walker;
 
+pub use algorithm::Local;
+
 use std::sync::Arc;
 
 use self::methods::{Method, Next};
 use self::record::Record;
 use self::walker::Walker;
-use crate::kernel::{Budget, Stopped};
+use crate::base::{Budget, Stopped};
 use crate::model::Model;
-use crate::search::{Local, Options};
+use crate::solve::Options;
 
 pub struct LocalSearch {
     walker: Walker,

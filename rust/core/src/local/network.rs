@@ -9,9 +9,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::counters::{Distinct, Evaluated, Matches, Tally};
-use super::index_set::IndexSet;
 use super::reading::{Form, Source, ZERO};
-use crate::kernel::{Budget, Grouped, Stopped};
+use crate::base::{Budget, Grouped, IndexSet, Stopped};
 use crate::model::{Evaluator, IntSet, Model};
 
 /// Gaps stop growing here, which is beyond any value of an expression.

@@ -8,7 +8,7 @@ use super::blame::Suspects;
 use super::build::build;
 use super::network::{Change, Network};
 use super::sampling::any_value;
-use crate::kernel::Budget;
+use crate::base::Budget;
 use crate::model::{Evaluator, Model};
 use crate::tests::{aimed_model, for_all};
 

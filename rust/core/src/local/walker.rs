@@ -8,7 +8,7 @@ use super::blame::Suspects;
 use super::network::{Change, Network, Rule, nearest};
 use super::reading::Source;
 use super::sampling::any_value;
-use crate::kernel::{Budget, Stopped};
+use crate::base::{Budget, Stopped};
 
 /// Every value of a domain up to this size is tried; of a larger one, this many samples.
 const MOST_LISTED: u64 = 256;

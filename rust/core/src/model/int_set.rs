@@ -91,6 +91,14 @@ impl IntSet {
     }
 }
 
+/// Intervals under a shift or a change of sign.
+pub fn mapped(
+    intervals: &[(i64, i64)],
+    map: impl Fn(i64) -> i64,
+) -> impl Iterator<Item = (i64, i64)> {
+    intervals.iter().map(move |&(lo, hi)| (map(lo).min(map(hi)), map(lo).max(map(hi))))
+}
+
 impl FromIterator<i64> for IntSet {
     fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> Self {
         Self::from_intervals(values.into_iter().map(|value| (value, value)))

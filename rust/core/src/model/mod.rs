@@ -3,6 +3,7 @@
 //! A node's operands always precede it in the arena, so every pass over a model is a loop.
 //! [`Evaluator`] defines what each node means.
 
+mod annotation;
 mod automaton;
 mod components;
 mod evaluate;
@@ -17,6 +18,8 @@ mod schedule;
 mod sums;
 mod walk;
 
+pub use annotation::{Branch, Restarts, ValueOrder, VarOrder};
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -24,7 +27,7 @@ pub use automaton::{Automaton, Transition};
 pub use components::{Components, Piece};
 pub use evaluate::Evaluator;
 pub use global::{Global, halves, items_and_limits};
-pub use int_set::IntSet;
+pub use int_set::{IntSet, mapped};
 pub use node::{Element, Keys, Node, Operator, Relation, Strength};
 pub use predicate::{Effort, Predicate};
 pub use range::Range;

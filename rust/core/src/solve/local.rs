@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Score;
-use crate::kernel::{Budget, Monitor, Progress};
-use crate::local::LocalSearch;
+use super::options::Options;
+use super::outcome::{SolveError, Step};
+use crate::base::{Budget, Monitor, Progress};
+use crate::local::{Local, LocalSearch};
 use crate::model::{Evaluator, Model};
-use crate::search::{Local, Options, SolveError, Step};
 
 /// With no limit given, it ends after this many moves for each variable that bring nothing better,
 /// or after this much such work; and in any case after this many times that work.

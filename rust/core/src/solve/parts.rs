@@ -8,13 +8,15 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::options::Options;
+use super::outcome::{SolveError, Step};
+use super::problem::Checker;
 use super::run::Run;
 use super::series::Series;
 use super::split::Split;
-use crate::kernel::{Progress, Stats};
+use crate::base::{Progress, Stats};
+use crate::cp::search::guidance::Goal;
 use crate::model::{Model, Piece, Sense, VarId};
-use crate::search::problem::Checker;
-use crate::search::{Goal, Options, SolveError, Step};
 
 /// The work of the first round, unless that would leave each part too little.
 const FIRST_ROUND: u64 = 1 << 22;

@@ -7,13 +7,15 @@ use std::sync::Arc;
 
 use super::Score;
 use super::levels::{Level, Levels};
+use super::options::Options;
+use super::outcome::{SolveError, Step};
 use super::run::Run;
 use super::series::Series;
-use crate::kernel::{Monitor, Progress};
+use crate::base::{Monitor, Progress};
+use crate::cp::search::guidance::Goal;
 use crate::model::{
     Checkpoint, Evaluator, ExprId, Model, ModelError, Node, Objective, Relation, Sense, VarId,
 };
-use crate::search::{Goal, Options, SolveError, Step};
 
 struct Best {
     /// With the flags, each at its least.

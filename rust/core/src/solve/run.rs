@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
+use super::options::{Algorithm, Options};
+use super::outcome::{SolveError, Step};
+use super::plan::plan;
+use super::portfolio::Portfolio;
+use super::problem::{Checker, Problem};
 use super::scout::Scout;
+use super::team::Team;
+use crate::base::{Budget, CompileError, Progress};
 use crate::classic::Textbook;
-use crate::compile::CompileError;
-use crate::kernel::{Budget, Engine, Progress};
+use crate::cp::search::engine::Event;
+use crate::cp::search::guidance::Goal;
+use crate::kernel::Kernel;
 use crate::model::Model;
-use crate::search::plan::plan;
-use crate::search::portfolio::Portfolio;
-use crate::search::problem::{Checker, Problem};
-use crate::search::team::Team;
-use crate::search::tree::Event;
-use crate::search::{Algorithm, Goal, Options, SolveError, Step};
 
 enum Searcher {
     Alone(Box<Portfolio>),
@@ -26,7 +28,7 @@ pub struct Run {
     searcher: Option<Searcher>,
     ending: Option<Step>,
     /// Holds the budget, unless a search on this thread does.
-    engine: Box<Engine>,
+    kernel: Box<Kernel>,
     checker: Checker,
     /// From the first step to the first solution.
     scout: Option<Scout>,
@@ -35,14 +37,14 @@ pub struct Run {
 impl Run {
     /// The model is compiled in the first step.
     pub fn new(model: Arc<Model>, goal: Goal, options: Options, budget: Budget) -> Self {
-        let mut engine = Box::<Engine>::default();
-        engine.cx.budget = budget;
+        let mut kernel = Box::<Kernel>::default();
+        kernel.cx.budget = budget;
         let problem = Problem::new(model, goal, options);
         Self {
             problem,
             searcher: None,
             ending: None,
-            engine,
+            kernel,
             checker: Checker::default(),
             scout: None,
         }
@@ -62,9 +64,9 @@ impl Run {
 
     fn budget(&self) -> &Budget {
         match &self.searcher {
-            Some(Searcher::Alone(portfolio)) => &portfolio.search.engine.cx.budget,
+            Some(Searcher::Alone(portfolio)) => &portfolio.search.kernel.cx.budget,
             Some(Searcher::Textbook(textbook)) => textbook.budget(),
-            _ => &self.engine.cx.budget,
+            _ => &self.kernel.cx.budget,
         }
     }
 
@@ -101,12 +103,12 @@ impl Run {
 
     /// Says whether it found a solution.
     fn send_scout(&mut self) -> Result<bool, SolveError> {
-        let Self { problem, searcher, engine, checker, scout, .. } = self;
+        let Self { problem, searcher, kernel, checker, scout, .. } = self;
         let mut search = match searcher {
             Some(Searcher::Alone(portfolio)) => Some(&mut portfolio.search),
             _ => None,
         };
-        let budget = search.as_mut().map_or(&mut engine.cx.budget, |it| &mut it.engine.cx.budget);
+        let budget = search.as_mut().map_or(&mut kernel.cx.budget, |it| &mut it.kernel.cx.budget);
         let Some(found) = scout.as_mut().and_then(|it| it.take_turn(problem, budget)) else {
             return Ok(false);
         };
@@ -146,7 +148,7 @@ impl Run {
         let is_new = self.searcher.is_none()
             && self.ending.is_none()
             && self.progress().stats.solutions == 0;
-        is_new.then_some((&self.problem, &mut self.engine.cx.budget))
+        is_new.then_some((&self.problem, &mut self.kernel.cx.budget))
     }
 
     /// A hint that is a solution is the first, whatever the limits.
@@ -156,14 +158,14 @@ impl Run {
             && !self.problem.options.hint.is_empty()
             && self.checker.accepts_hint(&self.problem);
         if is_taken {
-            let progress = &mut self.engine.cx.budget.progress;
+            let progress = &mut self.kernel.cx.budget.progress;
             (progress.objective, progress.stats.solutions) = (self.checker.last.objective, 1);
         }
         is_taken
     }
 
     fn start(&mut self) -> Result<Searcher, CompileError> {
-        let budget = &mut self.engine.cx.budget;
+        let budget = &mut self.kernel.cx.budget;
         let Problem { model, goal, options, .. } = &self.problem;
         if let Algorithm::Textbook(algorithm) = options.algorithm {
             let textbook = Textbook::new(algorithm, model, goal, options, budget)?;
@@ -178,7 +180,7 @@ impl Run {
         if let Some(team) = Team::start(&self.problem, budget)? {
             return Ok(Searcher::Team(team));
         }
-        let mut portfolio = plan(&self.problem, None, &mut self.engine)?;
+        let mut portfolio = plan(&self.problem, None, &mut self.kernel)?;
         portfolio.search.start_from_hint();
         Ok(Searcher::Alone(Box::new(portfolio)))
     }
@@ -196,7 +198,7 @@ impl Run {
                 Err(error) => error.into_ending()?,
             },
             Some(Searcher::Team(team)) => {
-                let (last, budget) = (&mut self.checker.last, &mut self.engine.cx.budget);
+                let (last, budget) = (&mut self.checker.last, &mut self.kernel.cx.budget);
                 let may_pause = work != u64::MAX;
                 let Some(step) = team.next(is_counting, may_pause, last, budget)? else {
                     return Ok(None);
@@ -245,9 +247,9 @@ impl Run {
     fn end(&mut self, step: Step) {
         self.ending = Some(step);
         let progress = match &mut self.searcher {
-            Some(Searcher::Alone(portfolio)) => &mut portfolio.search.engine.cx.budget.progress,
+            Some(Searcher::Alone(portfolio)) => &mut portfolio.search.kernel.cx.budget.progress,
             Some(Searcher::Textbook(textbook)) => &mut textbook.budget_mut().progress,
-            _ => &mut self.engine.cx.budget.progress,
+            _ => &mut self.kernel.cx.budget.progress,
         };
         if step == Step::Exhausted {
             progress.bound = progress.objective;

@@ -1,11 +1,11 @@
-//! The local search that `auto` runs beside the engine, until either has a first solution.
+//! The local search that `auto` runs beside the kernel, until either has a first solution.
 
-use crate::Technique;
-use crate::kernel::Budget;
-use crate::local::LocalSearch;
+use super::options::{Algorithm, Options};
+use super::problem::Problem;
+use crate::base::{Budget, Technique};
+use crate::cp::search::guidance::Goal;
+use crate::local::{Local, LocalSearch};
 use crate::model::Node;
-use crate::search::problem::Problem;
-use crate::search::{Algorithm, Goal, Local, Options};
 
 /// An all-different of this many items costs the engine their square, so the scout goes first.
 const MANY_ITEMS: usize = 256;

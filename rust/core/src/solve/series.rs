@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use crate::kernel::{Budget, MONITOR_PERIOD, Monitor, Progress, Stats};
-use crate::search::Options;
+use super::options::Options;
+use crate::base::{Budget, MONITOR_PERIOD, Monitor, Progress, Stats};
 
 /// What the budgets of all the searches report to.
 struct Relay {

@@ -5,15 +5,17 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::local::{LocalRun, Nearest};
+use super::options::{Algorithm, Options};
+use super::outcome::{SolveError, Step};
 use super::parts::Parts;
+use super::problem::Problem;
 use super::ranking::Ranking;
 use super::run::Run;
 use super::series::Series;
 use super::split;
-use crate::kernel::{Budget, Monitor, Progress};
+use crate::base::{Budget, Monitor, Progress};
+use crate::cp::search::guidance::Goal;
 use crate::model::Model;
-use crate::search::problem::Problem;
-use crate::search::{Algorithm, Goal, Options, SolveError, Step};
 
 /// How good a solution is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

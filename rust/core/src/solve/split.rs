@@ -1,7 +1,8 @@
 //! Decides whether a call falls into independent parts, and what each of those is asked.
 
+use super::options::{Algorithm, Options};
+use crate::cp::search::guidance::Goal;
 use crate::model::{Components, ExprId, Model, Node, Objective, Piece};
-use crate::search::{Algorithm, Goal, Options};
 
 /// Each search costs something to set up, so beyond these numbers several components share one.
 /// That loses little unless they are to be counted.
@@ -28,10 +29,10 @@ fn terms_of(model: &Model, sum: ExprId) -> Option<(Vec<(i64, ExprId)>, i128)> {
 /// Only `auto` splits, and only if no option speaks of the model as a whole.
 fn is_allowed(options: &Options) -> bool {
     options.algorithm == Algorithm::Auto
-        && options.techniques.has(crate::Technique::Components)
+        && options.techniques.has(crate::base::Technique::Components)
         && options.hint.is_empty()
         && options.search.is_empty()
-        && options.advice.is_empty()
+        && options.annotation.is_empty()
         && options.functions.is_empty()
         && options.witness.is_none()
 }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::techniques::any_case;
 use super::{brute_force, for_all};
 use crate::model::Model;
-use crate::search::Step;
-use crate::solve::{Explainer, Member};
+use crate::solve::{Explainer, Member, Step};
 
 fn has_solution(model: &Model, members: &[Member]) -> bool {
     let position = |member: &Member| match *member {

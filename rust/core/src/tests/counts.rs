@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::model::{IntSet, Model, Node, Strength};
-use crate::search::{Algorithm, Goal, Options, Step, ValueOrder, VarOrder};
-use crate::solve::Solver;
+use crate::cp::search::guidance::Goal;
+use crate::model::{IntSet, Model, Node, Strength, ValueOrder, VarOrder};
+use crate::solve::{Algorithm, Options, Solver, Step};
 
 fn queens(n: i64, strength: Strength) -> Model {
     let mut model = Model::default();

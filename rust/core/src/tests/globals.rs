@@ -4,7 +4,7 @@ use super::for_all;
 use super::generate::{Builder, RELATIONS};
 use super::generate_globals::global;
 use super::harness::{Case, Claim, check_model, check_propagator};
-use crate::compile::Settings;
+use crate::cp::compile::Settings;
 use crate::model::{
     Automaton, Effort, ExprId, Global, IntSet, Node, Strength, Transition, VALUE_LIMIT,
 };

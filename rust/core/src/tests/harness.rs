@@ -7,8 +7,9 @@
 
 use super::generate::Builder;
 use super::{Draw, HANG, brute_force, for_all};
-use crate::compile::{CompileError, Settings, compile, kernel_var};
-use crate::kernel::{Atom, Budget, Domains, Engine, Fact, Reason, Var};
+use crate::base::{Budget, CompileError};
+use crate::cp::compile::{Settings, compile, kernel_var};
+use crate::kernel::{Atom, Domains, Fact, Kernel, Reason, Var};
 use crate::model::{Evaluator, ExprId, IntSet, Model, Node};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,42 +84,42 @@ pub fn check_propagator(claim: Claim, settings: Settings, build: impl Fn(&mut Ca
 
 pub fn check_model(model: &Model, claim: Claim, settings: Settings, draw: &mut Draw) {
     let expected = brute_force(model);
-    let mut engine = Engine::default();
-    engine.cx.budget = Budget::new(Some(HANG), None);
-    match compile(model, &[], Settings { never_skip: true, ..settings }, &mut engine) {
+    let mut kernel = Kernel::default();
+    kernel.cx.budget = Budget::new(Some(HANG), None);
+    match compile(model, &[], Settings { never_skip: true, ..settings }, &mut kernel) {
         Err(CompileError::TooLarge(_)) => return,
-        Ok(_) if engine.propagate().is_ok() => {}
+        Ok(_) if kernel.propagate().is_ok() => {}
         _ => return assert!(expected.is_empty(), "solutions lost at the root of {model:?}"),
     }
     let mut solutions = Vec::new();
-    list_solutions(&mut engine, &mut solutions);
-    assert!(engine.cx.budget.spend(1 << 20).is_ok(), "hung on {model:?}");
+    list_solutions(&mut kernel, &mut solutions);
+    assert!(kernel.cx.budget.spend(1 << 20).is_ok(), "hung on {model:?}");
     let mut found: Vec<_> =
         solutions.iter().map(|values| values[1..=model.variables().len()].to_vec()).collect();
     found.dedup();
     assert_eq!(found, expected, "{model:?}");
 
     for explaining in [true, false] {
-        engine.cx.set_explaining(explaining);
-        Walk { model, claim, engine: &mut engine, solutions: &solutions, draw }.run();
+        kernel.cx.set_explaining(explaining);
+        Walk { model, claim, kernel: &mut kernel, solutions: &solutions, draw }.run();
     }
 }
 
 /// Lists the assignments of all kernel variables that propagation accepts, in order.
-fn list_solutions(engine: &mut Engine, solutions: &mut Vec<Vec<i64>>) {
-    let Some(var) = engine.cx.vars().find(|&var| !engine.cx.is_fixed(var)) else {
-        let is_accepted = !engine.is_unfinished() || engine.propagate().is_ok();
+fn list_solutions(kernel: &mut Kernel, solutions: &mut Vec<Vec<i64>>) {
+    let Some(var) = kernel.cx.vars().find(|&var| !kernel.cx.is_fixed(var)) else {
+        let is_accepted = !kernel.is_unfinished() || kernel.propagate().is_ok();
         return solutions.extend(
-            is_accepted.then(|| engine.cx.vars().map(|var| engine.cx.bounds(var).0).collect()),
+            is_accepted.then(|| kernel.cx.vars().map(|var| kernel.cx.bounds(var).0).collect()),
         );
     };
-    let (level, (lo, hi)) = (engine.cx.level(), engine.cx.bounds(var));
+    let (level, (lo, hi)) = (kernel.cx.level(), kernel.cx.bounds(var));
     let lower_half = var.view().at_most(lo + (hi - lo) / 2);
     for atom in [lower_half, !lower_half] {
-        if engine.decide(atom).is_ok() && engine.propagate().is_ok() {
-            list_solutions(engine, solutions);
+        if kernel.decide(atom).is_ok() && kernel.propagate().is_ok() {
+            list_solutions(kernel, solutions);
         }
-        engine.backtrack(level);
+        kernel.backtrack(level);
     }
 }
 
@@ -133,7 +134,7 @@ fn satisfies(solution: &[i64], atoms: &[Atom]) -> bool {
 struct Walk<'a> {
     model: &'a Model,
     claim: Claim,
-    engine: &'a mut Engine,
+    kernel: &'a mut Kernel,
     solutions: &'a [Vec<i64>],
     draw: &'a mut Draw,
 }
@@ -143,25 +144,25 @@ impl Walk<'_> {
         let (mut decisions, mut snapshots) = (Vec::new(), Vec::new());
         for _ in 0..14 {
             self.check_node(&decisions);
-            snapshots.push(snapshot(&self.engine.cx));
+            snapshots.push(snapshot(&self.kernel.cx));
             let open: Vec<Var> = (0..self.model.variables().len())
                 .map(kernel_var)
-                .filter(|&var| !self.engine.cx.is_fixed(var))
+                .filter(|&var| !self.kernel.cx.is_fixed(var))
                 .collect();
             let mut is_alive = !open.is_empty();
             if is_alive {
                 // Two changes at once reach states that one at a time would not.
                 let atoms = self.draw.many(1, 2, |draw| {
                     let var = draw.pick(&open);
-                    draw.open_atom(var, &self.engine.cx)
+                    draw.open_atom(var, &self.kernel.cx)
                 });
-                self.engine.decide(atoms[0]).unwrap();
-                let second = atoms.get(1).copied().filter(|&atom| self.engine.cx.is_open(atom));
+                self.kernel.decide(atoms[0]).unwrap();
+                let second = atoms.get(1).copied().filter(|&atom| self.kernel.cx.is_open(atom));
                 second
                     .iter()
-                    .for_each(|&atom| self.engine.cx.post(atom, Reason::DECISION).unwrap());
+                    .for_each(|&atom| self.kernel.cx.post(atom, Reason::DECISION).unwrap());
                 decisions.push([atoms[0], second.unwrap_or(Atom::TRUE)]);
-                is_alive = self.engine.propagate().is_ok();
+                is_alive = self.kernel.propagate().is_ok();
                 self.check_explanations(is_alive);
                 assert!(
                     is_alive || self.remaining(&decisions).next().is_none(),
@@ -171,13 +172,13 @@ impl Walk<'_> {
             }
             if !is_alive || self.draw.one_in(5) {
                 let level = self.draw.below(snapshots.len());
-                self.engine.backtrack(level);
+                self.kernel.backtrack(level);
                 decisions.truncate(level);
                 snapshots.truncate(level + 1);
-                assert_eq!(Some(snapshot(&self.engine.cx)), snapshots.pop());
+                assert_eq!(Some(snapshot(&self.kernel.cx)), snapshots.pop());
             }
         }
-        self.engine.backtrack(0);
+        self.kernel.backtrack(0);
     }
 
     fn remaining(&self, decisions: &[[Atom; 2]]) -> impl Iterator<Item = &Vec<i64>> {
@@ -185,7 +186,7 @@ impl Walk<'_> {
     }
 
     fn check_node(&self, decisions: &[[Atom; 2]]) {
-        let (cx, model) = (&self.engine.cx, self.model);
+        let (cx, model) = (&self.kernel.cx, self.model);
         for solution in self.remaining(decisions) {
             assert!(
                 cx.vars().all(|var| cx.has(var, solution[var.index()])),
@@ -216,7 +217,7 @@ impl Walk<'_> {
     fn has_support_within_bounds(&self, var: Var, value: i64) -> bool {
         let boxes: Vec<_> = (0..self.model.variables().len())
             .map(kernel_var)
-            .map(|other| if other == var { (value, value) } else { self.engine.cx.bounds(other) })
+            .map(|other| if other == var { (value, value) } else { self.kernel.cx.bounds(other) })
             .collect();
         let volume = boxes.iter().fold(1i64, |volume, (lo, hi)| volume.saturating_mul(hi - lo + 1));
         let mut evaluator = Evaluator::default();
@@ -234,27 +235,27 @@ impl Walk<'_> {
 
     /// Asks about every entry so far, however long ago it was made, and about weaker bounds too.
     fn check_explanations(&mut self, is_alive: bool) {
-        if !self.engine.cx.is_explaining() {
+        if !self.kernel.cx.is_explaining() {
             return;
         }
         let mut premises = Vec::new();
         if !is_alive {
-            self.engine.explain_conflict(&mut premises);
+            self.kernel.explain_conflict(&mut premises);
             self.check_implication(&premises, Atom::FALSE);
         }
-        for entry in 0..self.engine.cx.entry_count() {
-            let cause = *self.engine.cx.entry(entry);
+        for entry in 0..self.kernel.cx.entry_count() {
+            let cause = *self.kernel.cx.entry(entry);
             let mut needed = vec![cause.stated()];
             if let Fact::AtLeast(signed, bound) = cause.stated().fact() {
-                let weakest = self.engine.cx.before(entry).lower(signed) + 1;
+                let weakest = self.kernel.cx.before(entry).lower(signed) + 1;
                 needed.extend([weakest, (weakest + bound) / 2].map(|value| signed.at_least(value)));
             }
             for atom in needed.into_iter().filter(|_| cause.reason != Reason::DECISION) {
-                assert_eq!(self.engine.cx.entry_of(atom), Some(entry));
+                assert_eq!(self.kernel.cx.entry_of(atom), Some(entry));
                 premises.clear();
-                self.engine.explain(entry, atom, &mut premises);
+                self.kernel.explain(entry, atom, &mut premises);
                 assert!(
-                    premises.iter().all(|&premise| self.engine.cx.before(entry).is_true(premise))
+                    premises.iter().all(|&premise| self.kernel.cx.before(entry).is_true(premise))
                 );
                 self.check_implication(&premises, atom);
             }

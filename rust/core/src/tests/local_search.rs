@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::whole_models::{any_model, narrow_number};
 use super::{Draw, brute_force, for_all};
+use crate::base::Named;
+use crate::cp::search::guidance::Goal;
 use crate::model::{Evaluator, Model, Node, Objective, Preference, Relation, Sense};
-use crate::search::*;
-use crate::solve::Solver;
+use crate::solve::{Algorithm, Options, Solver, Step};
 
 /// A random model, often with equations that define variables, soft constraints and objectives.
 pub fn aimed_model(draw: &mut Draw) -> Model {

@@ -7,8 +7,8 @@
 use super::generate::Builder;
 use super::generate_globals::global;
 use super::{Draw, for_all};
-use crate::compile::{ArcConsistency, Settings, compile, kernel_var};
-use crate::kernel::{Atom, Engine, Fact, Reason};
+use crate::cp::compile::{ArcConsistency, Settings, compile, kernel_var};
+use crate::kernel::{Atom, Fact, Kernel, Reason};
 use crate::model::{
     Automaton, Element, Evaluator, ExprId, Global, IntSet, Keys, Model, Node, Relation, Rows,
     Strength, Transition,
@@ -67,22 +67,22 @@ fn check(cases: u32, steps: usize, build: impl Fn(&mut Planted)) {
         build(&mut planted);
         let Planted { builder: Builder { model, draw, .. }, solution, settings } = planted;
         assert!(Evaluator::default().is_solution(&model, &solution), "{solution:?} {model:?}");
-        let [mut engine, judge] = [(); 2].map(|()| {
-            let mut engine = Engine::default();
-            let is_compiled = compile(&model, &[], settings, &mut engine).is_ok();
-            assert!(is_compiled && engine.propagate().is_ok(), "{solution:?} lost in {model:?}");
-            engine
+        let [mut kernel, judge] = [(); 2].map(|()| {
+            let mut kernel = Kernel::default();
+            let is_compiled = compile(&model, &[], settings, &mut kernel).is_ok();
+            assert!(is_compiled && kernel.propagate().is_ok(), "{solution:?} lost in {model:?}");
+            kernel
         });
-        engine.cx.set_explaining(true);
-        Walk { model, solution, engine, judge, draw }.run(steps);
+        kernel.cx.set_explaining(true);
+        Walk { model, solution, kernel, judge, draw }.run(steps);
     });
 }
 
 struct Walk<'a> {
     model: Model,
     solution: Vec<i64>,
-    engine: Engine,
-    judge: Engine,
+    kernel: Kernel,
+    judge: Kernel,
     draw: &'a mut Draw,
 }
 
@@ -92,7 +92,7 @@ impl Walk<'_> {
         // The decisions up to this level agree with the solution.
         let mut agreed = 0;
         for step in 0..steps {
-            let (cx, level) = (&self.engine.cx, self.engine.cx.level());
+            let (cx, level) = (&self.kernel.cx, self.kernel.cx.level());
             let is_kept = vars.iter().zip(&self.solution).all(|(&var, &value)| cx.has(var, value));
             assert!(is_kept || agreed < level, "{:?} lost in {:?}", self.solution, self.model);
             let open: Vec<_> = (0..vars.len()).filter(|&at| !cx.is_fixed(vars[at])).collect();
@@ -103,8 +103,8 @@ impl Walk<'_> {
                 let is_right = atom.holds_for(self.solution[at]);
                 let is_turned = !is_right && step < steps / 3;
                 agreed += usize::from(agreed == level && (is_right || is_turned));
-                self.engine.decide(if is_turned { !atom } else { atom }).unwrap();
-                is_alive = self.engine.propagate().is_ok();
+                self.kernel.decide(if is_turned { !atom } else { atom }).unwrap();
+                is_alive = self.kernel.propagate().is_ok();
                 assert!(
                     is_alive || agreed <= level,
                     "{:?} lost in {:?}",
@@ -115,7 +115,7 @@ impl Walk<'_> {
             }
             if !is_alive || self.draw.one_in(12) {
                 let target = self.draw.below(level + 1);
-                self.engine.backtrack(target);
+                self.kernel.backtrack(target);
                 agreed = agreed.min(target);
             }
         }
@@ -128,23 +128,23 @@ impl Walk<'_> {
     fn check_explanations(&mut self, first_entry: usize, is_alive: bool) {
         let mut premises = Vec::new();
         if !is_alive {
-            self.engine.explain_conflict(&mut premises);
+            self.kernel.explain_conflict(&mut premises);
             assert_eq!(self.solve_with(&premises), None, "{premises:?} in {:?}", self.model);
         }
-        let count = self.engine.cx.entry_count() - first_entry;
+        let count = self.kernel.cx.entry_count() - first_entry;
         for entry in first_entry..first_entry + count {
-            let cause = *self.engine.cx.entry(entry);
+            let cause = *self.kernel.cx.entry(entry);
             if cause.reason == Reason::DECISION || self.draw.below(count) >= 12 {
                 continue;
             }
             let needed = match cause.stated().fact() {
                 Fact::AtLeast(signed, _) if self.draw.one_in(3) => {
-                    signed.at_least(self.engine.cx.before(entry).lower(signed) + 1)
+                    signed.at_least(self.kernel.cx.before(entry).lower(signed) + 1)
                 }
                 _ => cause.stated(),
             };
             premises.clear();
-            self.engine.explain(entry, needed, &mut premises);
+            self.kernel.explain(entry, needed, &mut premises);
             premises.push(!needed);
             assert_eq!(self.solve_with(&premises), None, "{premises:?} in {:?}", self.model);
         }
@@ -164,18 +164,18 @@ impl Walk<'_> {
 }
 
 /// Leaves the engine at a solution, unless it runs out of failures first.
-fn dive(engine: &mut Engine, failures_left: &mut u32) -> bool {
-    if engine.propagate().is_err() {
+fn dive(kernel: &mut Kernel, failures_left: &mut u32) -> bool {
+    if kernel.propagate().is_err() {
         *failures_left -= 1;
         return false;
     }
-    let Some(var) = engine.cx.vars().find(|&var| !engine.cx.is_fixed(var)) else {
-        return !engine.is_unfinished() || engine.propagate().is_ok();
+    let Some(var) = kernel.cx.vars().find(|&var| !kernel.cx.is_fixed(var)) else {
+        return !kernel.is_unfinished() || kernel.propagate().is_ok();
     };
-    let (level, least) = (engine.cx.level(), var.view().at_most(engine.cx.bounds(var).0));
+    let (level, least) = (kernel.cx.level(), var.view().at_most(kernel.cx.bounds(var).0));
     [least, !least].into_iter().any(|atom| {
-        engine.backtrack(level);
-        *failures_left > 0 && engine.decide(atom).is_ok() && dive(engine, failures_left)
+        kernel.backtrack(level);
+        *failures_left > 0 && kernel.decide(atom).is_ok() && dive(kernel, failures_left)
     })
 }
 

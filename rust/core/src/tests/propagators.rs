@@ -3,12 +3,12 @@
 use super::for_all;
 use super::generate::{Builder, OPERATORS, RELATIONS};
 use super::harness::{Case, Claim, check_model, check_propagator};
-use crate::compile::{ArcConsistency, Settings};
-use crate::kernel::{Atom, Engine, Origin};
+use crate::base::{Technique, Techniques};
+use crate::cp::compile::{ArcConsistency, Settings};
+use crate::cp::constraints::cost_network::soft_arcs::{Choice, CostNetwork, CostTable, Limit};
+use crate::cp::constraints::linear::{Difference, Differences};
+use crate::kernel::{Atom, Kernel, Origin};
 use crate::model::{ExprId, IntSet, Node, Operator, Relation, Rows, Strength};
-use crate::propagators::cost_network::{Choice, CostNetwork, CostTable, Limit};
-use crate::propagators::linear::{Difference, Differences};
-use crate::{Technique, Techniques};
 
 fn check(claim: Claim, build: impl Fn(&mut Case) -> Node) {
     check_propagator(claim, Settings::default(), build);
@@ -346,9 +346,9 @@ fn forbidden_rows_with_sparse_supports() {
 #[test]
 fn a_cycle_of_differences_fails_only_while_it_is_closed() {
     for (size, bound) in (2..6).flat_map(|size| (1..20).map(move |bound| (size, bound))) {
-        let mut engine = Engine::default();
-        let ring: Vec<_> = (0..size).map(|_| engine.cx.new_var(0, 100).plus()).collect();
-        let closed = engine.cx.new_var(0, 1).view().at_least(1);
+        let mut kernel = Kernel::default();
+        let ring: Vec<_> = (0..size).map(|_| kernel.cx.new_var(0, 100).plus()).collect();
+        let closed = kernel.cx.new_var(0, 1).view().at_least(1);
         let edge = |at: usize| Difference {
             condition: if at == size - 1 { closed } else { Atom::TRUE },
             from: ring[at],
@@ -357,12 +357,12 @@ fn a_cycle_of_differences_fails_only_while_it_is_closed() {
             origin: Origin::NONE,
         };
         let edges: Vec<_> = (0..size).map(edge).collect();
-        engine.add_propagator(Differences::new(&edges, engine.cx.var_count()), Origin::NONE);
-        engine.propagate().unwrap();
+        kernel.add_propagator(Differences::new(&edges, kernel.cx.var_count()), Origin::NONE);
+        kernel.propagate().unwrap();
         for (atom, is_possible) in [(closed, false), (ring[0].at_least(bound), true)] {
-            engine.decide(atom).unwrap();
-            assert_eq!(engine.propagate().is_ok(), is_possible, "{size} {bound}");
-            engine.backtrack(0);
+            kernel.decide(atom).unwrap();
+            assert_eq!(kernel.propagate().is_ok(), is_possible, "{size} {bound}");
+            kernel.backtrack(0);
         }
     }
 }
@@ -380,21 +380,21 @@ fn cost_network_keeps_all_that_is_within_the_limit() {
         let points = (0..81).map(|number| [27, 9, 3, 1].map(|unit| number / unit % 3));
         let total = points.clone().map(|it| cost_of(&it)).min().unwrap() + draw.between(0, 9);
 
-        let mut engine = Engine::default();
-        let vars = [(); 4].map(|()| engine.cx.new_var(0, 2));
+        let mut kernel = Kernel::default();
+        let vars = [(); 4].map(|()| kernel.cx.new_var(0, 2));
         let choices = vars.map(|var| Choice { var, values: vec![0, 1, 2], costs: vec![0; 3] });
         let tables = SCOPES.iter().zip(costs.clone());
         let tables = tables.map(|(scope, costs)| CostTable { scope: scope.into(), costs });
         let limit = Limit::Sum { terms: Vec::new(), total: total.into(), scale: 1 };
         let network = CostNetwork::new(choices.into(), tables.collect(), limit);
-        engine.add_propagator(network, Origin::NONE);
-        engine.propagate().unwrap();
+        kernel.add_propagator(network, Origin::NONE);
+        kernel.propagate().unwrap();
         for point in points.filter(|point| cost_of(point) <= total) {
             for at in draw.shuffled(4).into_iter().map(|at| at as usize) {
-                engine.decide(vars[at].equal(point[at] as i64)).unwrap();
-                engine.propagate().unwrap();
+                kernel.decide(vars[at].equal(point[at] as i64)).unwrap();
+                kernel.propagate().unwrap();
             }
-            engine.backtrack(0);
+            kernel.backtrack(0);
         }
     });
 }

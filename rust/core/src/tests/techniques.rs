@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::generate::{Builder, RELATIONS};
 use super::whole_models::{ENGINES, any_model, maybe, narrow_number, small_number, values_of};
 use super::{Draw, HANG, brute_force, for_all};
+use crate::base::{Technique, Techniques};
+use crate::cp::search::guidance::Goal;
 use crate::model::{
-    Element, ExprId, Global, IntSet, Keys, Model, Node, Objective, Operator, Relation, Sense,
+    Branch, Element, ExprId, Global, IntSet, Keys, Model, Node, Objective, Operator, Relation,
+    Sense,
 };
-use crate::search::{Branch, Goal, Options, Params, Step};
-use crate::solve::Solver;
-use crate::{Technique, Techniques};
+use crate::solve::{Options, Params, Solver, Step};
 
 fn require(builder: &mut Builder, node: Node) {
     let constraint = builder.push(node);
@@ -220,7 +221,7 @@ pub fn any_case(draw: &mut Draw) -> (Arc<Model>, Options) {
     });
     let draw = builder.draw;
     let options = Options {
-        advice: advice.into_iter().collect(),
+        annotation: advice.into_iter().collect(),
         params: Params {
             restart_base: draw.one_in(2).then_some(1),
             nogood_limit: Some(2),

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use super::generate::Builder;
 use super::harness::{Claim, check_model};
 use super::{Draw, HANG, brute_force, for_all};
-use crate::compile::Settings;
+use crate::base::Named;
+use crate::cp::compile::Settings;
+use crate::cp::search::guidance::Goal;
 use crate::model::{
-    Evaluator, ExprId, IntSet, Model, Node, Objective, Relation, Sense, Strength, VarId,
+    Branch, Evaluator, ExprId, IntSet, Model, Node, Objective, Relation, Sense, Strength, VarId,
 };
-use crate::search::*;
-use crate::solve::*;
+use crate::solve::{Algorithm, Options, Params, SolveError, Step, *};
 
 /// Nested expressions of every kind over a few variables.
 fn tangled(draw: &mut Draw) -> Builder<'_> {

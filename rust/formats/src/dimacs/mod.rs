@@ -8,7 +8,7 @@ mod words;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 use arcwise_core::model::{ExprId, IntSet, Model, Node, Objective, Sense, VALUE_LIMIT, VarId};
 
 use self::words::{Word, Words};

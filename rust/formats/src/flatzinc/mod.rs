@@ -22,7 +22,7 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 
 use crate::{Convention, Instance, ReadError, limits};
 use builder::Builder;

@@ -1,7 +1,7 @@
 //! The solve item's annotations: branching, restarts and warm starts.
 
-use arcwise_core::model::VarId;
-use arcwise_core::search::{Branch, Params, Restarts, ValueOrder, VarOrder};
+use arcwise_core::model::{Branch, Restarts, ValueOrder, VarId, VarOrder};
+use arcwise_core::solve::Params;
 
 use super::Read;
 use super::annotations::{Annotation, Term};

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 use arcwise_core::model::{ExprId, Model, Node, VarId};
 use rustc_hash::FxHashMap;
 

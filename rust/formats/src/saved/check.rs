@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 use arcwise_core::model::{self as core, ExprId, Model, Node, Objective, Range, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -15,7 +15,7 @@ mod tests;
 mod value;
 mod write;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 
 use crate::{Convention, Instance, ReadError};
 pub use check::Flaw;

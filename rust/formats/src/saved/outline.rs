@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::error::Category;

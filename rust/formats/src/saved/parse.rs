@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 use arcwise_core::model::{Automaton, IntSet, Rows, Transition};
 use rustc_hash::FxHashSet;
 use serde::Deserialize;

@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use arcwise_core::kernel::Budget;
-use arcwise_core::search::{Goal, Options, SolveError, Step};
-use arcwise_core::solve::Solver;
+use arcwise_core::base::Budget;
+use arcwise_core::solve::{Goal, Options, SolveError, Solver, Step};
 
 use super::{answer, read};
 use crate::{Instance, ReadError};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::hash::Hash;
 use std::io::Write;
 
-use arcwise_core::kernel::{Budget, Stopped};
+use arcwise_core::base::{Budget, Stopped};
 use arcwise_core::model::{Automaton, IntSet, Rows, VarId};
 use rustc_hash::FxHashMap;
 use serde::Serialize;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 use arcwise_core::model::{ExprId, Global, IntSet, Model, ModelError, Node, Relation};
 use rustc_hash::FxHashMap;
 

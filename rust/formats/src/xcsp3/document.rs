@@ -1,7 +1,8 @@
 //! `<instance>` and its four sections.
 
-use arcwise_core::kernel::Budget;
-use arcwise_core::search::{Branch, Params};
+use arcwise_core::base::Budget;
+use arcwise_core::model::Branch;
+use arcwise_core::solve::Params;
 
 use super::builder::Builder;
 use super::cursor::excerpt;

@@ -22,7 +22,7 @@ mod tests;
 mod variables;
 mod xml;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 
 use crate::{Instance, ReadError};
 

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use arcwise_core::model::{ExprId, VarId, Walker};
-use arcwise_core::search::{Goal, Options, Step};
-use arcwise_core::solve::Solver;
+use arcwise_core::solve::{Goal, Options, Solver, Step};
 use pyo3::prelude::*;
 
 use super::{Model, Object};

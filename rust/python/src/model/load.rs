@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use arcwise_core::kernel::Budget;
+use arcwise_core::base::Budget;
 use arcwise_core::model::{self as core, ExprId, Node, VarId};
 use arcwise_formats::{
     self as formats, Declared, FileError, Instance, Notice, Source, cell_name, saved,

@@ -9,8 +9,8 @@ use super::ac7::Bidirectional;
 use super::ac2001::LastSupports;
 use super::mackworth::{Ac1, Ac2, Ac3, Afresh};
 use super::{Cost, Outcome, Sieve};
+use crate::base::{Budget, Grouped};
 use crate::classic::Network;
-use crate::kernel::{Budget, Grouped};
 use crate::model::{IntSet, Model};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Refuses work that would take too much memory or time, from the sizes of the domains alone.
 
 use super::Outcome;
-use crate::compile::CompileError;
+use crate::base::CompileError;
 
 const MEBIBYTE: f64 = (1 << 20) as f64;
 const MOST_BYTES: f64 = 512.0 * MEBIBYTE;

@@ -31,8 +31,7 @@ pub use linear::Linear;
 pub use path::PathAlgorithm;
 use sieve::Sieve;
 
-use crate::compile::CompileError;
-use crate::kernel::Budget;
+use crate::base::{Budget, CompileError};
 use crate::model::{IntSet, Model};
 
 /// A wipe-out is [`CompileError::Refuted`].

@@ -5,9 +5,8 @@ use std::ops::Range;
 
 use super::Outcome;
 use super::lists::Agenda;
+use crate::base::{Budget, CompileError};
 use crate::classic::{Live, Network};
-use crate::compile::CompileError;
-use crate::kernel::Budget;
 use crate::model::{IntSet, Model};
 
 /// For one variable, and for all together.

@@ -3,7 +3,8 @@
 //! Backmarking (Gaschnig, 1977) skips the tests whose outcome cannot have changed.
 
 use super::state::{OPEN, State};
-use crate::kernel::{Stopped, bits};
+use crate::base::Stopped;
+use crate::kernel::bits;
 
 const NO_ROWS: usize = usize::MAX;
 

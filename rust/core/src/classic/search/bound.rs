@@ -1,7 +1,7 @@
 //! Branch and bound: a partial assignment is given up once the objective cannot be good enough.
 
+use crate::base::{Budget, Progress, Stopped};
 use crate::classic::estimate::Estimator;
-use crate::kernel::{Budget, Progress, Stopped};
 use crate::model::{Evaluator, ExprId, Model, Objective, Sense, VarId, Walker};
 
 pub struct Bound {

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::state::State;
+use crate::base::{Budget, Stopped};
 use crate::classic::Network;
-use crate::kernel::{Budget, Stopped};
-use crate::model::{IntSet, Walker};
-use crate::search::{Options, OrderFunction, ValueOrder, VarOrder, static_ranks};
+use crate::cp::branching::static_orders::static_ranks;
+use crate::cp::search::guidance::OrderFunction;
+use crate::model::{IntSet, ValueOrder, VarOrder, Walker};
+use crate::solve::Options;
 
 struct Stage {
     /// Its part of the variables.

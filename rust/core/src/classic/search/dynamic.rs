@@ -6,7 +6,7 @@
 use super::backward::Test;
 use super::choice::Untried;
 use super::state::{OPEN, State};
-use crate::kernel::Stopped;
+use crate::base::Stopped;
 
 #[derive(Default)]
 pub struct Dynamic {

@@ -8,10 +8,9 @@ use std::collections::BinaryHeap;
 use super::look_ahead::{Links, WipeOut};
 use super::restate::with_one_constraint_per_scope;
 use super::state::State;
+use crate::base::{Budget, CompileError, Stopped};
 use crate::classic::Network;
 use crate::classic::warm::BATCH;
-use crate::compile::CompileError;
-use crate::kernel::{Budget, Stopped};
 
 pub struct Forest {
     /// The cutset, and then each variable after its parent.

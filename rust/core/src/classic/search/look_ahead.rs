@@ -6,8 +6,9 @@
 use std::collections::VecDeque;
 
 use super::state::{OPEN, State};
+use crate::base::{Budget, Grouped, Stopped};
 use crate::classic::Network;
-use crate::kernel::{Budget, Grouped, Stopped, bits};
+use crate::kernel::bits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LookAhead {

@@ -5,8 +5,8 @@
 //! constraints first, and keeps each value out for as long as its reason holds.
 
 use super::state::{OPEN, State};
+use crate::base::Stopped;
 use crate::classic::Network;
-use crate::kernel::Stopped;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LookBack {

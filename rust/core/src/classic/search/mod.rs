@@ -4,6 +4,7 @@
 //! (Katsirelos's thesis, 2.4.3 and 3.1). This file sets a search up, and repeats it where limited
 //! discrepancies or a bisection ask for that.
 
+mod algorithm;
 mod backward;
 mod bound;
 mod choice;
@@ -14,6 +15,8 @@ mod look_back;
 mod restate;
 mod state;
 mod walk;
+
+pub use algorithm::{Bounding, Classic};
 
 use std::sync::Arc;
 
@@ -28,10 +31,10 @@ use state::State;
 use walk::Walk;
 
 use super::Network;
-use crate::compile::CompileError;
-use crate::kernel::{Budget, Stopped};
+use crate::base::{Budget, CompileError, Stopped};
+use crate::cp::search::guidance::Goal;
 use crate::model::{Evaluator, ExprId, Model, Node, Walker};
-use crate::search::{Bounding, Classic, Goal, Options};
+use crate::solve::Options;
 
 type Projection = Vec<Option<i128>>;
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::base::{Budget, Stopped};
 use crate::classic::Network;
-use crate::kernel::{Budget, Stopped};
 use crate::model::{ExprId, Model, Node, Relation};
 
 const MOST_PAIRS: usize = 1 << 20;

@@ -3,12 +3,13 @@
 use super::bound::Bound;
 use super::choice::Chooser;
 use super::look_back::{LookBack, Reasons};
+use crate::base::{Budget, Stopped};
 use crate::classic::support::Supports;
 use crate::classic::warm::warm;
 use crate::classic::{Live, Network};
-use crate::kernel::{Budget, Stopped};
+use crate::cp::search::trace::{SharedTrace, Trace};
 use crate::model::{Relation, VarId};
-use crate::search::{Options, SharedTrace, Trace};
+use crate::solve::Options;
 
 /// The level of a variable that has no value.
 pub const OPEN: usize = usize::MAX;

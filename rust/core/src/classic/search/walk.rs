@@ -6,7 +6,7 @@ use super::forest::Forest;
 use super::look_ahead::{Agenda, Links, LookAhead, WipeOut};
 use super::look_back::LookBack;
 use super::state::{OPEN, State};
-use crate::kernel::Stopped;
+use crate::base::Stopped;
 
 /// One level of the path. Its buffers outlive it.
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Budget, Grouped, Stopped};
+use crate::base::{Budget, Grouped, Stopped};
 use crate::model::{ExprId, Model, Node, Relation, VarId};
 
 /// Among equally wide variables, one is taken as defined only in an equation this short.

@@ -15,7 +15,7 @@ use self::wiring::{Sum, Wiring};
 use super::counters::RowIndex;
 use super::network::{Network, Rule};
 use super::reading::{Reading, ZERO};
-use crate::kernel::{Budget, Stopped};
+use crate::base::{Budget, Stopped};
 use crate::model::{ExprId, Model, Node, Rows};
 
 /// Deeper expressions are put off and built first, so that no input sets the depth of recursion.

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Budget, Grouped, Stopped};
-use crate::local::index_set::IndexSet;
+use crate::base::{Budget, Grouped, IndexSet, Stopped};
 use crate::local::network::{Cell, GAP_LIMIT, Link, Network, Rule, capped};
 use crate::local::reading::{Form, Reading, Source, ZERO};
 use crate::model::{IntSet, Model, Node, VarId};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::Grouped;
+use crate::base::Grouped;
 use crate::model::Rows;
 
 /// The rows that have each value in each column. Constraints on the same rows share it.

@@ -5,15 +5,16 @@
 
 use super::Role;
 use super::judge::Verdict;
-use crate::compile::{CompileError, kernel_var};
-use crate::kernel::{Atom, Budget, Engine, Origin, Stats};
+use crate::base::{Budget, CompileError, Stats, Technique, Techniques};
+use crate::cp::compile::kernel_var;
+use crate::cp::search::engine::Event;
+use crate::cp::search::guidance::Goal;
+use crate::kernel::{Atom, Kernel, Origin};
 use crate::model::{IntSet, Model, ModelError, Node};
-use crate::search::plan::plan;
-use crate::search::portfolio::Portfolio;
-use crate::search::problem::Problem;
-use crate::search::tree::Event;
-use crate::search::{Goal, Options};
-use crate::{Technique, Techniques};
+use crate::solve::options::Options;
+use crate::solve::plan::plan;
+use crate::solve::portfolio::Portfolio;
+use crate::solve::problem::Problem;
 
 pub struct Guarded {
     portfolio: Portfolio,
@@ -55,10 +56,10 @@ impl Guarded {
         // Only learning gives cores, and counting hands it nogoods.
         let techniques = Techniques::NONE.with(Technique::Learning).with(Technique::Counting);
         let options = Options { techniques, ..options };
-        let mut engine = Engine::default();
-        engine.cx.budget = budget;
+        let mut kernel = Kernel::default();
+        kernel.cx.budget = budget;
         let problem = Problem::new(guarded.into(), Goal::Solve, options);
-        let portfolio = plan(&problem, None, &mut engine)?;
+        let portfolio = plan(&problem, None, &mut kernel)?;
         Ok(Self {
             portfolio,
             var_count: model.variables().len(),
@@ -88,10 +89,10 @@ impl Guarded {
             if std::mem::replace(&mut self.roles[constraint], role) != role {
                 let guard = self.guard(constraint);
                 let untrue = if role == Role::Needed { !guard } else { guard };
-                self.portfolio.search.engine.add_nogood([untrue], Origin::NONE);
+                self.portfolio.search.kernel.add_nogood([untrue], Origin::NONE);
             }
         }
-        self.portfolio.search.engine.cx.budget.spend(roles.len())?;
+        self.portfolio.search.kernel.cx.budget.spend(roles.len())?;
         let waived = left_out.iter().map(|&at| !self.guard(at));
         let assumptions = waived.chain(kept.iter().map(|&at| self.guard(at))).collect();
         self.portfolio.assume(assumptions)
@@ -104,7 +105,7 @@ impl Guarded {
         Some(match self.portfolio.next_within(work) {
             Event::Paused => return None,
             Event::Solution => {
-                let value = |index| self.portfolio.search.engine.cx.bounds(kernel_var(index)).0;
+                let value = |index| self.portfolio.search.kernel.cx.bounds(kernel_var(index)).0;
                 Verdict::Feasible((0..self.var_count).map(value).collect())
             }
             Event::Refuted => self.portfolio.search.core().map_or(Verdict::Stopped, |core| {

@@ -6,10 +6,11 @@
 
 use super::Role;
 use super::guarded::Guarded;
-use crate::compile::CompileError;
-use crate::kernel::{Budget, Monitor, Stats};
+use crate::base::{Budget, CompileError, Monitor, Stats};
+use crate::cp::search::guidance::Goal;
 use crate::model::{Evaluator, Model, VarId};
-use crate::search::{Algorithm, Goal, Options, SolveError, Step};
+use crate::solve::options::{Algorithm, Options};
+use crate::solve::outcome::{SolveError, Step};
 use crate::solve::run::Run;
 use crate::solve::series::Series;
 
@@ -69,7 +70,7 @@ impl Judge {
     fn forget_directions(&mut self) {
         self.options.hint.clear();
         self.options.search.clear();
-        self.options.advice.clear();
+        self.options.annotation.clear();
         if !std::mem::take(&mut self.options.functions).is_empty() {
             (self.options.var_order, self.options.value_order) = (None, None);
         }

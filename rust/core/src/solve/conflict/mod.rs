@@ -14,9 +14,10 @@ use std::sync::Arc;
 use judge::{Judge, Verdict};
 use rotation::Rotation;
 
-use crate::kernel::{Monitor, Progress};
+use super::options::Options;
+use super::outcome::{SolveError, Step};
+use crate::base::{Monitor, Progress};
 use crate::model::Model;
-use crate::search::{Options, SolveError, Step};
 
 /// What is known of a constraint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Role;
-use crate::kernel::{Budget, Grouped, Stopped};
+use crate::base::{Budget, Grouped, Stopped};
 use crate::model::{Evaluator, ExprId, IntSet, Model, Node, VarId, Walker};
 
 /// How many values to try on each side of a variable's own.

@@ -6,10 +6,10 @@
 use std::sync::Arc;
 
 use super::supports::{filter_by_search, is_filtered_exactly};
-use crate::compile::{CompileError, Settings, compile, kernel_var};
-use crate::kernel::{Engine, Reason};
+use crate::base::CompileError;
+use crate::cp::compile::{ArcConsistency, Settings, compile, kernel_var};
+use crate::kernel::{Kernel, Reason};
 use crate::model::{ExprId, IntSet, Model, Strength, VarId, Walker};
-use crate::search::ArcConsistency;
 
 /// About a second.
 const MOST_CREEPING_WORK: u64 = 1 << 28;
@@ -32,30 +32,30 @@ pub struct Closure<'a> {
 }
 
 /// Runs the propagators to their fixpoint.
-pub fn settle(engine: &mut Engine) -> Result<(), CompileError> {
-    let most_work = engine.cx.budget.work() + MOST_CREEPING_WORK;
+pub fn settle(kernel: &mut Kernel) -> Result<(), CompileError> {
+    let most_work = kernel.cx.budget.work() + MOST_CREEPING_WORK;
     loop {
-        engine.propagate()?;
-        if !engine.is_unfinished() {
+        kernel.propagate()?;
+        if !kernel.is_unfinished() {
             return Ok(());
-        } else if engine.cx.budget.work() > most_work {
+        } else if kernel.cx.budget.work() > most_work {
             let cause = "propagation is narrowing a wide domain in tiny steps; give tighter bounds";
             return Err(CompileError::TooLarge(cause.into()));
         }
     }
 }
 
-pub fn size_of_domain(var: VarId, engine: &Engine) -> u64 {
-    engine.cx.size(kernel_var(var.index()))
+pub fn size_of_domain(var: VarId, kernel: &Kernel) -> u64 {
+    kernel.cx.size(kernel_var(var.index()))
 }
 
 pub fn current_domains(
     vars: &[VarId],
-    engine: &mut Engine,
+    kernel: &mut Kernel,
 ) -> Result<Vec<(VarId, Arc<IntSet>)>, CompileError> {
     let with_domain = |&var: &VarId| {
-        let domain = engine.cx.to_set(kernel_var(var.index()));
-        engine.cx.budget.spend(16 + domain.intervals().len())?;
+        let domain = kernel.cx.to_set(kernel_var(var.index()));
+        kernel.cx.budget.spend(16 + domain.intervals().len())?;
         Ok((var, Arc::new(domain)))
     };
     vars.iter().map(with_domain).collect()
@@ -67,7 +67,7 @@ impl<'a> Closure<'a> {
         model: &'a Model,
         constraints: impl IntoIterator<Item = &'a Scoped>,
         arc_consistency: Option<ArcConsistency>,
-        engine: &mut Engine,
+        kernel: &mut Kernel,
     ) -> Result<Self, CompileError> {
         let (mut inexact, mut walker) = (Vec::from_iter(constraints), Walker::default());
         // A subexpression that two constraints shared would carry more than arc consistency does.
@@ -78,42 +78,42 @@ impl<'a> Closure<'a> {
         let strength = Some(Strength::Domain);
         let settings =
             Settings { arc_consistency, strength, never_skip: true, ..Settings::default() };
-        compile(&separate, &[], settings, engine)?;
-        settle(engine)?;
+        compile(&separate, &[], settings, kernel)?;
+        settle(kernel)?;
         // Naming an algorithm makes a table of each binary constraint.
         inexact.retain(|it| it.scope.len() != 2 || arc_consistency.is_none());
         Ok(Self { model, sizes_when_filtered: vec![u128::MAX; inexact.len()], inexact, walker })
     }
 
-    pub fn enforce(&mut self, engine: &mut Engine) -> Result<(), CompileError> {
-        self.enforce_up_to(usize::MAX, engine)
+    pub fn enforce(&mut self, kernel: &mut Kernel) -> Result<(), CompileError> {
+        self.enforce_up_to(usize::MAX, kernel)
     }
 
     /// Constraints of a greater arity get only their propagators.
-    pub fn enforce_up_to(&mut self, arity: usize, engine: &mut Engine) -> Result<(), CompileError> {
-        settle(engine)?;
+    pub fn enforce_up_to(&mut self, arity: usize, kernel: &mut Kernel) -> Result<(), CompileError> {
+        settle(kernel)?;
         let mut is_settled = false;
         while !std::mem::replace(&mut is_settled, true) {
             for (&Scoped { position, constraint, scope }, last_size) in
                 self.inexact.iter().zip(&mut self.sizes_when_filtered)
             {
-                engine.cx.budget.spend(16 * scope.len())?;
-                let size = scope.iter().map(|&var| u128::from(size_of_domain(var, engine))).sum();
+                kernel.cx.budget.spend(16 * scope.len())?;
+                let size = scope.iter().map(|&var| u128::from(size_of_domain(var, kernel))).sum();
                 if size == *last_size || scope.len() > arity {
                     continue;
-                } else if is_filtered_exactly(self.model, *constraint, &engine.cx) {
+                } else if is_filtered_exactly(self.model, *constraint, &kernel.cx) {
                     *last_size = size;
                     continue;
                 }
-                let domains = current_domains(scope, engine)?;
+                let domains = current_domains(scope, kernel)?;
                 let alone = self.model.restate(&domains, [*constraint], &mut self.walker);
-                let supported = filter_by_search(alone, *position, &mut engine.cx.budget)?;
+                let supported = filter_by_search(alone, *position, &mut kernel.cx.budget)?;
                 *last_size = supported.iter().map(|values| u128::from(values.len())).sum();
                 is_settled &= *last_size == size;
                 for ((var, before), after) in domains.iter().zip(supported) {
-                    narrow(*var, before, &after, engine)?;
+                    narrow(*var, before, &after, kernel)?;
                 }
-                settle(engine)?;
+                settle(kernel)?;
             }
         }
         Ok(())
@@ -125,14 +125,14 @@ impl<'a> Closure<'a> {
         &mut self,
         var: VarId,
         value: i64,
-        engine: &mut Engine,
+        kernel: &mut Kernel,
     ) -> Result<bool, CompileError> {
         let sizes_at_root = self.sizes_when_filtered.clone();
-        let outcome = match engine.decide(kernel_var(var.index()).equal(value)) {
-            Ok(()) => self.enforce(engine),
+        let outcome = match kernel.decide(kernel_var(var.index()).equal(value)) {
+            Ok(()) => self.enforce(kernel),
             Err(_) => Err(CompileError::Refuted),
         };
-        engine.backtrack(0);
+        kernel.backtrack(0);
         self.sizes_when_filtered = sizes_at_root;
         match outcome {
             Err(CompileError::Refuted) => Ok(false),
@@ -146,16 +146,16 @@ fn narrow(
     var: VarId,
     before: &IntSet,
     after: &IntSet,
-    engine: &mut Engine,
+    kernel: &mut Kernel,
 ) -> Result<(), CompileError> {
     let var = kernel_var(var.index());
-    if engine.cx.level() == 0 {
-        engine.restrict(var, after);
+    if kernel.cx.level() == 0 {
+        kernel.restrict(var, after);
         return Ok(());
     }
     for value in before.values().filter(|&value| !after.contains(value)) {
-        engine.cx.budget.spend(4)?;
-        engine.cx.post(var.not_equal(value), Reason::DECISION).or(Err(CompileError::Refuted))?;
+        kernel.cx.budget.spend(4)?;
+        kernel.cx.post(var.not_equal(value), Reason::DECISION).or(Err(CompileError::Refuted))?;
     }
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! How far `propagate` goes, and by which algorithm.
 
+use crate::base::Named;
 use crate::classic::consistency::{ArcAlgorithm, Consistency, PathAlgorithm};
-use crate::search::{ArcConsistency, Named};
+use crate::cp::compile::ArcConsistency;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {

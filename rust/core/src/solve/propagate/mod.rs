@@ -11,11 +11,12 @@ mod supports;
 use closure::{Closure, Scoped, current_domains, settle, size_of_domain};
 pub use level::Level;
 
+use super::outcome::SolveError;
+use crate::base::{Budget, CompileError, Monitor, Stats};
 use crate::classic::consistency::{ArcAlgorithm, ArcFilter, Consistency, RemovedPairs};
-use crate::compile::{CompileError, Settings, compile, kernel_var};
-use crate::kernel::{Budget, Engine, Monitor, Stats};
+use crate::cp::compile::{Settings, compile, kernel_var};
+use crate::kernel::Kernel;
 use crate::model::{IntSet, Model, Strength, VarId, Walker};
-use crate::search::SolveError;
 
 #[derive(Clone, Debug)]
 pub struct Propagated {
@@ -31,15 +32,15 @@ pub fn propagate(
     level: Level,
     monitor: Option<Monitor>,
 ) -> Result<Option<Propagated>, SolveError> {
-    let mut engine = Engine::default();
-    engine.cx.budget = Budget::new(None, monitor);
-    let outcome = enforce(model, level, &mut engine);
+    let mut kernel = Kernel::default();
+    kernel.cx.budget = Budget::new(None, monitor);
+    let outcome = enforce(model, level, &mut kernel);
     let domain = |var: VarId| match level {
         Level::Bounds => {
-            let (lo, hi) = engine.cx.bounds(kernel_var(var.index()));
+            let (lo, hi) = kernel.cx.bounds(kernel_var(var.index()));
             IntSet::from_intervals(model.domain(var).within(lo, hi))
         }
-        _ => engine.cx.to_set(kernel_var(var.index())),
+        _ => kernel.cx.to_set(kernel_var(var.index())),
     };
     let (domains, removed_pairs) = match outcome {
         Ok(pairs) => (Some(model.variables().map(domain).collect()), pairs),
@@ -47,44 +48,44 @@ pub fn propagate(
         Err(CompileError::Stopped) => return Ok(None),
         Err(CompileError::TooLarge(message)) => return Err(SolveError::Refused(message)),
     };
-    Ok(Some(Propagated { domains, removed_pairs, stats: engine.cx.budget.progress.stats }))
+    Ok(Some(Propagated { domains, removed_pairs, stats: kernel.cx.budget.progress.stats }))
 }
 
-fn enforce(model: &Model, level: Level, engine: &mut Engine) -> Result<RemovedPairs, CompileError> {
+fn enforce(model: &Model, level: Level, kernel: &mut Kernel) -> Result<RemovedPairs, CompileError> {
     let plain = Settings::default();
     match level {
         Level::Search(arc_consistency) => {
-            run(model, Settings { arc_consistency, ..plain }, engine)?
+            run(model, Settings { arc_consistency, ..plain }, kernel)?
         }
         Level::Bounds => {
             let strength = Some(Strength::Bounds);
-            run(model, Settings { strength, never_tabulate: true, ..plain }, engine)?
+            run(model, Settings { strength, never_tabulate: true, ..plain }, kernel)?
         }
-        Level::Node => enforce_unary(model, &scoped(model, engine)?, engine)?,
+        Level::Node => enforce_unary(model, &scoped(model, kernel)?, kernel)?,
         Level::Arc(algorithm) => {
-            Closure::new(model, &scoped(model, engine)?, algorithm, engine)?.enforce(engine)?
+            Closure::new(model, &scoped(model, kernel)?, algorithm, kernel)?.enforce(kernel)?
         }
-        Level::TextbookArc(algorithm) => enforce_textbook_arc(model, algorithm, engine)?,
+        Level::TextbookArc(algorithm) => enforce_textbook_arc(model, algorithm, kernel)?,
         Level::Singleton(algorithm) => {
-            let constraints = scoped(model, engine)?;
+            let constraints = scoped(model, kernel)?;
             let linked = variables_of(model, constraints.iter().filter(|it| it.scope.len() > 1));
-            singleton::enforce(model, &constraints, &linked, algorithm, engine)?
+            singleton::enforce(model, &constraints, &linked, algorithm, kernel)?
         }
-        Level::Textbook(consistency) => return enforce_textbook(model, consistency, engine),
+        Level::Textbook(consistency) => return enforce_textbook(model, consistency, kernel),
     }
     Ok(RemovedPairs::new())
 }
 
-fn run(model: &Model, settings: Settings, engine: &mut Engine) -> Result<(), CompileError> {
-    compile(model, &[], settings, engine)?;
-    settle(engine)
+fn run(model: &Model, settings: Settings, kernel: &mut Kernel) -> Result<(), CompileError> {
+    compile(model, &[], settings, kernel)?;
+    settle(kernel)
 }
 
-fn scoped(model: &Model, engine: &mut Engine) -> Result<Vec<Scoped>, CompileError> {
+fn scoped(model: &Model, kernel: &mut Kernel) -> Result<Vec<Scoped>, CompileError> {
     let mut walker = Walker::default();
     let with_scope = |(position, &constraint)| {
         let scope = walker.scope(model, constraint);
-        engine.cx.budget.spend(16 * scope.len())?;
+        kernel.cx.budget.spend(16 * scope.len())?;
         Ok(Scoped { position, constraint, scope })
     };
     model.constraints().iter().enumerate().map(with_scope).collect()
@@ -100,49 +101,49 @@ fn variables_of<'a>(model: &Model, constraints: impl Iterator<Item = &'a Scoped>
 fn part_of<'a>(
     model: &Model,
     constraints: impl Iterator<Item = &'a Scoped> + Clone,
-    engine: &mut Engine,
+    kernel: &mut Kernel,
 ) -> Result<(Model, Vec<VarId>), CompileError> {
     let vars = variables_of(model, constraints.clone());
-    let domains = current_domains(&vars, engine)?;
+    let domains = current_domains(&vars, kernel)?;
     Ok((model.restate(&domains, constraints.map(|it| it.constraint), &mut Walker::default()), vars))
 }
 
 fn enforce_unary(
     model: &Model,
     constraints: &[Scoped],
-    engine: &mut Engine,
+    kernel: &mut Kernel,
 ) -> Result<(), CompileError> {
     let unary = constraints.iter().filter(|it| it.scope.len() <= 1);
-    Closure::new(model, unary, None, engine)?.enforce(engine)
+    Closure::new(model, unary, None, kernel)?.enforce(kernel)
 }
 
 /// The algorithm and the kernel pass their removals to each other, until neither has any.
 fn enforce_textbook_arc(
     model: &Model,
     algorithm: ArcAlgorithm,
-    engine: &mut Engine,
+    kernel: &mut Kernel,
 ) -> Result<(), CompileError> {
-    let constraints = scoped(model, engine)?;
+    let constraints = scoped(model, kernel)?;
     let (binary, others): (Vec<_>, Vec<_>) = constraints.iter().partition(|it| it.scope.len() == 2);
-    let mut closure = Closure::new(model, others, None, engine)?;
-    closure.enforce_up_to(1, engine)?;
-    let (part, vars) = part_of(model, binary.into_iter(), engine)?;
-    let mut filter = ArcFilter::new(algorithm, part, &mut engine.cx.budget)?;
+    let mut closure = Closure::new(model, others, None, kernel)?;
+    closure.enforce_up_to(1, kernel)?;
+    let (part, vars) = part_of(model, binary.into_iter(), kernel)?;
+    let mut filter = ArcFilter::new(algorithm, part, &mut kernel.cx.budget)?;
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
-        filter.settle(&mut engine.cx.budget)?;
-        engine.cx.budget.spend(4 * vars.len())?;
+        filter.settle(&mut kernel.cx.budget)?;
+        kernel.cx.budget.spend(4 * vars.len())?;
         for (place, &var) in vars.iter().enumerate() {
-            if filter.size(place) < size_of_domain(var, engine) {
-                let values = filter.domain(place, &mut engine.cx.budget)?;
-                engine.restrict(kernel_var(var.index()), &values);
+            if filter.size(place) < size_of_domain(var, kernel) {
+                let values = filter.domain(place, &mut kernel.cx.budget)?;
+                kernel.restrict(kernel_var(var.index()), &values);
             }
         }
-        closure.enforce(engine)?;
+        closure.enforce(kernel)?;
         for (place, &var) in vars.iter().enumerate() {
-            if size_of_domain(var, engine) < filter.size(place) {
-                let values = engine.cx.to_set(kernel_var(var.index()));
-                filter.restrict(place, &values, &mut engine.cx.budget)?;
+            if size_of_domain(var, kernel) < filter.size(place) {
+                let values = kernel.cx.to_set(kernel_var(var.index()));
+                filter.restrict(place, &values, &mut kernel.cx.budget)?;
                 has_changed = true;
             }
         }
@@ -153,9 +154,9 @@ fn enforce_textbook_arc(
 fn enforce_textbook(
     model: &Model,
     consistency: Consistency,
-    engine: &mut Engine,
+    kernel: &mut Kernel,
 ) -> Result<RemovedPairs, CompileError> {
-    let constraints = scoped(model, engine)?;
+    let constraints = scoped(model, kernel)?;
     if consistency.needs_binary_model()
         && let Some(Scoped { position, scope, .. }) =
             constraints.iter().find(|it| it.scope.len() > 2)
@@ -166,12 +167,12 @@ fn enforce_textbook(
             scope.len()
         )));
     }
-    enforce_unary(model, &constraints, engine)?;
-    let (part, vars) = part_of(model, constraints.iter().filter(|it| it.scope.len() > 1), engine)?;
-    let (domains, pairs) = consistency.enforce(part, &mut engine.cx.budget)?;
+    enforce_unary(model, &constraints, kernel)?;
+    let (part, vars) = part_of(model, constraints.iter().filter(|it| it.scope.len() > 1), kernel)?;
+    let (domains, pairs) = consistency.enforce(part, &mut kernel.cx.budget)?;
     for (var, values) in vars.iter().zip(&domains) {
-        engine.cx.budget.spend(16 + values.intervals().len())?;
-        engine.restrict(kernel_var(var.index()), values);
+        kernel.cx.budget.spend(16 + values.intervals().len())?;
+        kernel.restrict(kernel_var(var.index()), values);
     }
     let in_model = |(scope, values): ([usize; 2], _)| (scope.map(|at| vars[at].index()), values);
     Ok(pairs.into_iter().map(in_model).collect())

@@ -5,11 +5,11 @@
 //! that global constraints have their propagators.
 
 use super::closure::{Closure, Scoped, size_of_domain};
+use crate::base::CompileError;
 use crate::classic::consistency::Cost;
-use crate::compile::{CompileError, kernel_var};
-use crate::kernel::{Engine, Reason};
+use crate::cp::compile::{ArcConsistency, kernel_var};
+use crate::kernel::{Kernel, Reason};
 use crate::model::{Model, VarId};
-use crate::search::ArcConsistency;
 
 /// Up to these sizes, binary constraints become tables unasked: for a variable, and in all.
 const MOST_VALUES: u64 = 1 << 12;
@@ -21,15 +21,15 @@ pub fn enforce(
     constraints: &[Scoped],
     linked: &[VarId],
     algorithm: Option<ArcConsistency>,
-    engine: &mut Engine,
+    kernel: &mut Kernel,
 ) -> Result<(), CompileError> {
     let algorithm =
         algorithm.or(suits_tables(model, constraints).then_some(ArcConsistency::Ac2001));
-    let mut closure = Closure::new(model, constraints, algorithm, engine)?;
-    closure.enforce(engine)?;
+    let mut closure = Closure::new(model, constraints, algorithm, kernel)?;
+    closure.enforce(kernel)?;
 
     let values =
-        |vars: &[VarId]| vars.iter().map(|&var| size_of_domain(var, engine) as f64).sum::<f64>();
+        |vars: &[VarId]| vars.iter().map(|&var| size_of_domain(var, kernel) as f64).sum::<f64>();
     let scopes = constraints.iter().map(|it| &it.scope[..]).filter(|scope| scope.len() > 1);
     // Each trial may visit every value under every constraint.
     let steps = values(linked) * scopes.map(values).sum::<f64>();
@@ -39,19 +39,19 @@ pub fn enforce(
     while std::mem::take(&mut has_changed) {
         for &var in linked {
             let own = kernel_var(var.index());
-            for value in engine.cx.to_set(own).values() {
-                engine.cx.budget.spend(8)?;
-                if engine.cx.is_fixed(own) || engine.cx.is_false(own.equal(value)) {
+            for value in kernel.cx.to_set(own).values() {
+                kernel.cx.budget.spend(8)?;
+                if kernel.cx.is_fixed(own) || kernel.cx.is_false(own.equal(value)) {
                     continue;
                 }
-                engine.cx.budget.progress.stats.nodes += 1;
-                if !closure.survives(var, value, engine)? {
-                    engine.cx.budget.progress.stats.failures += 1;
-                    engine
+                kernel.cx.budget.progress.stats.nodes += 1;
+                if !closure.survives(var, value, kernel)? {
+                    kernel.cx.budget.progress.stats.failures += 1;
+                    kernel
                         .cx
                         .post(own.not_equal(value), Reason::AXIOM)
                         .or(Err(CompileError::Refuted))?;
-                    closure.enforce(engine)?;
+                    closure.enforce(kernel)?;
                     has_changed = true;
                 }
             }

@@ -2,14 +2,16 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::base::{Budget, CompileError};
 use crate::classic::consistency::Linear;
-use crate::compile::{CompileError, kernel_var};
-use crate::kernel::{Atom, Budget, Domains, Engine};
-use crate::model::{ExprId, IntSet, Model, Node, Relation, Rows, VarId};
-use crate::search::plan::plan;
-use crate::search::problem::Problem;
-use crate::search::tree::{Event, Search};
-use crate::search::{Algorithm, Goal, Options, ValueOrder, VarOrder};
+use crate::cp::compile::kernel_var;
+use crate::cp::search::engine::{Engine, Event};
+use crate::cp::search::guidance::Goal;
+use crate::kernel::{Atom, Domains, Kernel};
+use crate::model::{ExprId, IntSet, Model, Node, Relation, Rows, ValueOrder, VarId, VarOrder};
+use crate::solve::options::{Algorithm, Options};
+use crate::solve::plan::plan;
+use crate::solve::problem::Problem;
 
 /// Limits for one constraint: the values listed, the work (a second or two), and the separate runs of
 /// values in a wide domain.
@@ -82,7 +84,7 @@ impl Prover<'_> {
         &mut self,
         model: &Model,
         value_order: ValueOrder,
-    ) -> Result<Option<Search>, CompileError> {
+    ) -> Result<Option<Engine>, CompileError> {
         let options = Options {
             algorithm: Algorithm::Learn,
             var_order: Some(VarOrder::Input),
@@ -90,11 +92,11 @@ impl Prover<'_> {
 
             ..Options::default()
         };
-        let mut engine = Engine::default();
-        std::mem::swap(&mut engine.cx.budget, self.budget);
+        let mut kernel = Kernel::default();
+        std::mem::swap(&mut kernel.cx.budget, self.budget);
         let problem = Problem::new(model.clone().into(), Goal::Solve, options);
-        let mut planned = plan(&problem, None, &mut engine).map(|portfolio| portfolio.search);
-        let holder = planned.as_mut().map_or(&mut engine, |search| &mut search.engine);
+        let mut planned = plan(&problem, None, &mut kernel).map(|portfolio| portfolio.search);
+        let holder = planned.as_mut().map_or(&mut kernel, |search| &mut search.kernel);
         std::mem::swap(&mut holder.cx.budget, self.budget);
         match planned {
             Err(CompileError::Refuted) => Ok(None),
@@ -104,18 +106,18 @@ impl Prover<'_> {
 
     fn solve_with<'s>(
         &mut self,
-        search: &'s mut Option<Search>,
+        search: &'s mut Option<Engine>,
         atom: Atom,
     ) -> Result<Option<&'s Domains>, CompileError> {
         let Some(search) = search else { return Ok(None) };
-        std::mem::swap(&mut search.engine.cx.budget, self.budget);
+        std::mem::swap(&mut search.kernel.cx.budget, self.budget);
         let event = search.return_to_root().err().unwrap_or_else(|| {
             search.assume(vec![atom]);
             search.run(u64::MAX)
         });
-        std::mem::swap(&mut search.engine.cx.budget, self.budget);
+        std::mem::swap(&mut search.kernel.cx.budget, self.budget);
         match event {
-            Event::Solution => Ok(Some(&search.engine.cx)),
+            Event::Solution => Ok(Some(&search.kernel.cx)),
             Event::Exhausted | Event::Refuted => Ok(None),
             Event::Stopped | Event::Paused => Err(CompileError::Stopped),
         }

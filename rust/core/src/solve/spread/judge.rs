@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::model::{Evaluator, Model, Objective, Sense};
-use crate::search::Options;
 use crate::solve::Score;
+use crate::solve::options::Options;
 
 pub struct Judge {
     model: Arc<Model>,

@@ -3,12 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{Job, Survey};
-use crate::compile::CompileError;
-use crate::kernel::Budget;
+use crate::base::{Budget, CompileError};
+use crate::cp::search::guidance::Goal;
 use crate::model::{Model, Node, Objective, Relation, Sense, VarId};
-use crate::search::problem::Problem;
-use crate::search::{Goal, Options, SolveError};
 use crate::solve::levels::Levels;
+use crate::solve::options::Options;
+use crate::solve::outcome::SolveError;
+use crate::solve::problem::Problem;
 use crate::solve::split;
 
 pub struct Piece {

@@ -16,10 +16,12 @@ pub use judge::Judge;
 use layout::Layout;
 use visit::Visit;
 
+use super::options::Options;
+use super::outcome::SolveError;
 use super::series::Series;
-use crate::kernel::{Monitor, Stats};
+use crate::base::{Monitor, Stats};
+use crate::cp::search::guidance::Goal;
 use crate::model::{Model, VarId};
-use crate::search::{Goal, Options, SolveError};
 
 /// A subproblem. Costs are objectives, negated where they are maximised.
 pub struct Order {

@@ -4,14 +4,15 @@ use std::time::{Duration, Instant};
 
 use super::layout::Piece;
 use super::{Allowance, Finding, Job, Leftover, Order, Reply};
-use crate::compile::CompileError;
-use crate::kernel::{Engine, Origin, Stats};
-use crate::search::plan::plan;
-use crate::search::portfolio::Portfolio;
-use crate::search::problem::{Checker, Problem};
-use crate::search::region::{Region, cut};
-use crate::search::tree::Event;
-use crate::search::{Goal, SolveError, Step};
+use crate::base::{CompileError, Stats};
+use crate::cp::region::{Region, cut};
+use crate::cp::search::engine::Event;
+use crate::cp::search::guidance::Goal;
+use crate::kernel::{Kernel, Origin};
+use crate::solve::outcome::{SolveError, Step};
+use crate::solve::plan::plan;
+use crate::solve::portfolio::Portfolio;
+use crate::solve::problem::{Checker, Problem};
 use crate::solve::series::Series;
 
 /// The work between two looks at the allowance.
@@ -43,7 +44,7 @@ impl Visit<'_> {
         let search = &mut portfolio.search;
         region.enter(matches!(problem.goal, Goal::Enumerate { .. }), search)?;
         if let (Some((cost, _)), Some(minimum)) = (&self.order.best, &search.settings.minimum) {
-            search.engine.add_nogood([minimum.view.at_least(*cost)], Origin::NONE);
+            search.kernel.add_nogood([minimum.view.at_least(*cost)], Origin::NONE);
             search.take_over(*cost, None);
         }
         let event = self.explore(&problem, &mut portfolio, &mut finding)?;
@@ -61,7 +62,7 @@ impl Visit<'_> {
         }
         let view = search.settings.minimum.as_ref().map(|minimum| minimum.view);
         finding.bound =
-            Some(view.map_or(0, |it| search.engine.cx.root_lower(it.signed) + it.offset));
+            Some(view.map_or(0, |it| search.kernel.cx.root_lower(it.signed) + it.offset));
         finding.variables = piece.variables.clone().filter(|_| !self.job.is_counting);
         self.series.retire(*search.stats());
         self.reply.work += search.work();
@@ -73,9 +74,9 @@ impl Visit<'_> {
         let mut problem = piece.presolved(self.series.budget())?;
         problem.options.node_limit = self.series.nodes_left();
         self.order.best.iter().for_each(|(_, values)| problem.head_for(values));
-        let (mut engine, started) = (Engine::default(), Instant::now());
-        engine.cx.budget = self.series.budget();
-        let portfolio = plan(&problem, None, &mut engine)?;
+        let (mut kernel, started) = (Kernel::default(), Instant::now());
+        kernel.cx.budget = self.series.budget();
+        let portfolio = plan(&problem, None, &mut kernel)?;
         self.reply.setup = (portfolio.search.work(), started.elapsed());
         Ok((problem, portfolio))
     }
@@ -125,7 +126,7 @@ impl Visit<'_> {
                 finding.values.clone_from(&checker.last.assignment);
                 finding.values.truncate(self.job.model.variables().len());
                 let Some(minimum) = &search.settings.minimum else { return Ok(Event::Exhausted) };
-                finding.cost = search.engine.cx.min(minimum.view);
+                finding.cost = search.kernel.cx.min(minimum.view);
             } else if !self.job.is_counting {
                 finding.values.extend(&checker.last.assignment);
             }

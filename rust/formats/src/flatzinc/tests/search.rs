@@ -1,7 +1,7 @@
 //! The first solution shows in which order a search annotation took the variables.
 
-use arcwise_core::search::{Algorithm, Goal, Named, Options, Step};
-use arcwise_core::solve::Solver;
+use arcwise_core::base::Named;
+use arcwise_core::solve::{Algorithm, Goal, Options, Solver, Step};
 
 use super::read;
 

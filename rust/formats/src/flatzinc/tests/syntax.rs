@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use arcwise_core::kernel::Budget;
-use arcwise_core::model::{Node, Strength, VarId};
-use arcwise_core::search::{Restarts, ValueOrder, VarOrder};
+use arcwise_core::base::Budget;
+use arcwise_core::model::{Node, Restarts, Strength, ValueOrder, VarId, VarOrder};
 
 use super::{printed, read};
 use crate::{ReadError, flatzinc, limits};

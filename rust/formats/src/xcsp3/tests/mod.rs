@@ -8,9 +8,8 @@ mod structure;
 
 use std::collections::BTreeSet;
 
-use arcwise_core::kernel::Budget;
-use arcwise_core::search::{Goal, Options, Step};
-use arcwise_core::solve::Solver;
+use arcwise_core::base::Budget;
+use arcwise_core::solve::{Goal, Options, Solver, Step};
 
 use crate::Instance;
 

@@ -1,0 +1,16 @@
+//! What every layer needs, and which knows no model: the work counter with its limits, and a few
+//! containers.
+
+mod budget;
+mod compile_error;
+mod grouped;
+mod index_set;
+mod named;
+mod technique;
+
+pub use budget::{Budget, MONITOR_PERIOD, Monitor, Progress, Stats, Stopped};
+pub use compile_error::CompileError;
+pub use grouped::Grouped;
+pub use index_set::IndexSet;
+pub use named::Named;
+pub use technique::{Technique, Techniques};

@@ -1,0 +1,19 @@
+//! The nodes that are not their own successors lie on one tour.
+//!
+//! Both propagators go beside an all-different, over successors that lie in `0..n`. A node is
+//! *required* once it cannot be its own successor; in a full circuit all are from the start.
+//! Their explanations follow Francis and Stuckey (2014).
+
+pub mod chains;
+pub mod inverse;
+pub mod lower;
+pub mod reach;
+
+pub use chains::Chains;
+pub use reach::Reach;
+
+use crate::kernel::{Atom, View};
+
+fn required(successors: &[View], node: usize) -> Atom {
+    successors[node].not_equal(node as i64)
+}

@@ -1,0 +1,3 @@
+//! Constraints that the solver can only call.
+
+pub mod propagator;

@@ -1,0 +1,6 @@
+//! Conflict analysis.
+
+pub mod analysis;
+pub mod minimise;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,337 @@
+//! A linear relaxation of the model, which bounds the objective and guides the branching.
+//!
+//! `program` lists the rows, and those that are found violated go to the `simplex`. Whatever that
+//! concludes is checked in integers by a `certificate` before a domain changes. `cuts` and
+//! `strengthening` list further rows.
+
+pub mod certificate;
+pub mod cliques;
+pub mod cuts;
+pub mod gomory;
+pub mod program;
+pub mod rounding;
+pub mod strengthening;
+#[cfg(test)]
+mod tests;
+
+use crate::base::Stopped;
+use crate::kernel::{Atom, Context, Domains, Fact, Halt, Var, View};
+use crate::lp::simplex::{FEASIBLE, Simplex, Verdict, keep};
+use certificate::Certificate;
+pub use program::Program;
+use program::{Column, Row};
+use rounding::Rounding;
+use strengthening::Strengthening;
+
+const MOST_ROWS: usize = 1 << 14;
+/// So many are added at a time, or half as many as there are.
+const ROWS_PER_ROUND: usize = 200;
+/// The work for one node. What is unfinished goes on at the next.
+const WORK_PER_NODE: u64 = 1 << 20;
+/// The terms of all cuts together.
+const ROOM_FOR_CUTS: usize = 1 << 18;
+const ROOT_TOUR_TRIES: usize = 8;
+/// Covers are sought down to this level, and up to this many for each weighted row.
+const DEEPEST_COVER: usize = 4;
+const COVERS_PER_ROW: usize = 20;
+/// The root is solved before anything is decided, unless that takes more visits than this.
+const MOST_ROOT_VISITS: usize = 256;
+const INTEGRAL: f64 = 1e-5;
+const VIOLATED: f64 = 1e-4;
+
+pub enum Finding {
+    Unfinished,
+    Solved,
+    Nothing,
+    /// Atoms that are true at this node, and never all in a solution.
+    Nogood(Vec<Atom>),
+}
+
+pub struct Relaxation {
+    program: Program,
+    objective: View,
+    simplex: Simplex,
+    /// The costs were divided by this.
+    cost_scale: f64,
+    /// For each of the simplex's rows: the program's, and what it was divided by.
+    active: Vec<(usize, f64)>,
+    is_active: Vec<bool>,
+    bounds: Vec<(i64, i64)>,
+    root_bounds: Vec<(i64, i64)>,
+    /// The rows from here on are cuts.
+    stated_rows: usize,
+    room_for_cuts: usize,
+    covers_left: usize,
+    strengthening: Strengthening,
+    rng: fastrand::Rng,
+    certificate: Certificate,
+    rounding: Rounding,
+    /// The most that the objective could be when it was last solved.
+    cutoff: i64,
+    is_solved: bool,
+    is_unfinished: bool,
+    root_visits: usize,
+    /// The objective's bound before the relaxation first raised it, and its own bound at the root.
+    pub first_bound: Option<i64>,
+    pub root_bound: Option<f64>,
+    /// The bounds that columns rest on at the root, each with the price of leaving it by one.
+    pub leanings: Vec<(Atom, f64)>,
+}
+
+impl Relaxation {
+    pub fn new(program: Program, objective: View, has_cuts: bool, domains: &Domains) -> Self {
+        let cost_scale = program.costs.iter().map(|cost| cost.abs()).fold(1, i64::max) as f64;
+        // Ties among the costs would make the simplex method stall.
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut perturbed = |&cost: &i64| (cost as f64 + 1e-6 * (1.0 + rng.f64())) / cost_scale;
+        let count = program.columns.len();
+        Self {
+            simplex: Simplex::new(program.costs.iter().map(&mut perturbed).collect()),
+            is_active: vec![false; program.rows.len()],
+            root_bounds: program.columns.iter().map(|column| column.bounds(domains)).collect(),
+            stated_rows: program.rows.len(),
+            room_for_cuts: if has_cuts { ROOM_FOR_CUTS } else { 0 },
+            covers_left: COVERS_PER_ROW
+                * program.rows.iter().filter(|row| row.scale() > 1.0).count(),
+            strengthening: Strengthening::new(),
+            rng,
+            program,
+            objective,
+            cost_scale,
+            active: Vec::new(),
+            bounds: vec![(0, 0); count],
+            certificate: Certificate::default(),
+            rounding: Rounding::new(count),
+            cutoff: 0,
+            is_solved: false,
+            is_unfinished: false,
+            root_visits: 0,
+            first_bound: None,
+            root_bound: None,
+            leanings: Vec::new(),
+        }
+    }
+
+    fn bound(&self) -> f64 {
+        self.simplex.objective() * self.cost_scale + self.program.constant as f64
+    }
+
+    /// Solves the relaxation at this node, and narrows the domains by it.
+    pub fn tighten(&mut self, cx: &mut Context) -> Result<(), Halt> {
+        if self.rounding.is_on_route(cx) {
+            return Ok(());
+        }
+        self.first_bound.get_or_insert(cx.min(self.objective));
+        self.root_visits += usize::from(cx.level() == 0 && self.is_unfinished);
+        let has_new_cutoff =
+            std::mem::replace(&mut self.cutoff, cx.max(self.objective)) != self.cutoff;
+        if !(self.follow_bounds(cx)? || has_new_cutoff || !self.is_solved || cx.level() == 0) {
+            return Ok(());
+        }
+        let cutoff = (self.cutoff as f64 - self.program.constant as f64 + 0.05) / self.cost_scale;
+        let started = cx.budget.work();
+        let verdict = self.solve(cutoff, started + WORK_PER_NODE, cx)?;
+        self.strengthening.note_work(cx.budget.work() - started);
+        self.is_solved = verdict == Verdict::Optimal;
+        self.is_unfinished = verdict == Verdict::Unfinished;
+        if !self.is_unfinished {
+            self.rounding.observe(self.simplex.objective(), cx);
+        }
+        for sign in if verdict == Verdict::Infeasible { &[1.0, -1.0][..] } else { &[1.0] } {
+            self.certify(verdict, *sign, cx)?;
+            self.certificate.enforce(&self.program, &self.bounds, self.objective, cx)?;
+        }
+        if cx.level() == 0 && self.is_solved {
+            self.root_bound.get_or_insert(self.bound());
+            self.note_leanings();
+            self.strengthen(cx)?;
+        }
+        Ok(())
+    }
+
+    fn note_leanings(&mut self) {
+        self.leanings.clear();
+        for (at, (column, &(lo, hi))) in self.program.columns.iter().zip(&self.bounds).enumerate() {
+            let (value, price) = (self.simplex.value(at), self.simplex.reduced_cost(at).abs());
+            if lo < hi && value < lo as f64 + INTEGRAL {
+                self.leanings.push((column.at_most(lo), price));
+            } else if lo < hi && value > hi as f64 - INTEGRAL {
+                self.leanings.push((column.at_least(hi), price));
+            }
+        }
+    }
+
+    /// Works until that count on whether the relaxation has a solution at this node.
+    pub fn check(&mut self, until: u64, cx: &mut Context) -> Result<Finding, Stopped> {
+        self.follow_bounds(cx)?;
+        let verdict = self.solve(f64::INFINITY, until, cx)?;
+        for sign in [1.0, -1.0].into_iter().filter(|_| verdict == Verdict::Infeasible) {
+            self.certify(verdict, sign, cx)?;
+            let nogood = self.certificate.nogood(&self.program, &self.bounds, &self.root_bounds);
+            if let Some(nogood) = nogood {
+                return Ok(Finding::Nogood(nogood));
+            }
+        }
+        Ok(match verdict {
+            Verdict::Unfinished => Finding::Unfinished,
+            Verdict::Optimal => Finding::Solved,
+            _ => Finding::Nothing,
+        })
+    }
+
+    /// The solution, rounded.
+    pub fn values(&self) -> impl Iterator<Item = (Var, i64)> {
+        self.program.columns.iter().enumerate().filter_map(|(number, column)| {
+            match (*column, self.simplex.value(number).round() as i64) {
+                (Column::Value(var), value) => Some((var, value)),
+                (Column::Truth(atom), 1) => match atom.fact() {
+                    Fact::Equal(var, value) => Some((var, value)),
+                    _ => None,
+                },
+                _ => None,
+            }
+        })
+    }
+
+    /// Says whether the last solution may have ceased to be the best.
+    fn follow_bounds(&mut self, cx: &mut Context) -> Result<bool, Stopped> {
+        cx.budget.spend(self.bounds.len() / 2)?;
+        let (columns, mut is_outdated) = (self.program.columns.iter(), false);
+        for (number, (column, known)) in columns.zip(&mut self.bounds).enumerate() {
+            let (lo, hi) = column.bounds(cx);
+            if (lo, hi) != *known {
+                let value = self.simplex.value(number);
+                is_outdated |= lo < known.0 || known.1 < hi;
+                is_outdated |= value < lo as f64 - INTEGRAL || hi as f64 + INTEGRAL < value;
+                *known = (lo, hi);
+                self.simplex.set_bounds(number, lo as f64, hi as f64);
+            }
+        }
+        Ok(is_outdated)
+    }
+
+    fn solve(&mut self, cutoff: f64, until: u64, cx: &mut Context) -> Result<Verdict, Stopped> {
+        loop {
+            let verdict = self.simplex.solve(cutoff, until, &mut cx.budget)?;
+            if verdict == Verdict::Optimal && cx.budget.work() > until {
+                return Ok(Verdict::Unfinished);
+            } else if verdict != Verdict::Optimal
+                || !(self.add_violated_rows(cx)
+                    || (self.add_cuts(cx) && self.add_violated_rows(cx)))
+            {
+                return Ok(verdict);
+            }
+        }
+    }
+
+    /// Whether it is still at work on the root, where it already gives the best bound.
+    pub fn is_leading(&self, domains: &Domains) -> bool {
+        let bound = domains.min(self.objective);
+        self.root_bound.is_none()
+            && Some(bound) > self.first_bound
+            && self.bound() > bound as f64 - 1.0
+    }
+
+    /// Whether the root's relaxation is worth finishing before any decision is made.
+    pub fn wants_more(&self, cx: &Context) -> bool {
+        cx.level() == 0 && self.is_unfinished && self.root_visits <= MOST_ROOT_VISITS
+    }
+
+    /// The ray of an infeasible verdict may hold with either sign.
+    fn certify(&mut self, verdict: Verdict, sign: f64, cx: &mut Context) -> Result<(), Stopped> {
+        let has_costs = verdict != Verdict::Infeasible;
+        let factor = if has_costs { self.cost_scale } else { sign };
+        let unscaled = |(at, raw): (usize, f64)| {
+            let (row, scale) = self.active[at];
+            (raw.abs() > 1e-13).then_some((row, raw * factor / scale))
+        };
+        let multipliers: Vec<_> = if has_costs {
+            self.simplex.duals().enumerate().filter_map(unscaled).collect()
+        } else {
+            self.simplex.ray().filter_map(unscaled).collect()
+        };
+        let work = self.certificate.combine(&self.program, &multipliers, has_costs);
+        cx.budget.spend(work + self.bounds.len())
+    }
+
+    /// Lists new rows that the solution violates, and says whether it found any.
+    fn add_cuts(&mut self, cx: &mut Context) -> bool {
+        let (value, mut found) = (|column| self.simplex.value(column), Vec::new());
+        if self.room_for_cuts == 0 {
+            return false;
+        }
+        for legs in &self.program.tours {
+            for _ in 0..if cx.level() == 0 { ROOT_TOUR_TRIES } else { 1 } {
+                cx.budget.charge(legs.len() * legs.len());
+                found.extend(cuts::subtours(legs, self.rng.usize(..legs.len().max(1)), value));
+            }
+        }
+        if cx.level() <= DEEPEST_COVER && self.covers_left > 0 {
+            let stated =
+                self.active.iter().filter(|&&(row, scale)| row < self.stated_rows && scale > 1.0);
+            for row in stated.map(|&(row, _)| &self.program.rows[row]) {
+                cx.budget.charge(8 * row.terms.len());
+                found.extend(
+                    [1, -1]
+                        .into_iter()
+                        .filter_map(|sign| cuts::cover(row, sign, &self.root_bounds, value)),
+                );
+            }
+            self.covers_left = self.covers_left.saturating_sub(found.len());
+        }
+        self.list_cuts(found)
+    }
+
+    fn list_cuts(&mut self, mut found: Vec<Row>) -> bool {
+        found.sort_unstable();
+        found.dedup();
+        let (size, has_found) = (found.iter().map(|cut| cut.terms.len()).sum(), !found.is_empty());
+        self.room_for_cuts = self.room_for_cuts.saturating_sub(size);
+        self.program.rows.append(&mut found);
+        self.is_active.resize(self.program.rows.len(), false);
+        has_found
+    }
+
+    /// Says whether it added any.
+    fn add_violated_rows(&mut self, cx: &mut Context) -> bool {
+        let mut violated = Vec::new();
+        for (number, row) in self.program.rows.iter().enumerate().filter(|it| !self.is_active[it.0])
+        {
+            cx.budget.charge(1 + row.terms.len() / 2);
+            let excess = row.excess(|at| self.simplex.value(at));
+            if excess > VIOLATED && excess > 2.0 * FEASIBLE * row.scale() {
+                violated.push((excess * excess / row.squared_length(), number));
+            }
+        }
+        violated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        violated.truncate(ROWS_PER_ROUND.max(self.active.len() / 2));
+        if violated.is_empty() {
+            return false;
+        }
+        let is_tight = self.simplex.tight_rows();
+        let (count, tight) =
+            (is_tight.len(), is_tight.iter().filter(|&&is_tight| is_tight).count());
+        if count > 2 * tight + 32 || count + violated.len() > MOST_ROWS {
+            cx.budget.charge(4 * count + self.bounds.len());
+            self.active.iter().zip(&is_tight).for_each(|(&(row, _), &it)| self.is_active[row] = it);
+            keep(&mut self.active, &is_tight);
+            self.simplex.drop_loose_rows();
+        }
+        violated.truncate(MOST_ROWS - self.active.len());
+        for &(_, number) in &violated {
+            let row = &self.program.rows[number];
+            let scale = row.scale();
+            let terms =
+                row.terms.iter().map(|&(at, weight)| (at as u32, weight as f64 / scale)).collect();
+            cx.budget.charge(4 * row.terms.len());
+            self.simplex.add_row(terms, row.lo as f64 / scale, row.hi as f64 / scale);
+            self.active.push((number, scale));
+            self.is_active[number] = true;
+        }
+        !violated.is_empty()
+    }
+
+    pub fn pick(&mut self, domains: &Domains) -> Option<Atom> {
+        self.rounding.pick(&self.program.columns, &self.bounds, &self.simplex, domains)
+    }
+}

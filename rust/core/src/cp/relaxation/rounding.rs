@@ -1,0 +1,143 @@
+//! Chooses the column to round, by what rounding it has been worth (pseudo-costs: Bénichou and
+//! others, 1971).
+
+use std::cmp::Reverse;
+
+use super::INTEGRAL;
+use super::program::Column;
+use crate::kernel::{Atom, Domains};
+use crate::lp::simplex::Simplex;
+
+/// A value is rounded up first from this fraction on, since taking a thing settles more than
+/// leaving it does.
+const ROUNDS_UP: f64 = 0.3;
+
+/// The rise of the bound for each unit that a column was pushed down, and up.
+#[derive(Clone, Copy, Default)]
+struct PseudoCost {
+    total: [f64; 2],
+    count: [f64; 2],
+}
+
+/// A rounding, until what its two branches did to the bound is known.
+struct Trial {
+    column: usize,
+    /// The branch that rounds down, and by how much it does.
+    down: Atom,
+    fraction: f64,
+    objective: f64,
+    level: usize,
+    is_first_known: bool,
+}
+
+pub struct Rounding {
+    pseudo_costs: Vec<PseudoCost>,
+    average: PseudoCost,
+    trials: Vec<Trial>,
+    /// Once the relaxation's solution is whole: the decisions left that lead there, the next last,
+    /// and the level at which that is due.
+    route: Vec<Atom>,
+    route_level: usize,
+}
+
+impl PseudoCost {
+    fn add(&mut self, is_up: bool, rise: f64) {
+        self.total[usize::from(is_up)] += rise;
+        self.count[usize::from(is_up)] += 1.0;
+    }
+
+    fn mean(&self, is_up: bool) -> Option<f64> {
+        let side = usize::from(is_up);
+        (self.count[side] > 0.0).then(|| self.total[side] / self.count[side])
+    }
+}
+
+impl Rounding {
+    pub fn new(columns: usize) -> Self {
+        let none = PseudoCost::default();
+        Self {
+            pseudo_costs: vec![none; columns],
+            average: none,
+            trials: Vec::new(),
+            route: Vec::new(),
+            route_level: 0,
+        }
+    }
+
+    /// The first node after a decision, or after its refutation, shows what that was worth.
+    pub fn observe(&mut self, objective: f64, domains: &Domains) {
+        while self.trials.pop_if(|trial| trial.level > domains.level()).is_some() {}
+        let Some(trial) = self.trials.last_mut() else { return };
+        let is_refuted = trial.level == domains.level();
+        let is_new = is_refuted || !std::mem::replace(&mut trial.is_first_known, true);
+        if is_new && !domains.is_open(trial.down) {
+            let is_up = domains.is_false(trial.down);
+            let distance = if is_up { 1.0 - trial.fraction } else { trial.fraction };
+            let rise = (objective - trial.objective).max(0.0) / distance;
+            self.pseudo_costs[trial.column].add(is_up, rise);
+            self.average.add(is_up, rise);
+        }
+        self.trials.pop_if(|_| is_refuted);
+    }
+
+    /// Whether the search is still heading for a whole solution, so that solving again is no use.
+    pub fn is_on_route(&mut self, domains: &Domains) -> bool {
+        while self.route.pop_if(|&mut atom| domains.is_true(atom)).is_some() {}
+        let is_open = self.route.last().is_some_and(|&atom| domains.is_open(atom));
+        if !is_open || domains.level() != self.route_level {
+            self.route.clear();
+        }
+        !self.route.is_empty()
+    }
+
+    fn follow_route(&mut self) -> Option<Atom> {
+        self.route_level += 1;
+        self.route.pop()
+    }
+
+    /// Rounds the fractional column that promises the most either way, 0/1 columns first. If there
+    /// is none, heads for the relaxation's solution.
+    pub fn pick(
+        &mut self,
+        columns: &[Column],
+        bounds: &[(i64, i64)],
+        simplex: &Simplex,
+        domains: &Domains,
+    ) -> Option<Atom> {
+        if self.is_on_route(domains) {
+            return self.follow_route();
+        }
+        let (mut best, mut best_score, mut whole) = (None, (false, 0.0), Vec::new());
+        for (column, &(lo, hi)) in bounds.iter().enumerate().filter(|(_, it)| it.0 < it.1) {
+            let value = simplex.value(column).clamp(lo as f64, hi as f64);
+            let fraction = value - value.floor();
+            if fraction.min(1.0 - fraction) < INTEGRAL {
+                let value = value.round() as i64;
+                whole.push(((hi - lo == 1, value > lo), Reverse(column), value));
+                continue;
+            }
+            let rise = |is_up, distance: f64| {
+                let mean = self.pseudo_costs[column].mean(is_up).or(self.average.mean(is_up));
+                (mean.unwrap_or(1.0) * distance).max(1e-9)
+            };
+            let score = (hi - lo == 1, rise(false, fraction) * rise(true, 1.0 - fraction));
+            if score > best_score {
+                (best, best_score) = (Some((column, value.floor() as i64, fraction)), score);
+            }
+        }
+        let Some((column, below, fraction)) = best else {
+            whole.sort_unstable();
+            let sides = |(_, Reverse(at), value): (_, Reverse<usize>, i64)| {
+                [columns[at].at_most(value), columns[at].at_least(value)]
+            };
+            self.route =
+                whole.into_iter().flat_map(sides).filter(|&it| domains.is_open(it)).collect();
+            self.route_level = domains.level();
+            return self.follow_route();
+        };
+        let down = Some(columns[column].at_most(below)).filter(|&down| domains.is_open(down))?;
+        let (objective, level) = (simplex.objective(), domains.level());
+        self.trials.push(Trial { column, down, fraction, objective, level, is_first_known: false });
+        Some(if fraction > ROUNDS_UP { !down } else { down })
+    }
+}

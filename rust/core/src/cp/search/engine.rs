@@ -1,0 +1,521 @@
+//! The search loop: propagate, decide, and recover from conflicts in one of three ways.
+//!
+//! Those who drive it can pause it, change its strategy, give it assumptions, or confine it to
+//! the subtree under some decisions of their own.
+
+use super::objective::Minimum;
+use super::path::Path;
+use super::restarts::CleanUpSchedule;
+use super::strategy::{Recovery, Strategy};
+use super::trace::SharedTrace;
+use crate::base::{Stats, Stopped};
+use crate::cp::branching::brancher::{Brancher, Decision};
+use crate::cp::learning::analysis::Analysis;
+use crate::cp::region::Journal;
+use crate::cp::relaxation::Relaxation;
+use crate::kernel::{Atom, Conflict, Halt, Kernel, Origin, Outcome, Reason, Word};
+use crate::solve::team::Link;
+
+/// Hints are given up after this many failures without a solution.
+const HINT_PATIENCE: u64 = 1000;
+/// A longer nogood from a restart is unlikely ever to propagate.
+const LONGEST_RESTART_NOGOOD: usize = 64;
+
+/// Why the loop has returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// The engine's domains hold it.
+    Solution,
+    /// There is no further solution.
+    Exhausted,
+    /// There is none under the assumptions, or within the confinement.
+    Refuted,
+    /// The work that was allowed has been done.
+    Paused,
+    /// A limit was reached. The search cannot go on.
+    Stopped,
+}
+
+impl From<Stopped> for Event {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+/// The outcome of a change still to be propagated, or else the end of this run.
+type Move = Result<Outcome, Event>;
+
+pub struct Settings {
+    pub clean_ups: CleanUpSchedule,
+    pub node_limit: u64,
+    /// `None` to enumerate.
+    pub minimum: Option<Minimum>,
+    pub trace: Option<SharedTrace>,
+    /// A value for each compiled variable, which no learnt nogood may rule out.
+    pub witness: Option<Vec<i64>>,
+}
+
+pub struct Engine {
+    pub kernel: Kernel,
+    pub settings: Settings,
+    pub strategy: Strategy,
+    pub brancher: Brancher,
+    /// To the other threads, if there are any.
+    pub link: Option<Link>,
+    /// Kept if another process may have to take over.
+    pub journal: Option<Journal>,
+    pub relaxation: Option<Box<Relaxation>>,
+    pub path: Path,
+    pub work_at_restart: u64,
+    /// The shares of the tree that past runs have searched, added up.
+    pub share_searched: f64,
+
+    pub has_listed: bool,
+    /// Whether other strategies will come after this one, and need to know where it has been.
+    pub takes_turns: bool,
+    /// The levels that learnt nogoods have spanned, and those that were open then, added up.
+    pub levels_spanned: [u64; 2],
+    /// The one in use has left a blank here.
+    strategies: Vec<Strategy>,
+    adopted: usize,
+    analysis: Analysis,
+    assumptions: Vec<Atom>,
+    /// The first assumption that may not be true.
+    next_assumption: Word,
+    /// Up to this level the path records which solutions have been listed, so learning may not
+    /// jump below it (Gebser, Kaufmann and Schaub, 2009).
+    floor: usize,
+    /// The level that serves as the root while the search is confined, and otherwise zero.
+    given: usize,
+    is_at_solution: bool,
+}
+
+impl Engine {
+    /// It starts with the first strategy.
+    pub fn new(
+        mut kernel: Kernel,
+        brancher: Brancher,
+        mut strategies: Vec<Strategy>,
+        settings: Settings,
+    ) -> Self {
+        let strategy = std::mem::take(&mut strategies[0]);
+        kernel.cx.set_explaining(strategy.recovery != Recovery::Backtrack);
+        Self {
+            next_assumption: kernel.cx.new_words(1, 0),
+            work_at_restart: kernel.cx.budget.work(),
+            kernel,
+            settings,
+            strategy,
+            strategies,
+            adopted: 0,
+            brancher,
+            link: None,
+            journal: None,
+            share_searched: 0.0,
+            relaxation: None,
+            analysis: Analysis::default(),
+            assumptions: Vec::new(),
+            path: Path::default(),
+            floor: 0,
+            given: 0,
+            is_at_solution: false,
+            has_listed: false,
+            takes_turns: false,
+            levels_spanned: [0; 2],
+        }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.kernel.cx.budget.work()
+    }
+
+    pub fn stats(&mut self) -> &mut Stats {
+        &mut self.kernel.cx.budget.progress.stats
+    }
+
+    /// Goes on until something happens, or the work count reaches `until` after at least one move.
+    pub fn run(&mut self, until: u64) -> Event {
+        let mut has_moved = false;
+        let mut change = if self.is_at_solution { self.leave_solution() } else { Ok(Ok(())) };
+        loop {
+            let state = match change {
+                Ok(outcome) => outcome.map_err(Halt::from).and_then(|()| self.kernel.propagate()),
+                Err(event) => return event,
+            };
+            change = match state {
+                Ok(()) if std::mem::replace(&mut has_moved, true) && self.work() >= until => {
+                    return Event::Paused;
+                }
+                Ok(()) => self.descend(),
+                Err(Halt::Conflict) => self.recover(),
+                Err(Halt::Stopped) => return Event::Stopped,
+            };
+        }
+    }
+
+    /// Goes back to the root, ends any confinement, and propagates. What was learnt is kept.
+    pub fn return_to_root(&mut self) -> Result<(), Event> {
+        if std::mem::take(&mut self.is_at_solution) {
+            self.record_solution();
+        }
+        if std::mem::take(&mut self.given) > 0 {
+            self.path = Path::default();
+            self.backtrack(0);
+            self.kernel.forget_passing_nogoods();
+        }
+        self.restart()?.map_err(|_| Event::Exhausted)?;
+        match self.kernel.propagate() {
+            Ok(()) => {
+                self.settings
+                    .minimum
+                    .iter()
+                    .for_each(|minimum| minimum.report(&mut self.kernel.cx));
+                Ok(())
+            }
+            Err(Halt::Conflict) => Err(Event::Exhausted),
+            Err(Halt::Stopped) => Err(Event::Stopped),
+        }
+    }
+
+    /// Only at the root.
+    pub fn adopt(&mut self, strategy: usize) {
+        std::mem::swap(&mut self.strategy, &mut self.strategies[self.adopted]);
+        std::mem::swap(&mut self.strategy, &mut self.strategies[strategy]);
+        self.adopted = strategy;
+        self.kernel.cx.set_explaining(self.strategy.recovery != Recovery::Backtrack);
+    }
+
+    /// Looks only for solutions in which these atoms hold. Only at the root.
+    pub fn assume(&mut self, assumptions: Vec<Atom>) {
+        debug_assert_eq!(self.path.depth(), 0);
+        self.assumptions = assumptions;
+        self.kernel.cx.store(self.next_assumption, 0);
+    }
+
+    pub fn assumptions(&self) -> &[Atom] {
+        &self.assumptions
+    }
+
+    /// Adds an assumption that is already a decision, with only assumptions before it.
+    pub fn commit_to(&mut self, decision: Atom) {
+        self.assumptions.push(decision);
+    }
+
+    /// After [`Event::Refuted`] under learning: assumptions that cannot all hold.
+    pub fn core(&mut self) -> Result<Vec<Atom>, Stopped> {
+        let denied = self.assumptions[self.kernel.cx.load(self.next_assumption) as usize];
+        self.analysis.begin_with(!denied, &self.kernel);
+        let activity = &mut self.brancher.experience.activity;
+        self.analysis.find_conflict_set(&mut self.kernel, activity)?;
+        Ok([denied].into_iter().chain(self.analysis.nogood.iter().copied()).collect())
+    }
+
+    /// Opens one level for those of the atoms that are open, as the first must be, and propagates.
+    /// If that fails, takes them back and returns false.
+    pub fn attempt(&mut self, atoms: &[Atom]) -> Result<bool, Stopped> {
+        let mut outcome = self.kernel.decide(atoms[0]);
+        self.path.descend(Decision { atom: atoms[0], is_projected: true }, 1.0);
+        for &atom in &atoms[1..] {
+            if self.kernel.cx.is_open(atom) {
+                outcome = outcome.and_then(|()| self.kernel.cx.post(atom, Reason::DECISION));
+            }
+        }
+        match outcome.map_err(Halt::from).and_then(|()| self.kernel.propagate()) {
+            Ok(()) => Ok(true),
+            Err(Halt::Stopped) => Err(Stopped),
+            Err(Halt::Conflict) => {
+                self.backtrack(self.path.depth() - 1);
+                Ok(false)
+            }
+        }
+    }
+
+    /// Takes the current node for the root, until [`Engine::return_to_root`]. What is learnt
+    /// meanwhile leaves out all that is true here, so it is short, and is forgotten afterwards.
+    pub fn confine(&mut self) {
+        self.given = self.path.depth();
+        if self.given > 0 {
+            self.kernel.begin_passing_nogoods();
+        }
+    }
+
+    /// If the hint has been reported as a solution, takes it for the best so far.
+    pub fn start_from_hint(&mut self) {
+        let objective = self.kernel.cx.budget.progress.objective;
+        if let Some((minimum, value)) = self.settings.minimum.as_ref().zip(objective) {
+            self.take_over(minimum.orient(value), None);
+            self.kernel.add_nogood([!self.cutoff()], Origin::NONE);
+        }
+    }
+
+    /// Takes a solution that was found elsewhere for the best so far.
+    pub fn take_over(&mut self, cost: i64, values: Option<&[i64]>) {
+        let Some(minimum) = &mut self.settings.minimum else { return };
+        if minimum.best.is_none_or(|best| cost < best) {
+            minimum.best = Some(cost);
+            self.brancher.head_for(values);
+        }
+    }
+
+    fn descend(&mut self) -> Move {
+        if self.strategy.restarts.take_due() {
+            self.stats().restarts += 1;
+            self.settings.minimum.iter_mut().for_each(Minimum::stop_leaping);
+            return self.restart();
+        }
+        if self.given == 0
+            && (self.settings.clean_ups.take_due() || self.kernel.is_over_nogood_ceiling())
+        {
+            self.kernel.clean_up_nogoods();
+        }
+        if let Some(relaxation) = self.relaxation.as_mut().filter(|_| self.strategy.uses_relaxation)
+        {
+            let (changes, cx) = (self.kernel.cx.change_count(), &mut self.kernel.cx);
+            match relaxation.tighten(cx) {
+                Err(Halt::Stopped) => return Err(Event::Stopped),
+                Err(Halt::Conflict) => return Ok(Err(Conflict)),
+                Ok(()) if cx.change_count() != changes || relaxation.wants_more(cx) => {
+                    return Ok(Ok(()));
+                }
+                Ok(()) => {}
+            }
+        }
+        let Some(mut decision) = self.pick()? else {
+            if !self.kernel.cx.is_true(self.cutoff()) {
+                return self.enforce_cutoff();
+            }
+            self.is_at_solution = !self.kernel.is_unfinished();
+            self.trace(|trace| trace.note_solution());
+            return if self.is_at_solution { Err(Event::Solution) } else { Ok(Ok(())) };
+        };
+        if let Some((view, order)) = self.brancher.to_probe.take() {
+            decision.atom = self.probe(view, order)?.unwrap_or(decision.atom);
+        }
+        self.count_node()?;
+        self.trace_branch(self.path.depth(), decision.atom, true);
+        let is_estimating = self.takes_turns && self.strategy.recovery == Recovery::Backtrack;
+        let size = |kernel: &Kernel| {
+            if is_estimating { kernel.cx.size(decision.atom.var()) as i64 as f64 } else { 1.0 }
+        };
+        let (before, outcome) = (size(&self.kernel), self.kernel.decide(decision.atom));
+        self.path.descend(decision, size(&self.kernel) / before);
+        Ok(outcome)
+    }
+
+    fn pick(&mut self) -> Result<Option<Decision>, Event> {
+        let (cx, mut forced) = (&mut self.kernel.cx, None);
+        if !self.assumptions.is_empty() {
+            let (from, end) = (cx.load(self.next_assumption) as usize, self.assumptions.len());
+            let next = (from..end).find(|&at| !cx.is_true(self.assumptions[at]));
+            cx.store(self.next_assumption, next.unwrap_or(end) as u64);
+            forced = next.map(|at| self.assumptions[at]);
+            if forced.is_some_and(|atom| cx.is_false(atom)) {
+                return Err(Event::Refuted);
+            }
+        }
+        if let Some(minimum) = self.settings.minimum.as_ref().filter(|_| cx.level() == self.given) {
+            if self.given == 0 {
+                minimum.report(cx);
+            }
+            forced = forced.or_else(|| {
+                minimum.probe(cx).filter(|_| minimum.leap >= self.strategy.shortest_leap)
+            });
+        }
+        if let Some(relaxation) = self.relaxation.as_mut().filter(|_| self.strategy.uses_relaxation)
+        {
+            forced = forced.or_else(|| relaxation.pick(cx));
+        }
+        let forced = forced.map(|atom| Decision { atom, is_projected: true });
+        Ok(forced.or_else(|| self.brancher.pick(&self.strategy, cx)))
+    }
+
+    fn count_node(&mut self) -> Result<(), Event> {
+        if self.stats().nodes >= self.settings.node_limit {
+            let granted = self.link.as_ref().map_or(0, Link::claim_nodes);
+            self.settings.node_limit += Some(granted).filter(|&nodes| nodes > 0).ok_or(Stopped)?;
+        }
+        self.stats().nodes += 1;
+        Ok(())
+    }
+
+    fn recover(&mut self) -> Move {
+        self.stats().failures += 1;
+        self.trace(|trace| trace.note_failure(None));
+        if self.stats().failures == HINT_PATIENCE {
+            self.brancher.hints.clear();
+        }
+        if self.path.depth() == self.given {
+            return self.refute(self.given);
+        }
+        self.strategy.restarts.on_failure();
+        self.brancher.on_conflict(&self.kernel, &self.strategy);
+        match self.strategy.recovery {
+            Recovery::Backtrack => self.refute(self.path.depth()),
+            Recovery::Backjump => self.backjump(),
+            Recovery::Learn => self.learn(),
+        }
+    }
+
+    fn backjump(&mut self) -> Move {
+        self.analysis.begin(0, &mut self.kernel);
+        self.analysis
+            .find_conflict_set(&mut self.kernel, &mut self.brancher.experience.activity)?;
+        let level = self.analysis.levels.first().map_or(0, |&level| level as usize);
+        self.count_jump(level < self.path.depth(), level);
+        self.refute(level)
+    }
+
+    fn learn(&mut self) -> Move {
+        let level = self.analysis.begin(self.given, &mut self.kernel);
+        let lowest = self.floor.max(self.given);
+        if level <= lowest {
+            return self.close(level);
+        }
+        self.analysis.find_nogood(
+            level,
+            &mut self.kernel,
+            &mut self.brancher.experience.activity,
+        )?;
+        let target = self.analysis.levels.get(1).map_or(0, |&level| level as usize).max(lowest);
+        let lbd = self.analysis.lbd();
+        if self.given == 0 {
+            self.check_witness();
+            self.settings.clean_ups.on_nogood();
+            self.link.iter_mut().for_each(|link| link.offer(&self.analysis.nogood, lbd));
+            self.journal.iter_mut().for_each(|it| it.note_learnt(&self.analysis.nogood, lbd));
+            self.levels_spanned[0] += u64::from(lbd);
+            self.levels_spanned[1] += self.path.depth() as u64;
+        }
+        self.stats().nogoods += 1;
+        self.count_jump(target + 1 < self.path.depth(), target);
+        self.backtrack(target);
+        self.trace_branch(target, !self.analysis.nogood[0], false);
+        Ok(self.kernel.learn(&self.analysis.nogood, lbd))
+    }
+
+    fn count_jump(&mut self, is_jump: bool, level: usize) {
+        if is_jump {
+            self.stats().backjumps += 1;
+            self.trace(|trace| trace.note_jump(level));
+        }
+    }
+
+    fn check_witness(&self) {
+        let Some(witness) = &self.settings.witness else { return };
+        let holds = |atom: &Atom| {
+            witness.get(atom.var().index()).is_some_and(|&value| atom.holds_for(value))
+        };
+        let (is_wanted, nogood) = (holds(&self.cutoff()), &self.analysis.nogood);
+        assert!(!is_wanted || !nogood.iter().all(holds), "{nogood:?} rules out the witness");
+    }
+
+    /// Moves on from a subtree whose solutions have all been listed.
+    fn close(&mut self, level: usize) -> Move {
+        self.floor = level.saturating_sub(1);
+        if self.strategy.recovery == Recovery::Backjump {
+            self.analysis.nogood.clear();
+            self.analysis.nogood.extend(self.path.decisions(level).rev());
+        }
+        self.refute(level)
+    }
+
+    /// Takes the other branch of a level's decision. Under backjumping, the reason for it is the
+    /// rest of the conflict set.
+    #[inline]
+    fn refute(&mut self, level: usize) -> Move {
+        if level <= self.given {
+            return Err(self.give_up());
+        }
+        self.count_node()?;
+        let is_recorded = self.strategy.restarts.is_on() || self.takes_turns;
+        let atom = self.path.refute(level - 1, is_recorded);
+        self.backtrack(level - 1);
+        self.trace_branch(level - 1, !atom, false);
+        let (cutoff, cx) = (self.cutoff(), &mut self.kernel.cx);
+        let reason = match self.strategy.recovery {
+            Recovery::Backjump => cx.list_reason(self.analysis.nogood[1..].iter().copied()),
+            _ => Reason::DECISION,
+        };
+        Ok(cx.post(!atom, reason).and_then(|()| cx.post(cutoff, Reason::AXIOM)))
+    }
+
+    #[cold]
+    fn give_up(&mut self) -> Event {
+        if self.given > 0 {
+            return Event::Refuted;
+        }
+        self.backtrack(0);
+        self.kernel.add_nogood([], Origin::NONE);
+        Event::Exhausted
+    }
+
+    #[inline]
+    pub fn backtrack(&mut self, level: usize) {
+        if self.strategy.uses_activity {
+            self.brancher.reopen_variables(level, &self.kernel.cx);
+        }
+        self.kernel.backtrack(level);
+        self.path.truncate(level);
+    }
+
+    /// Goes back to the root, with nogoods that keep the search out of where it has been.
+    fn restart(&mut self) -> Move {
+        self.brancher.on_restart();
+        if self.given > 0 {
+            self.backtrack(self.given);
+            let cutoff = self.cutoff();
+            return Ok(self.kernel.cx.post(cutoff, Reason::AXIOM));
+        }
+        let path = std::mem::take(&mut self.path);
+        self.share_searched += path.share_searched();
+        self.backtrack(0);
+        (self.floor, self.work_at_restart) = (0, self.work());
+        // Dropping one that covers a listed solution would list it again.
+        let longest = if self.has_listed { usize::MAX } else { LONGEST_RESTART_NOGOOD };
+        for nogood in path.nogoods(longest) {
+            self.kernel.cx.budget.spend(path.depth())?;
+            let nogood: Vec<Atom> = nogood.collect();
+            self.link.iter_mut().for_each(|link| link.note_searched(&nogood));
+            self.journal.iter_mut().for_each(|journal| journal.note_searched(&nogood));
+            if self.has_listed {
+                self.kernel.add_nogood(nogood, Origin::NONE);
+            } else {
+                self.kernel.add_lemma(nogood, 1);
+            }
+        }
+        self.kernel.add_nogood([!self.cutoff()], Origin::NONE);
+        self.link.iter_mut().for_each(|link| link.exchange_nogoods(&mut self.kernel));
+        Ok(Ok(()))
+    }
+
+    fn cutoff(&self) -> Atom {
+        self.settings.minimum.as_ref().map_or(Atom::TRUE, Minimum::cutoff)
+    }
+
+    fn record_solution(&mut self) {
+        let cx = &self.kernel.cx;
+        if let Some(minimum) = &mut self.settings.minimum {
+            minimum.improve(cx.min(minimum.view), cx.budget.progress.stats.failures);
+            self.brancher.remember_solution(cx);
+        }
+    }
+
+    fn leave_solution(&mut self) -> Move {
+        self.is_at_solution = false;
+        if self.settings.minimum.is_none() {
+            self.has_listed = true;
+            return self.close(self.path.last_projected_level());
+        }
+        self.record_solution();
+        self.enforce_cutoff()
+    }
+
+    fn enforce_cutoff(&mut self) -> Move {
+        let leap = self.settings.minimum.as_ref().map_or(0, |minimum| minimum.leap);
+        if leap >= self.strategy.shortest_leap || self.strategy.recovery == Recovery::Learn {
+            return self.restart();
+        }
+        let cutoff = self.cutoff();
+        Ok(self.kernel.cx.post(cutoff, Reason::AXIOM))
+    }
+}

@@ -1,0 +1,11 @@
+//! The search loop, and what steers it.
+
+pub mod engine;
+pub mod guidance;
+pub mod objective;
+pub mod observed;
+pub mod path;
+pub mod recipe;
+pub mod restarts;
+pub mod strategy;
+pub mod trace;

@@ -1,0 +1,270 @@
+//! Large-neighbourhood search (Shaw, 1998): keep most of the best solution and search the rest.
+//!
+//! Each kind of neighbourhood adapts its size so that about half its searches finish, and is
+//! chosen by what it has gained for its work (after Ropke and Pisinger, 2006).
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::Relaxed;
+use super::neighbourhood::{Draw, Graph, Pool, Shape, kept_leanings};
+use crate::base::Stopped;
+use crate::cp::search::engine::{Engine, Event};
+use crate::kernel::{Atom, Halt, Reason};
+use crate::model::Model;
+
+/// The failures allowed in a neighbourhood at first, and at most. They grow while nothing is gained.
+const FEWEST_FAILURES: f64 = 30.0;
+const MOST_FAILURES: f64 = 3000.0;
+/// The work between two looks at the count of failures.
+const STRIDE: u64 = 1 << 12;
+/// How much of its record a kind keeps at each use.
+const MEMORY: f64 = 0.9;
+const FIRST_SHARE: f64 = 0.15;
+/// The relaxation takes part once it closes this share of the gap.
+const TIGHT: f64 = 0.2;
+/// How often a choice goes by past gains.
+const EXPLOITATION: f64 = 0.7;
+
+/// What one of several choices has lately gained, and for how much work.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    uses: f64,
+    gain: f64,
+    work: f64,
+    /// All its work, weighted by how little it was ever likely to gain.
+    effort: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    /// The best solution's values in a pool.
+    Best(usize, Shape),
+    /// The relaxation's, where the best solution agrees or wherever they are firm.
+    Agreed,
+    Priced,
+}
+
+#[derive(Clone, Copy)]
+struct Kind {
+    source: Source,
+    /// The share that is set free.
+    share: f64,
+}
+
+/// The neighbourhood being searched.
+struct Visit {
+    kind: usize,
+    strategy: usize,
+    cost: i64,
+    work: u64,
+    /// The counts at which to give up.
+    last_failure: u64,
+    last_work: u64,
+}
+
+pub struct Repair {
+    model: Arc<Model>,
+    graph: Option<Graph>,
+    pools: Vec<Pool>,
+    kinds: Vec<Kind>,
+    strategies: Vec<usize>,
+    /// The relaxation's strategy, until it has proved tight enough to join the others.
+    relaxed: Option<usize>,
+    /// By kind, and by strategy.
+    records: [Vec<Record>; 2],
+    visit: Option<Visit>,
+    failures: f64,
+    rng: Rng,
+}
+
+fn best_cost(search: &Engine) -> i64 {
+    search.settings.minimum.as_ref().and_then(|minimum| minimum.best).unwrap_or(0)
+}
+
+impl Repair {
+    /// Any of the strategies may search a neighbourhood.
+    pub fn new(
+        model: Arc<Model>,
+        pools: Vec<Pool>,
+        strategies: Vec<usize>,
+        relaxed: Option<usize>,
+        seed: u64,
+    ) -> Self {
+        let mut kinds = Vec::new();
+        for (pool, Pool { orders, .. }) in pools.iter().enumerate() {
+            let shapes = [Shape::Random, Shape::Window, Shape::Runs, Shape::Graph, Shape::Paths];
+            for &shape in &shapes[..if orders.is_empty() { 5 } else { 3 }] {
+                kinds.push(Kind { source: Source::Best(pool, shape), share: FIRST_SHARE });
+            }
+        }
+        Self {
+            records: [kinds.len(), strategies.len()].map(|count| vec![Record::default(); count]),
+            model,
+            graph: None,
+            pools,
+            kinds,
+            strategies,
+            relaxed,
+            visit: None,
+            failures: FEWEST_FAILURES,
+            rng: Rng::with_seed(seed),
+        }
+    }
+
+    pub fn can_play(&self, search: &Engine) -> bool {
+        search.brancher.experience.has_solution && !self.kinds.is_empty()
+    }
+
+    pub fn play(&mut self, search: &mut Engine, until: u64) -> Result<Event, Event> {
+        loop {
+            let Some(Visit { last_failure, last_work, .. }) = self.visit else {
+                if search.work() >= until {
+                    return Ok(Event::Paused);
+                }
+                self.begin_visit(search)?;
+                continue;
+            };
+            match search.run(search.work() + STRIDE) {
+                Event::Paused
+                    if search.stats().failures < last_failure && search.work() < last_work => {}
+                event @ (Event::Paused | Event::Refuted) => {
+                    self.end_visit(event == Event::Refuted, search)?
+                }
+                event => return Ok(event),
+            }
+        }
+    }
+
+    fn admit_relaxation(&mut self, search: &Engine) {
+        let is_tight = |_: &mut usize| Relaxed::tightness(search).is_some_and(|it| it > TIGHT);
+        let Some(strategy) = self.relaxed.take_if(is_tight) else { return };
+        self.strategies.push(strategy);
+        let kind = |source| Kind { source, share: FIRST_SHARE };
+        self.kinds.extend([Source::Agreed, Source::Priced].map(kind));
+        self.records[0].resize(self.kinds.len(), Record::default());
+        self.records[1].resize(self.strategies.len(), Record::default());
+    }
+
+    fn draw(
+        &mut self,
+        Kind { source, share }: Kind,
+        search: &mut Engine,
+    ) -> Result<Vec<Atom>, Stopped> {
+        let (best, cx) = (&search.brancher.experience.targets[..], &mut search.kernel.cx);
+        let Source::Best(pool, shape) = source else {
+            let leanings = &search.relaxation.as_ref().expect("it was admitted").leanings;
+            cx.budget.spend(16 * leanings.len() + 16)?;
+            let best = matches!(source, Source::Agreed).then_some(best);
+            return Ok(kept_leanings(leanings, best, share, &mut self.rng));
+        };
+        let (pool, model) = (&self.pools[pool], &*self.model);
+        let graph = match &mut self.graph {
+            Some(graph) => graph,
+            unbuilt => unbuilt.insert(Graph::new(model, cx)?),
+        };
+        cx.budget.spend(16 * pool.vars.len() + 8 * pool.orders.len())?;
+        let count = (share * pool.vars.len() as f64).ceil() as usize;
+        Ok(Draw { pool, best, rng: &mut self.rng, model, graph }.kept(shape, count))
+    }
+
+    fn begin_visit(&mut self, search: &mut Engine) -> Result<(), Event> {
+        search.return_to_root()?;
+        self.admit_relaxation(search);
+        let [kind, strategy] = self.records.each_ref().map(|it| choose(it, &mut self.rng));
+        let work = search.work();
+        search.adopt(self.strategies[strategy]);
+        let kept = self.draw(self.kinds[kind], search)?;
+        let last_failure = search.stats().failures + self.failures as u64;
+        self.visit = Some(Visit {
+            kind,
+            strategy,
+            cost: best_cost(search),
+            work,
+            last_failure,
+            last_work: 2 * work,
+        });
+        let has_hope = keep(&kept, search)?;
+        search.confine();
+        if has_hope { Ok(()) } else { self.end_visit(true, search) }
+    }
+
+    fn end_visit(&mut self, is_finished: bool, search: &mut Engine) -> Result<(), Event> {
+        let visit = self.visit.take().expect("a visit is under way");
+        let (kind, gain) = (&mut self.kinds[visit.kind], visit.cost - best_cost(search));
+        let work = (search.work() - visit.work) as f64;
+        // If it cannot finish with a few variables set free, the pool does not settle a solution.
+        let frees_few = |pool: usize| kind.share * (self.pools[pool].vars.len() as f64) < 4.0;
+        let is_futile = !is_finished
+            && gain == 0
+            && matches!(kind.source, Source::Best(pool, _) if frees_few(pool));
+        for (records, at) in self.records.iter_mut().zip([visit.kind, visit.strategy]) {
+            let record = &mut records[at];
+            record.uses += 1.0;
+            record.gain = MEMORY * record.gain + gain as f64;
+            record.work = MEMORY * record.work + work;
+            record.effort += if is_futile { 8.0 * work } else { work };
+        }
+        let step = 1.0 + (0.7 / self.records[0][visit.kind].uses.sqrt()).max(0.05);
+        if is_finished {
+            kind.share = (kind.share * step).min(1.0 - (1.0 - kind.share) / step).min(0.98);
+        } else {
+            kind.share = (kind.share / step).max(1.0 - (1.0 - kind.share) * step);
+        }
+        let growth = if gain > 0 { 0.9 } else { 1.01 };
+        self.failures = (self.failures * growth).clamp(FEWEST_FAILURES, MOST_FAILURES);
+        search.return_to_root()
+    }
+
+    pub fn end_turn(&mut self) {
+        self.visit = None;
+    }
+}
+
+/// Mostly in proportion to the gain for the work; otherwise one that has had little work.
+fn choose(records: &[Record], rng: &mut Rng) -> usize {
+    let rate = |record: &Record| record.gain / record.work.max(1.0);
+    let total: f64 = records.iter().map(rate).sum();
+    if total > 0.0 && rng.f64() < EXPLOITATION {
+        let mut left = rng.f64() * total;
+        let is_drawn = |record: &Record| {
+            left -= rate(record);
+            left <= 0.0
+        };
+        return records.iter().position(is_drawn).unwrap_or(0);
+    }
+    let effort = |at: &usize| records[*at].effort;
+    (0..records.len()).min_by(|a, b| effort(a).total_cmp(&effort(b))).unwrap_or(0)
+}
+
+/// Decides the facts, many at a time, and says whether a better solution may be left. Those that
+/// it cannot have are passed over, which sets free just what stood in its way.
+fn keep(mut facts: &[Atom], search: &mut Engine) -> Result<bool, Stopped> {
+    let mut batch = facts.len();
+    while let Some(first) = facts.iter().position(|&fact| search.kernel.cx.is_open(fact)) {
+        facts = &facts[first..];
+        batch = batch.min(facts.len() * 3 / 4).max(1);
+        if search.attempt(&facts[..batch])? {
+            facts = &facts[batch..];
+        } else if batch > 1 {
+            batch /= 4;
+        } else {
+            let (kernel, fact) = (&mut search.kernel, facts[0]);
+            facts = &facts[1..];
+            if kernel.cx.level() > 0 {
+                match kernel
+                    .cx
+                    .post(!fact, Reason::AXIOM)
+                    .map_err(Halt::from)
+                    .and_then(|()| kernel.propagate())
+                {
+                    Ok(()) => {}
+                    Err(Halt::Conflict) => return Ok(false),
+                    Err(Halt::Stopped) => return Err(Stopped),
+                }
+            }
+        }
+    }
+    Ok(true)
+}
