@@ -1,5 +1,6 @@
 """Each level of `propagate` against its definition."""
 
+import operator
 import random
 from itertools import combinations, pairwise, product
 
@@ -112,6 +113,61 @@ def test_arc_consistency_on_sums(model):
     x, y, z = model.int_var(1, 10), model.int_var(5, 15), model.int_var(5, 20)
     model.add(x > y, y + z == 12, x + z == 16)
     assert model.propagate()[x, y, z] == ([9, 10], [5, 6], [6, 7])
+
+
+@pytest.mark.parametrize("compare", [operator.le, operator.lt, operator.ge, operator.gt])
+def test_a_budget_over_priced_options(model, compare):
+    rng, sign = random.Random(1), 1 if compare(0, 1) else -1
+    prices = [[rng.randint(10, 99) for _ in range(8)] for _ in range(120)]
+    x = model.int_vars(len(prices), 0, 7)
+    cost = aw.sum(
+        price * (item == option)
+        for item, row in zip(x, prices, strict=True)
+        for option, price in enumerate(row)
+    )
+    least, spare = sum(map(min, prices)), model.int_var(-(10**12), 40)
+    domains = model.add(compare(sign * cost, sign * (least + spare))).propagate()
+    assert domains[x] == [
+        [
+            option
+            for option, price in enumerate(row)
+            if compare(sign * (price - min(row)), sign * 40)
+        ]
+        for row in prices
+    ]
+    assert domains[spare] == range(0 if compare(0, 0) else 1, 41)
+
+
+def test_a_total_over_priced_options(model):
+    x, total = model.int_vars(100, 0, 2), model.int_var(0, 50_000)
+    odd_one = model.int_var(0, 2)
+    cost = aw.sum(aw.element([100, 110, 130], item) for item in x) + aw.element([0, 3, 5], odd_one)
+    model.add(cost == total, total % 10 != 3)
+    tens = [10 * n for n in range(1000, 1301) if n != 1299]
+    assert model.propagate()[total, odd_one] == (sorted(tens + [n + 5 for n in tens]), [0, 2])
+
+
+@settings(max_examples=600)
+@given(SEEDS)
+def test_sums_of_any_terms(rng):
+    model, scale = aw.Model(), rng.choice([1, 1, 6, 10**9])
+    domains = [rng.sample(range(-3, 5), rng.randint(1, 4)) for _ in range(4)]
+    x = [model.var(values) for values in domains]
+    forms = [lambda a, b: a, lambda a, b: a == 1, lambda a, b: a * b, lambda a, b: 6 // a]
+    terms = [
+        (scale * rng.randint(-4, 4), rng.choice(forms), *rng.choices(range(4), k=2))
+        for _ in range(rng.randint(2, 5))
+    ]
+    compare = getattr(operator, rng.choice(["eq", "eq", "ne", "le", "lt", "ge", "gt"]))
+    limit = scale * rng.randint(-6, 6) + rng.choice([0, 0, 1])
+
+    def holds(values):
+        try:
+            return compare(sum(w * form(values[i], values[j]) for w, form, i, j in terms), limit)
+        except ZeroDivisionError:
+            return False
+
+    assert remaining(model.add(holds(x))) == arc_closure(domains, [holds]), str(model)
 
 
 def test_bounds_leaves_inner_values(model):

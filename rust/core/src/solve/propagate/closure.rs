@@ -1,10 +1,11 @@
 //! Generalised arc consistency on the kernel, for any constraints.
 //!
 //! The propagators do what they can. Each constraint that they may leave short of arc consistency
-//! is then searched on its own for supports, until nothing changes.
+//! is then filtered on its own, as a sum or by a search for supports, until nothing changes.
 
 use std::sync::Arc;
 
+use super::sums::filter_sum;
 use super::supports::{filter_by_search, is_filtered_exactly};
 use crate::base::CompileError;
 use crate::cp::compile::{ArcConsistency, Settings, compile, kernel_var};
@@ -107,7 +108,10 @@ impl<'a> Closure<'a> {
                 }
                 let domains = current_domains(scope, kernel)?;
                 let alone = self.model.restate(&domains, [*constraint], &mut self.walker);
-                let supported = filter_by_search(alone, *position, &mut kernel.cx.budget)?;
+                let supported = match filter_sum(&alone, &mut kernel.cx.budget)? {
+                    Some(supported) => supported,
+                    None => filter_by_search(alone, *position, &mut kernel.cx.budget)?,
+                };
                 *last_size = supported.iter().map(|values| u128::from(values.len())).sum();
                 is_settled &= *last_size == size;
                 for ((var, before), after) in domains.iter().zip(supported) {

@@ -6,6 +6,7 @@
 mod closure;
 mod level;
 mod singleton;
+mod sums;
 mod supports;
 
 use closure::{Closure, Scoped, current_domains, settle, size_of_domain};
