@@ -2,22 +2,28 @@
 
 import copy
 import doctest
+import gc
 import importlib
 import inspect
 import itertools
 import pickle
 import random
 import signal
+import sys
 import time
 from collections import Counter
 from decimal import Decimal
 
-import constraint as original
 import numpy as np
 import pytest
 
 import arcwise.compat.constraint as ours
 from arcwise.compat.constraint import _search
+
+if sys.version_info < (3, 11):
+    pytest.skip("python-constraint2 2.9 needs Python 3.11", allow_module_level=True)
+
+import constraint as original
 
 COMPLETE = ["BacktrackingSolver", "OptimizedBacktrackingSolver", "RecursiveBacktrackingSolver"]
 PROGRAMS = []
@@ -467,6 +473,8 @@ def test_solving_leaves_the_problem_as_it_was():
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 @pytest.mark.parametrize("rules", [[], [lambda *values: sum(values) < 0]])
 def test_ctrl_c(rules):
+    # Python drops an interrupt that lands in a collector callback, and hypothesis installs one.
+    callbacks, gc.callbacks[:] = gc.callbacks[:], []
     problem, start = make(ours, same(range(20), range(10)), *rules), time.perf_counter()
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
@@ -474,6 +482,7 @@ def test_ctrl_c(rules):
             signal.setitimer(signal.ITIMER_REAL, 0.05)
             problem.getSolutions()
     finally:
+        gc.callbacks[:] = callbacks
         signal.signal(signal.SIGALRM, before)
     assert time.perf_counter() - start < 2
 
@@ -483,3 +492,31 @@ def test_many_errors_are_harmless_if_guarded(monkeypatch):
     rules = (lambda a, b, c: c % (a - b) == 0, "abc"), (lambda a, b: a != b, "ab")
     found = make(ours, same("abc", range(12)), *rules).getSolutions()
     assert bag(found) == bag(make(original, same("abc", range(12)), *rules[::-1]).getSolutions())
+
+
+@pytest.mark.parametrize("solver", [*COMPLETE, "MinConflictsSolver"])
+def test_a_constraint_gets_the_users_own_domains(solver):
+    def solve(package):
+        class Priced(package.Domain):
+            def __init__(self, prices):
+                super().__init__(prices)
+                self.prices = prices
+
+        class Affordable(package.Constraint):
+            def __call__(self, variables, domains, assignments, forwardcheck=False):
+                chosen = (it for it in variables if it in assignments)
+                cost = sum(domains[it].prices[assignments[it]] for it in chosen)
+                return cost + domains["tip"].prices["usual"] <= 6
+
+        problem = package.Problem(getattr(package, solver)())
+        problem.addVariables("ab", Priced({"tea": 2, "cake": 3}))
+        problem.addVariable("tip", Priced({"usual": 1}))
+        problem.addConstraint(Affordable(), "ab")
+        found = problem.getSolutions() if solver in COMPLETE else [problem.getSolution()]
+        return {(it["a"], it["b"]) for it in found}
+
+    affordable = {("tea", "tea"), ("tea", "cake"), ("cake", "tea")}
+    if solver in COMPLETE:
+        assert solve(ours) == solve(original) == affordable
+    else:
+        assert solve(ours) < affordable

@@ -4,14 +4,19 @@ import itertools
 import math
 import operator
 import random
+import sys
 from collections import Counter
 from fractions import Fraction
 
-import constraint as original
 import pytest
 
 import arcwise.compat.constraint as ours
 from arcwise.compat.constraint import _parts, _translation
+
+if sys.version_info < (3, 11):
+    pytest.skip("python-constraint2 2.9 needs Python 3.11", allow_module_level=True)
+
+import constraint as original
 
 RELATIONS = {"Exact": operator.eq, "Min": operator.ge, "Max": operator.le}
 POOLS = {

@@ -13,7 +13,7 @@ from ._codes import Coding
 from ._strings import Formula
 from ._totals import Total
 from ._types import ByVariable, Domains, Variables
-from .domain import Domain
+from .domain import _like
 
 
 class Rule:
@@ -67,7 +67,7 @@ class Network:
     @cached_property
     def spare_domains(self) -> Domains:
         """Copies, for users' constraints to do with as they like."""
-        return {variable: Domain(values) for variable, values in self.domains.items()}
+        return {variable: _like(values, values) for variable, values in self.domains.items()}
 
     def size(self, variables: Iterable[Any]) -> int:
         """Count the assignments of some variables."""

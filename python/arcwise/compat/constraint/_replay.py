@@ -11,7 +11,7 @@ from typing import Any
 
 from ._base import raises
 from ._network import Network, Rule
-from .domain import Domain
+from .domain import Domain, _like
 
 
 class Widened(BaseException):
@@ -45,7 +45,9 @@ class Replay:
         self._rule, self._network = rule, network
         self.scope = list(dict.fromkeys(rule.scope))
         self._values = [dict(network.codings[variable].pairs()) for variable in self.scope]
-        self._own = {variable: Domain(network.codings[variable].values) for variable in self.scope}
+        self._own = {
+            it: _like(network.domains[it], network.codings[it].values) for it in self.scope
+        }
         self._domains = network.spare_domains | self._own
         self._assignments: dict[Any, Any] = {}
         # A position, its code, and the domains whose state was pushed for it.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 from typing import Any
 
@@ -57,3 +58,12 @@ class Domain(list[Any]):
             # 1, 1.0 and True are equal, yet a constraint may tell them apart.
             at = next((i for i, other in enumerate(self) if other is value), at)
         self._hidden.append(self.pop(at))
+
+
+def _like(model: Iterable[Any], values: Iterable[Any]) -> Domain:
+    """A new domain of these values, with the class and the attributes of a user's own."""
+    if type(model) is Domain or not isinstance(model, Domain):
+        return Domain(values)
+    domain = copy.copy(model)
+    domain[:], domain._hidden, domain._states = values, [], []
+    return domain

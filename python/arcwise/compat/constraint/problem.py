@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from typing import Any
@@ -12,7 +11,7 @@ from ._listing import as_tuples
 from ._network import require_known
 from ._strings import formulas
 from ._types import Assignments, ByVariable, Constraints, Domains, Variables
-from .domain import Domain
+from .domain import Domain, _like
 from .parser import compile_to_constraints
 from .solvers import OptimizedBacktrackingSolver, Solver
 
@@ -175,7 +174,4 @@ def _checked(solver: Solver) -> Solver:
 def _copied(values: Iterable[Any]) -> Domain:
     if not isinstance(values, Domain):
         return Domain(values)
-    domain = Domain(values) if type(values) is Domain else copy.copy(values)
-    domain._hidden, domain._states = [], []
-    domain += values._hidden
-    return domain
+    return _like(values, [*values, *values._hidden])

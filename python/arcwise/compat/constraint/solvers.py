@@ -12,7 +12,7 @@ from ._listing import as_dicts, one_by_one
 from ._network import Network
 from ._search import Search
 from ._types import Assignments, ByVariable, Constraints, Domains
-from .domain import Domain
+from .domain import _like
 
 __all__ = [
     "BacktrackingSolver",
@@ -68,7 +68,7 @@ def _network(domains: Domains, vconstraints: ByVariable, forwardcheck: bool = Fa
 
 
 def _fixing(domains: Domains, assignments: Assignments) -> Domains:
-    return domains | {variable: Domain([value]) for variable, value in assignments.items()}
+    return domains | {it: _like(domains.get(it, ()), [value]) for it, value in assignments.items()}
 
 
 class _Complete(Solver):
