@@ -503,6 +503,16 @@ def test_a_closed_dask_client_ends_as_a_limit_does(client):
         queens(30)[0].count(executor=other)
 
 
+def test_a_closed_dask_client_is_called_that(client):
+    other, (model, _) = type(client)(client.cluster, set_as_default=False), queens(30)
+    with after(0.3, other.close), pytest.raises(aw.LimitReached, match="Dask client is closed"):
+        model.count(executor=other)
+    with pytest.raises(aw.LimitReached, match="Dask client is closed"):
+        next(model.solutions(executor=other))
+    with pytest.warns(UserWarning, match="Dask client is closed"):
+        assert model.solve(executor=other).status is aw.Status.UNKNOWN
+
+
 def test_a_lost_dask_worker_costs_no_answer(client, allow):
     allow(1 << 20, per_worker=30)
     model, q = queens(11)

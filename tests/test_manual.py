@@ -5,6 +5,7 @@ what it must print; a `text title="Output"` block gives the whole output of the 
 """
 
 import importlib
+import inspect
 import json
 import lzma
 import os
@@ -28,6 +29,7 @@ FENCE = re.compile(r"^ *(`{3,}|~{3,})([^\n]*)\n(.*?)^ *\1 *$", re.DOTALL | re.MU
 OUTPUT = 'text title="Output"'
 SAMPLES = {OUTPUT, "text", "json", "toml", "xml"}
 END_OF_BLOCK = "--- end of block ---"
+SIGNATURE = re.compile(r"`(?:(\w+)\.)?(\w+)\(([^`]*=[^`]*)\)`")
 
 RUN = re.compile(r"(arcwise|fzn-arcwise|minizinc|python -m arcwise|export MZN_SOLVER_PATH)\b")
 # Commands that install, build or measure.
@@ -189,6 +191,31 @@ def test_every_page_is_listed():
 def test_reference_is_complete(module):
     shown = {anchor for page in DOCS.glob("reference/*.md") for anchor in anchors_of(page)}
     assert {f"{module}.{name}" for name in importlib.import_module(module).__all__} - shown == set()
+
+
+def test_signatures_show_which_arguments_need_a_keyword():
+    modules = [importlib.import_module(f"arcwise{name}") for name in ("", ".lab", ".plot")]
+    owners = {"model": [modules[0].Model], "a": [modules[0].Task], "aw": modules[:1], "": modules}
+    checked = set()
+    for page in PAGES:
+        for prefix, name, listed in SIGNATURE.findall(page.read_text("utf-8")):
+            for owner in (it for it in owners.get(prefix, ()) if hasattr(it, name)):
+                actual = inspect.signature(getattr(owner, name)).parameters
+                shown = re.findall(r"(\w+)=([^,]*)", listed.split("*")[0])
+                # A call that passes some other value is an example, not a signature.
+                defaults = [
+                    it for it, value in shown if it in actual and is_default(actual[it], value)
+                ]
+                assert all(actual[it].kind is not actual[it].KEYWORD_ONLY for it in defaults), (
+                    page,
+                    name,
+                )
+                checked.add(name)
+    assert {"before", "task", "propagate", "random_sat"} <= checked
+
+
+def is_default(parameter, text):
+    return repr(parameter.default) == text.replace('"', "'")
 
 
 @pytest.mark.parametrize(

@@ -44,3 +44,15 @@ def test_the_message_says_what_to_do(model, mistake, advice):
     with pytest.raises((TypeError, ValueError, AttributeError, aw.Error)) as caught:
         eval(mistake, {"aw": aw, "math": math, "model": model, "row": row, "x": x, "y": y})
     assert advice in str(caught.value)
+
+
+def test_a_status_equals_its_name(model):
+    status = model.solve().status
+    assert status == "FEASIBLE" and "FEASIBLE" == status and not status != "FEASIBLE"
+    assert status in {"OPTIMAL", "FEASIBLE"} and "FEASIBLE" in {status}
+    assert status != "OPTIMAL" and status != aw.Status.OPTIMAL and status not in (None, 1, "")
+    assert (status.value, str(status)) == ("feasible", "Status.FEASIBLE")
+    assert aw.Status("feasible") is status is aw.Status.FEASIBLE
+    with pytest.warns(UserWarning, match="write 'FEASIBLE'") as warned:
+        assert status != "feasible"
+    assert warned[0].filename == __file__

@@ -56,6 +56,11 @@ def test_its_constraints_know_their_line(model):
     assert f"t: t.start + t.duration == 4  # {__file__}:{line}" in str(model)
 
 
+def test_a_gap_by_position(model):
+    a, b = model.task(0, 2), model.task((0, 20), 1)
+    assert model.add(a.before(b, 5)).minimize(b.start).solve().objective == 7
+
+
 def test_before(model):
     a, b = model.task((0, 5), 2, name="a"), model.task((0, 5), 1, name="b")
     maybe = model.task((0, 5), 1, optional=True, name="c")

@@ -7,6 +7,7 @@ import operator
 from . import _core
 from ._errors import ModelError
 from ._foreign import is_foreign_array, plain_numbers, to_lists
+from ._text import plain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -160,11 +161,17 @@ class Array:
             "or test len(array)"
         )
 
+    def __hash__(self) -> int:
+        """A row hashes by identity, as an expression does, so that it can be a key of a hint."""
+        if len(self._shape) > 1:
+            raise TypeError("unhashable type: an Array of several axes; in a hint, use array.flat")
+        return object.__hash__(self)
+
     def __repr__(self) -> str:
         if len(self._flat) <= _SHOWN_ITEMS:
-            return f"Array({nested_lists(self)})"
+            return plain(f"Array({nested_lists(self)})")
         first = ", ".join(map(repr, self._flat[:3]))
-        return f"Array([{first}, ..., {self._flat[-1]!r}], shape={self._shape})"
+        return plain(f"Array([{first}, ..., {self._flat[-1]!r}], shape={self._shape})")
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Together, expressions pickle faster and store what they share once.

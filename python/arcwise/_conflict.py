@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from . import _core
-from ._errors import Interrupted, LimitReached
+from ._errors import Interrupted, LimitReached, ModelError
 from ._result import Result
 from ._search import Watcher, check_options
 from ._statement import Statement, counted, statements_of
+from ._text import plain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class Conflict:
         lines = [self._headline()]
         for location, statements in by_location.items():
             source = statements[0]._source()
-            lines.append(f"{location}: {source}" if source else location)
+            lines.append(plain(f"{location}: {source}" if source else location))
             lines.extend(f"    {statement}" for statement in statements[:_SHOWN_FOR_A_LINE])
             if (hidden := len(statements) - _SHOWN_FOR_A_LINE) > 0:
                 lines.append(f"    ... and {hidden:,} more")
@@ -81,6 +82,11 @@ def explain(
     except KeyboardInterrupt:
         unknown = Result(None, watcher.stats(search.counters()), status="unknown")
         raise Interrupted(smallest(minimal=False) or unknown) from None
+    except ModelError as error:
+        from ._refusals import name_culprit
+
+        name_culprit(error, model, options.get("arc_consistency"))
+        raise
     finally:
         if watcher.line:
             watcher.line.finish(watcher.stats(search.counters()), None, None)

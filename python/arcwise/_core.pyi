@@ -166,7 +166,7 @@ class Task:
     def name(self) -> str | None:
         """The name given, or `None`."""
 
-    def before(self, other: Task, *, gap: Number = 0) -> Expr:
+    def before(self, other: Task, gap: Number = 0) -> Expr:
         """The constraint that this ends at least `gap` before `other` starts, or one is absent."""
 
     def __copy__(self) -> Task: ...

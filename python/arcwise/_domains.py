@@ -11,8 +11,9 @@ from typing import Any, overload
 
 from . import _core
 from ._array import Array, nested_lists
-from ._errors import Interrupted
+from ._errors import Interrupted, ModelError
 from ._result import NO_WORK, Result, Stats
+from ._text import plain
 
 _SHOWN_VALUES = 20
 
@@ -71,9 +72,9 @@ class Values(Sequence[Any]):
 
     def __repr__(self) -> str:
         if len(self) <= _SHOWN_VALUES:
-            return repr(list(self))
+            return plain(list(self))
         first = ", ".join(map(repr, self[:3]))
-        return f"[{first}, ..., {self[-1]!r}] ({len(self):,} values)"
+        return plain(f"[{first}, ..., {self[-1]!r}] ({len(self):,} values)")
 
 
 class RemovedPairs(Mapping[tuple[_core.Expr, _core.Expr], list[tuple[Any, Any]]]):
@@ -116,8 +117,8 @@ class RemovedPairs(Mapping[tuple[_core.Expr, _core.Expr], list[tuple[Any, Any]]]
 
     def __repr__(self) -> str:
         shown = itertools.islice(self, _SHOWN_VALUES + 1)
-        entries = [f"({x.name}, {y.name}): [{_abridged(self[x, y], repr)}]" for x, y in shown]
-        return f"{{{_abridged(entries, str)}}}"
+        entries = [f"({x!r}, {y!r}): [{_abridged(self[x, y], repr)}]" for x, y in shown]
+        return f"{{{_abridged(entries, plain)}}}"
 
 
 def _abridged(items: list[Any], show: Callable[[Any], str]) -> str:
@@ -169,7 +170,7 @@ class Domains:
     def __repr__(self) -> str:
         if not self.consistent:
             return "Domains(inconsistent)"
-        return f"Domains({_abridged(self._sample, lambda x: f'{x.name}={self[x]}')})"
+        return f"Domains({_abridged(self._sample, lambda x: f'{x!r}={self[x]}')})"
 
 
 def propagate(model: _core.Model, level: object, algorithm: str | None) -> Domains:
@@ -180,4 +181,9 @@ def propagate(model: _core.Model, level: object, algorithm: str | None) -> Domai
     except KeyboardInterrupt:
         stats = Stats(NO_WORK, perf_counter() - started)
         raise Interrupted(Result(None, stats, status="unknown")) from None
+    except ModelError as error:
+        from ._refusals import name_constraint
+
+        name_constraint(error, model)
+        raise
     return Domains(fixpoint, sample, RemovedPairs(fixpoint, model), perf_counter() - started)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import sys
 
+from ._text import plain
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -22,11 +24,17 @@ class ModelError(Error, ValueError):
 
     __module__ = "arcwise"
 
+    def __str__(self) -> str:
+        return plain(super().__str__())
+
 
 class ParseError(Error, ValueError):
     """A file is malformed, unsupported or too large. The message gives file, line and cause."""
 
     __module__ = "arcwise"
+
+    def __str__(self) -> str:
+        return plain(super().__str__())
 
 
 class InternalError(Error):
@@ -60,7 +68,7 @@ class LimitReached(Error):
 
     def __str__(self) -> str:
         if self._cause is not None:
-            return f"the search stopped early, after {self.count:,} solutions: {self._cause}"
+            return f"the search stopped early, after {self.count:,} solutions: {plain(self._cause)}"
         if not self.count:
             return "a limit stopped the search before it had an answer"
         return f"a limit stopped the search after {self.count:,} solutions; there may be more"
@@ -107,8 +115,8 @@ _SPELLINGS = {
 
 
 def no_attribute(owner: object, name: str) -> AttributeError:
-    kind, plain = type(owner).__name__, name.lower().replace("_", "")
-    ours = [f"; write {it}" for names, it in _SPELLINGS.get(kind, {}).items() if plain in names]
+    kind, bare = type(owner).__name__, name.lower().replace("_", "")
+    ours = [f"; write {it}" for names, it in _SPELLINGS.get(kind, {}).items() if bare in names]
     message = f"{kind!r} object has no attribute {name!r}{''.join(ours)}"
     return AttributeError(message, name=name, obj=owner)
 
@@ -120,4 +128,4 @@ def warn(message: str) -> None:
     frame, level, ours = sys._getframe(), 1, (__package__, f"{__package__}._spread")
     while frame.f_back and frame.f_globals.get("__package__") in ours:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(plain(message), stacklevel=level)

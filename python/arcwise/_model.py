@@ -12,6 +12,7 @@ from ._names import Names
 from ._result import NO_WORK, Result, Stats
 from ._shapes import in_order, read_shape
 from ._statement import Preference, Statement, counted
+from ._text import plain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -290,6 +291,7 @@ class Model:
             search: A `Branch`, or a list of them, to decide before the rest.
             arc_consistency: For binary constraints: `"ac3"`, `"ac2001"` or `"bitwise"`.
             hint: A `Solution` or a `{variable: value}` dict to start from, even a wrong one.
+                A key may also be a row of variables, with a list of their values.
             assume: Constraints that hold for this call alone.
             on_solution: Called with each improving solution; it may return `aw.STOP`.
             stop: A `threading.Event` that ends the search as a limit does.
@@ -417,7 +419,7 @@ class Model:
         hard, soft = range(native.size()[1]), range(native.preference_count())
         shown = [Statement(*record) for record in native.statements(hard[:_SHOWN_CONSTRAINTS])]
         shown += (Preference(*record) for record in native.preferences(soft[:_SHOWN_CONSTRAINTS]))
-        lines = [repr(self), *(f"  {statement}  # {statement.location}" for statement in shown)]
+        lines = [repr(self), *(f"  {it}  # {plain(it.location)}" for it in shown)]
         if hidden := len(hard) + len(soft) - len(shown):
             lines.append(f"  ... and {hidden:,} more")
         return "\n".join(lines)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from time import perf_counter
 
 from . import _core
-from ._errors import Interrupted, LimitReached
+from ._errors import Interrupted, LimitReached, ModelError
 from ._history import History
 from ._markers import STOP
 from ._nearest import Nearest
@@ -100,7 +100,7 @@ class Watcher:
 class _Run:
     """One search, from reading its options to its result."""
 
-    __slots__ = ("_deadline", "_final", "_model", "_watcher", "search")
+    __slots__ = ("_arc_consistency", "_deadline", "_final", "_model", "_watcher", "search")
 
     def __init__(
         self,
@@ -113,7 +113,7 @@ class _Run:
         check_options(call, options)
         if traced_nodes is not None:
             options = {**options, "trace": traced_nodes}
-        self._model = model
+        self._model, self._arc_consistency = model, options.get("arc_consistency")
         self._watcher = Watcher(options.get("stop"), options.get("progress"))
         self.search = _core.Search(model, call, options, items, self._watcher)
         time_limit = options.get("time_limit")
@@ -121,6 +121,12 @@ class _Run:
         self._final: Result | None = None
         if self.search.is_optimising:
             self._watcher.history = History(has_preferences=model.preference_count() > 0)
+
+    def name_culprit(self, error: Exception) -> None:
+        if isinstance(error, ModelError):
+            from ._refusals import name_culprit
+
+            name_culprit(error, self._model, self._arc_consistency)
 
     def note_progress(self, *, is_last: bool = False) -> None:
         history = self._watcher.history
@@ -197,6 +203,9 @@ def _solve(run: _Run, on_solution: OnSolution | None) -> Result:
                 break
     except KeyboardInterrupt:
         raise Interrupted(run.finish()) from None
+    except ModelError as error:
+        run.name_culprit(error)
+        raise
     finally:
         result = run.finish()
     return result
@@ -216,6 +225,9 @@ def traced(
             pass
     except KeyboardInterrupt:
         raise Interrupted(run.finish()) from None
+    except ModelError as error:
+        run.name_culprit(error)
+        raise
     finally:
         result = run.finish()
     return result, run.search
@@ -227,6 +239,9 @@ def count(model: _core.Model, on: object, options: dict[str, Any]) -> int:
         found = run.search.count()
     except KeyboardInterrupt:
         raise Interrupted(_without_proof(run.finish())) from None
+    except ModelError as error:
+        run.name_culprit(error)
+        raise
     finally:
         run.finish()
     if not run.search.exhausted:
@@ -282,8 +297,9 @@ class Solutions:
         except StopIteration as error:
             run.erase_line()
             raise stray_stop() from error
-        except Exception:
+        except Exception as error:
             run.erase_line()
+            run.name_culprit(error)
             raise
         if solution is not None:
             self._count += 1

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ._text import plain
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import CodeType
@@ -58,10 +60,10 @@ class Statement:
         return repr(self.constraint)
 
     def __str__(self) -> str:
-        return self._formula() if self.name is None else f"{self.name}: {self._formula()}"
+        return self._formula() if self.name is None else f"{plain(self.name)}: {self._formula()}"
 
     def __repr__(self) -> str:
-        return f"<{self} at {self.location}>"
+        return f"<{self} at {plain(self.location)}>"
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         """Code objects do not pickle."""

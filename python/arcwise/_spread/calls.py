@@ -157,6 +157,8 @@ class Solutions:
 
     def __next__(self) -> _core.Solution:
         dispatcher, listing = self._dispatcher, self._listing
+        if not self._is_over:
+            dispatcher.require_own_process()
         if self._is_running:
             raise ValueError("this search is already running; give each thread its own iterator")
         if listing.delivered == self._limit:

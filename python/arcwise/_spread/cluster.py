@@ -25,6 +25,13 @@ def _serve(message: bytes, *chunks: bytes) -> bytes:
     return worker.serve(message, parcel, get_worker().address, cloudpickle.dumps)
 
 
+def _broken_by(client: Any, error: BaseException) -> Broken:
+    """What a closed client raises is about Dask's insides."""
+    if client.status in ("closing", "closed"):
+        return Broken("the executor failed (the Dask client is closed)")
+    return Broken.by(error)
+
+
 class Cluster(RemotePool):
     def __init__(self, client: Any, parcel: bytes) -> None:
         # Workers may join and leave.
@@ -39,6 +46,9 @@ class Cluster(RemotePool):
     def least_workers(self) -> int:
         self._threads = self._threads or max(1, sum(self._client.nthreads().values()))
         return self._threads
+
+    def broken_by(self, error: BaseException) -> Broken:
+        return _broken_by(self._client, error)
 
     def _start(self) -> _Collector:
         client, parcel = self._client, self._parcel
@@ -114,7 +124,7 @@ class _Collector(threading.Thread):
             return list(self._client.gather(futures))
         except BaseException as error:
             if len(futures) == 1:
-                return [Broken.by(error)]
+                return [_broken_by(self._client, error)]
             return [answer for future in futures for answer in self._fetch([future])]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import pickle
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,8 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from .. import _core
+from .._errors import ModelError
+from .._refusals import name_culprit
 from .._result import NO_WORK, Stats
 from .._search import Watcher, check_options
 from . import budgets
@@ -66,6 +69,8 @@ class Dispatcher:
         self, executor: Any, model: _core.Model, call: str, options: dict[str, Any], on: object
     ) -> None:
         check_options(call, options)
+        self._process = os.getpid()
+        self._model, self._arc_consistency = model, options.get("arc_consistency")
         self._watcher = Watcher(options.get("stop"), options.get("progress"))
         self.job = _core.Job(model, call, options, on)
         self._time_limit, self._node_limit = self.job.limits
@@ -84,6 +89,7 @@ class Dispatcher:
 
     def clear(self) -> None:
         """Give up all subproblems. The whole tree is then the only one."""
+        self.require_own_process()
         self._pool.cancel()
         backlog = Backlog()
         backlog.add([Subproblem(None)])
@@ -102,8 +108,16 @@ class Dispatcher:
             return True
         return self._time_limit is not None and self.seconds() >= self._time_limit
 
+    def require_own_process(self) -> None:
+        if os.getpid() != self._process:
+            raise ModelError(
+                "this search has an executor, so it cannot go on in a forked process; start a new "
+                "one there"
+            )
+
     def advance(self) -> bool:
         """Wait for a reply and enter it. False if there will be no more."""
+        self.require_own_process()
         while not (self.is_exhausted or self._is_stopped or self.is_cut_short()):
             if (line := self._watcher.line) and line.is_due():
                 line.draw(self.stats(), *self.account.figures(self.backlog), self._note())
@@ -111,7 +125,7 @@ class Dispatcher:
                 is_supplied = self._supply()
                 taken = self._pool.take(POLL_SECONDS if is_supplied else 0) if self._out else None
             except Exception as error:
-                self._break(Broken.by(error))
+                self._break(self._pool.broken_by(error))
                 break
             if taken is None:
                 self.is_exhausted = not self.backlog.size
@@ -123,6 +137,8 @@ class Dispatcher:
             if isinstance(outcome, Raised):
                 if outcome.traceback is not None:
                     outcome.error.__cause__ = RemoteTraceback(f"\n{outcome.traceback}")
+                if isinstance(outcome.error, ModelError):
+                    name_culprit(outcome.error, self._model, self._arc_consistency)
                 raise outcome.error
             assert isinstance(outcome, Broken)
             self._break(outcome)
@@ -134,7 +150,9 @@ class Dispatcher:
 
     def abandon(self) -> None:
         self._is_stopped = True
-        self._pool.close()
+        # A forked child has none of the executor's threads, and the orders are the parent's.
+        if os.getpid() == self._process:
+            self._pool.close()
 
     def finish(self, objective: Any = None, bound: Any = None) -> None:
         self.abandon()

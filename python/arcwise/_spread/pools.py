@@ -45,6 +45,10 @@ class Pool(ABC):
     def close(self) -> None:
         self.cancel()
 
+    def broken_by(self, error: BaseException) -> Broken:
+        """Say why the executor raised this."""
+        return Broken.by(error)
+
 
 class _Futures:
     """The futures that are out, by ticket."""

@@ -7,6 +7,8 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::panic::PanicException;
 use pyo3::prelude::*;
 
+use crate::text::plain;
+
 pyo3::import_exception!(arcwise._errors, InternalError);
 pyo3::import_exception!(arcwise._errors, ModelError);
 pyo3::import_exception!(arcwise._errors, ParseError);
@@ -27,13 +29,13 @@ pub fn solve_error(error: SolveError) -> PyErr {
 
 /// A `TypeError` of the form "`expectation`, not 3 (int)".
 pub fn wrong_type(expectation: impl Display, found: &Bound<'_, PyAny>) -> PyErr {
-    let class = found.get_type().name().map_or_else(|_| "?".into(), |name| name.to_string());
+    let class = found.get_type().name().map_or_else(|_| "?".into(), |name| plain(&name));
     PyTypeError::new_err(format!("{expectation}, not {} ({class})", quote(found)))
 }
 
-/// An object's `repr`, cut short.
+/// An object's `repr` as one printable line, cut short.
 pub fn quote(object: &Bound<'_, PyAny>) -> String {
-    let mut text = object.repr().map_or_else(|_| "<unprintable>".into(), |text| text.to_string());
+    let mut text = object.repr().map_or_else(|_| "<unprintable>".into(), |text| plain(&text));
     if let Some((end, _)) = text.char_indices().nth(QUOTE_LIMIT) {
         text.replace_range(end.., "...");
     }

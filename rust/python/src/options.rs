@@ -3,20 +3,20 @@
 use std::time::Duration;
 
 use arcwise_core::base::Named;
-use arcwise_core::model::{ValueOrder, VarId, VarOrder};
+use arcwise_core::model::{ValueOrder, VarOrder};
 use arcwise_core::solve::{Algorithm, Classic, Local, Options, Params, SharedTrace};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
-use crate::errors::{model_error, quote, wrong_type};
-use crate::expr::symbols::{any_operand, encode};
+use crate::errors::{quote, wrong_type};
+use crate::expr::symbols::any_operand;
 use crate::expr::{Expr, Operand};
+use crate::hint::read_hint;
 use crate::model::require_narrow;
 use crate::orders::Order;
 use crate::read::{self, Scalar};
-use crate::solution::Solution;
 use crate::variables::Catalog;
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -206,31 +206,6 @@ fn branches<'py>(search: &Object<'py>) -> PyResult<Vec<Bound<'py, Branch>>> {
     }
 }
 
-/// A hint may be wrong, so values that a variable cannot take are passed over.
-fn hint(hint: &Object<'_>, catalog: &Catalog) -> PyResult<Vec<(VarId, i64)>> {
-    let nearest = hint.getattr_opt("_nearest_solution")?;
-    if let Ok(solution) = nearest.as_ref().unwrap_or(hint).cast::<Solution>() {
-        let Solution { catalog: source, assignment } = solution.get();
-        let shared = source.variables().filter(|(block, _)| catalog.has(block));
-        let pairs: Vec<_> = shared.map(|(_, var)| (var, assignment[var.index()])).collect();
-        if pairs.is_empty() && !assignment.is_empty() {
-            return Err(model_error("the hint is a solution of another model"));
-        }
-        return Ok(pairs);
-    }
-    let expectation = "hint must be a Solution or a {variable: value} dict";
-    let mut pairs = Vec::new();
-    for (key, value) in hint.cast::<PyDict>().map_err(|_| wrong_type(expectation, hint))?.copy()? {
-        let not_variable = || wrong_type("each key of a hint must be a variable", &key);
-        let expr = key.cast::<Expr>().map_err(|_| not_variable())?;
-        let (block, var) = expr.get().variable().ok_or_else(not_variable)?;
-        catalog.require(hint.py(), block, var)?;
-        let code = encode(expr, &value)?.filter(|&code| block.domain.contains(code));
-        pairs.extend(code.map(|code| (var, code)));
-    }
-    Ok(pairs)
-}
-
 /// Refuses what the algorithm has no use for.
 pub fn require_applicable(options: &Options, call: &str) -> PyResult<()> {
     match options.algorithm {
@@ -307,7 +282,7 @@ pub fn read_options<'py>(
             }
             "time_limit" => options.time_limit = seconds(&value)?,
             "seed" => options.seed = seed(&value)?,
-            "hint" => options.hint = hint(&value, catalog)?,
+            "hint" => options.hint = read_hint(&value, catalog)?,
             "search" => search = branches(&value)?,
             "params" => settings = Some(value),
             // The Python side owns the rest, and has refused unknown names.

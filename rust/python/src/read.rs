@@ -4,7 +4,8 @@ use pyo3::call::PyCallArgs;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyRange, PyString, PyTuple};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyRange, PyString, PyTuple, PyType};
 
 use crate::errors::{model_error, quote, wrong_type};
 use crate::expr::Expr;
@@ -119,6 +120,11 @@ pub fn is_labelled(object: &Bound<'_, PyAny>) -> PyResult<bool> {
     Ok(!is_common
         && object.hasattr(intern!(py, "iloc"))?
         && object.hasattr(intern!(py, "to_numpy"))?)
+}
+
+pub fn is_array(object: &Bound<'_, PyAny>) -> PyResult<bool> {
+    static ARRAY: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    object.get_type().is_subclass(ARRAY.import(object.py(), "arcwise._array", "Array")?)
 }
 
 /// The elements of an `Array`, or of an array of NumPy or pandas, or `None` for anything else.

@@ -13,6 +13,7 @@ use pyo3::{PyTraverseError, PyVisit};
 
 use crate::errors::model_error;
 use crate::expr::Operand;
+use crate::fork::Home;
 use crate::model::{Model, read_objectives};
 use crate::options::search_items;
 use crate::request::{Assumed, Members, Request};
@@ -66,6 +67,7 @@ struct Outcome {
 pub struct Search {
     /// `None` once the search is over.
     runner: Mutex<Option<Runner>>,
+    home: Home,
     outcome: Mutex<Outcome>,
     catalog: Arc<Catalog>,
     watch: Watch,
@@ -111,8 +113,9 @@ impl Search {
         let watch = Watch::default();
         let monitor = watch.monitor(watcher);
         let least = if call == "solutions" { VERY_LARGE } else { LARGE };
-        let leaves =
-            predicates.is_empty() && options.functions.is_empty() && reaches(&snapshot, least);
+        let is_native = predicates.is_empty() && options.functions.is_empty();
+        let leaves = is_native && reaches(&snapshot, least);
+        let home = Home::new(leaves, is_native && options.threads > 1);
         let goal = if call == "pareto" {
             let minimised =
                 items.into_iter().map(|expr| Objective { sense: Sense::Minimize, expr });
@@ -128,6 +131,7 @@ impl Search {
         let runner = Runner::new(snapshot, goal, options, monitor, leaves);
         Ok(Self {
             runner: Mutex::new(Some(runner)),
+            home,
             outcome: Mutex::default(),
             catalog: state.catalog.clone(),
             watch,
@@ -168,7 +172,9 @@ impl Search {
 
     /// Frees the solver. What it found stays.
     fn close(&self, py: Python<'_>) -> PyResult<()> {
-        self.runner()?.take().into_iter().for_each(|runner| runner.close(py));
+        if !self.home.is_elsewhere() {
+            self.runner()?.take().into_iter().for_each(|runner| runner.close(py));
+        }
         Ok(())
     }
 
@@ -200,6 +206,14 @@ impl Search {
     }
 }
 
+impl Drop for Search {
+    fn drop(&mut self) {
+        if self.home.is_elsewhere() {
+            std::mem::forget(std::mem::take(&mut self.runner));
+        }
+    }
+}
+
 impl Search {
     fn outcome(&self) -> MutexGuard<'_, Outcome> {
         self.outcome.lock().unwrap_or_else(PoisonError::into_inner)
@@ -219,6 +233,7 @@ impl Search {
     fn advance(&self, py: Python<'_>, work: Work) -> PyResult<(bool, Vec<i64>)> {
         let mut slot = self.runner()?;
         let Some(runner) = slot.as_mut() else { return Ok((false, Vec::new())) };
+        self.home.require()?;
         let Standing { step, progress, score, bounds, mut values, total, nearest } =
             py.detach(|| runner.run(work));
         let goes_on = matches!(step, Ok(Step::Solution));

@@ -50,11 +50,12 @@ impl Solution {
     fn to_dict<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let values = PyDict::new(py);
         for (block, var) in self.catalog.variables() {
-            let name = block.name_of(py, var);
+            let name = block.name_of(py, var)?;
             values.set_item(&name, block.kind.decode(py, self.assignment[var.index()])?)?;
             if values.len() <= var.index() {
                 return Err(model_error(format!(
-                    "several variables are named '{name}'; read them as solution[variable]"
+                    "several variables are named '{}'; read them as solution[variable]",
+                    block.label_of(py, var)
                 )));
             }
         }
@@ -65,7 +66,7 @@ impl Solution {
         let mut parts = Vec::new();
         for (block, var) in self.catalog.variables().take(SHOWN_VARIABLES) {
             let value = block.kind.decode(py, self.assignment[var.index()])?;
-            parts.push(format!("{}={}", block.name_of(py, var), quote(&value)));
+            parts.push(format!("{}={}", block.label_of(py, var), quote(&value)));
         }
         if self.assignment.len() > SHOWN_VARIABLES {
             parts.push(format!("... {} more", self.assignment.len() - SHOWN_VARIABLES));

@@ -8,13 +8,14 @@ use std::time::SystemTime;
 
 use arcwise_core::model::{IntSet, VarId};
 use arcwise_formats::cell_name;
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyTuple, PyWeakrefReference};
+use pyo3::{IntoPyObjectExt, intern};
 
 use crate::errors::model_error;
 use crate::expr::Kind;
 use crate::expr::symbols::KnownSymbols;
+use crate::text::{extended, plain, str_of};
 
 /// About 10 GB of variables: more is surely a mistake in a shape.
 pub const MAX_VARIABLES: usize = 1 << 25;
@@ -88,23 +89,34 @@ impl Layout {
 }
 
 impl Block {
-    pub fn name_of(&self, py: Python<'_>, var: VarId) -> String {
+    /// A variable's name, with the user's text unchanged.
+    pub fn name_of<'py>(&self, py: Python<'py>, var: VarId) -> PyResult<Bound<'py, PyString>> {
         let offset = (var.0 - self.vars.start) as usize;
-        let Some(name) = &self.name else {
-            return format!("v{}", self.unnamed_before + offset);
+        let Some(name) = self.name.as_ref().map(|name| name.bind(py)) else {
+            return Ok(PyString::new(py, &format!("v{}", self.unnamed_before + offset)));
         };
         let key = match &self.layout {
-            Layout::Single => return name.to_string(),
-            Layout::Grid(shape) => return cell_name(&name.to_string(), shape, offset),
+            Layout::Single => return Ok(str_of(name)),
+            Layout::Grid(shape) => return extended(name, &cell_name("", shape, offset)),
             Layout::Keyed { keys, .. } => keys.bind(py).get_item(offset),
         };
         // Only while a pickle is being read can a key be missing.
-        let Ok(key) = key else { return format!("{name}[?]") };
-        let parts: Vec<String> = match key.cast::<PyTuple>() {
-            Ok(key) => key.iter().map(|part| part.to_string()).collect(),
-            Err(_) => vec![key.to_string()],
+        let Ok(key) = key else { return extended(name, "[?]") };
+        let key = match key.cast::<PyTuple>() {
+            Ok(key) => {
+                let parts = Vec::from_iter(key.iter().map(|part| str_of(&part)));
+                intern!(py, ",").call_method1(intern!(py, "join"), (parts,))?
+            }
+            Err(_) => str_of(&key).into_any(),
         };
-        format!("{name}[{}]", parts.join(","))
+        Ok(intern!(py, "{}[{}]")
+            .call_method1(intern!(py, "format"), (str_of(name), key))?
+            .cast_into()?)
+    }
+
+    /// The same, fit to print.
+    pub fn label_of(&self, py: Python<'_>, var: VarId) -> String {
+        self.name_of(py, var).map_or_else(|_| "?".into(), |name| plain(&name))
     }
 }
 
@@ -126,7 +138,7 @@ impl Catalog {
         Err(model_error(format!(
             "the variable {} belongs to another model, or was made after this one was copied \
              or solved",
-            block.name_of(py, var)
+            block.label_of(py, var)
         )))
     }
 

@@ -6,6 +6,7 @@ use arcwise_core::model::{Node, Operator, Relation};
 use pyo3::basic::CompareOp;
 use pyo3::exceptions::{PyAttributeError, PyTypeError};
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::symbols::{Strangers, code_for, codes_for, symbol_constant, unify};
@@ -142,11 +143,11 @@ impl Expr {
 
     /// A variable's name.
     #[getter]
-    fn name(slf: &Bound<'_, Self>) -> PyResult<String> {
+    fn name<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyString>> {
         let (block, var) = slf.get().variable().ok_or_else(|| {
             PyAttributeError::new_err(format!("{} is not a variable, so has no name", quote(slf)))
         })?;
-        Ok(block.name_of(slf.py(), var))
+        block.name_of(slf.py(), var)
     }
 
     /// The constraint that `other` holds whenever this does.

@@ -100,7 +100,10 @@ impl KnownSymbols {
 
 /// Refuses what cannot be a symbol, and what is hashable but surely not meant as one.
 pub fn require_symbol(value: &Bound<'_, PyAny>) -> PyResult<()> {
-    let is_expr = |part: &Bound<'_, PyAny>| part.is_exact_instance_of::<Expr>();
+    let is_expr = |part: &Bound<'_, PyAny>| {
+        part.is_exact_instance_of::<Expr>()
+            || (!part.is_exact_instance_of::<PyString>() && read::is_array(part).unwrap_or(false))
+    };
     let holds_expr = value.cast::<PyTuple>().is_ok_and(|parts| parts.iter().any(|p| is_expr(&p)));
     if is_expr(value) || holds_expr || value.is_instance_of::<PyIterator>() || value.hash().is_err()
     {

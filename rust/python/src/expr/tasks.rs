@@ -9,6 +9,7 @@ use super::globals::{build, require_as_many};
 use super::{Expr, Form, Kind, Operand, print, sums};
 use crate::errors::{model_error, quote, wrong_type};
 use crate::read;
+use crate::text::plain;
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -62,8 +63,8 @@ impl Task {
     }
 
     /// The constraint that this ends at least `gap` before `other` starts, or either is absent.
-    #[pyo3(signature = (other, *, gap=Gap(Operand::Constant(0))))]
-    #[pyo3(text_signature = "($self, other, *, gap=0)")]
+    #[pyo3(signature = (other, gap=Gap(Operand::Constant(0))))]
+    #[pyo3(text_signature = "($self, other, gap=0)")]
     fn before(&self, other: &Object<'_>, gap: Gap) -> PyResult<Py<Expr>> {
         let py = other.py();
         let other = other.cast::<Self>().map_err(|_| wrong_type("before needs a task", other))?;
@@ -148,7 +149,7 @@ impl<'py> Tasks<'py> {
 
     fn listing(&self) -> String {
         print::listing(self.0.iter().map(|task| match &task.get().name {
-            Some(name) => name.to_string(),
+            Some(name) => plain(name.bind(task.py())),
             None => quote(task),
         }))
     }

@@ -11,6 +11,7 @@ use crate::domain::Domain;
 use crate::errors::{model_error, wrong_type};
 use crate::expr::{Expr, calls_python};
 use crate::solution::Solution;
+use crate::text::plain;
 use crate::variables::Layout;
 use crate::watch::{Watch, run_detached};
 
@@ -116,12 +117,12 @@ pub fn first_values<'py>(
     let mut groups = Vec::new();
     for block in solution.catalog.blocks.iter().take_while(|block| block.vars.start < most) {
         let cell = |var: VarId| {
-            Ok((block.name_of(py, var), block.kind.decode(py, solution.assignment[var.index()])?))
+            Ok((block.label_of(py, var), block.kind.decode(py, solution.assignment[var.index()])?))
         };
         let shown = (block.vars.start..block.vars.end.min(most)).map(VarId);
         let shape =
             if let Layout::Grid(shape) = &block.layout { Some(shape.to_vec()) } else { None };
-        let name = block.name.as_ref().map(|name| name.to_string());
+        let name = block.name.as_ref().map(|name| plain(name.bind(py)));
         groups.push((name, shape, shown.map(cell).collect::<PyResult<_>>()?));
     }
     Ok((groups, solution.assignment.len()))

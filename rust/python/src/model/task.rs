@@ -11,6 +11,7 @@ use crate::expr::functions::implication;
 use crate::expr::tasks::Task;
 use crate::expr::{Expr, Kind, Operand, sums};
 use crate::read::{self, Scalar};
+use crate::text::extended;
 use crate::variables::Layout;
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -83,8 +84,9 @@ impl Request {
         let mut make = |part, role| match part {
             Part::Given(operand) => model.require_own(py, &operand).and(Ok(operand)),
             Part::New(domain) => {
-                let name = name.as_ref().map(|name| PyString::new(py, &format!("{name}.{role}")));
-                let made = model.new_block(py, domain, name.map(Bound::unbind), Layout::Single)?;
+                let name = name.as_ref().map(|name| extended(name.bind(py), &format!(".{role}")));
+                let name = name.transpose()?.map(Bound::unbind);
+                let made = model.new_block(py, domain, name, Layout::Single)?;
                 Ok(Operand::Expr(made[0].clone_ref(py)))
             }
         };

@@ -18,6 +18,7 @@ use crate::expr::{Expr, Form, Kind, Operand, globals};
 use crate::model::require_narrow;
 use crate::read::{self, Scalar};
 use crate::shutdown;
+use crate::text::{plain, str_of};
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -68,7 +69,7 @@ fn read_item(item: &Object<'_>) -> PyResult<(Operand, Kind)> {
 
 fn name_of(function: &Object<'_>) -> PyResult<String> {
     let name = function.getattr_opt(pyo3::intern!(function.py(), "__name__"))?;
-    Ok(name.map_or_else(|| quote(function), |name| name.to_string()))
+    Ok(name.map_or_else(|| quote(function), |name| plain(&str_of(&name))))
 }
 
 fn ask<'py>(function: &Object<'py>, values: &[Object<'py>]) -> PyResult<bool> {

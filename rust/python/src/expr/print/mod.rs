@@ -166,7 +166,9 @@ impl<'a> Layout<'a, '_> {
 
     fn node(&mut self, node: &'a Node<Operand>, form: &Form) -> Binding {
         match (form, node) {
-            (Form::Variable(block), Node::Variable(var)) => self.text(block.name_of(self.py, *var)),
+            (Form::Variable(block), Node::Variable(var)) => {
+                self.text(block.label_of(self.py, *var))
+            }
             (Form::Symbol(symbol), _) => self.text(quote(symbol.bind(self.py))),
             (_, Node::Global(global, operands)) => self.global(global, operands, form),
             (Form::Quoting(_), Node::Table { items, .. }) => self.predicate(items, form).text(")"),

@@ -1,0 +1,60 @@
+"""The forms that a hint takes."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import arcwise as aw
+
+
+@pytest.mark.parametrize("key", [lambda row: row, tuple, lambda row: row.flat])
+@pytest.mark.parametrize("values", [list, tuple, np.array, aw.Array, iter])
+def test_a_row_as_a_key(model, key, values):
+    row, other = model.int_vars(3, 0, 9), model.int_var(0, 9)
+    assert model.solve(hint={key(row): values([1, 4, 6]), other: 5})[row, other] == ([1, 4, 6], 5)
+
+
+def test_a_grid_is_hinted_by_its_cells_or_its_rows(model):
+    grid, rows = model.int_vars((2, 2), 0, 9), [[1, 2], [3, 4]]
+    for hint in (
+        {grid.flat: rows},
+        {grid.flat: np.array(rows)},
+        {grid[0]: [1, 2], grid[1]: [3, 4]},
+    ):
+        assert model.solve(hint=hint)[grid] == rows
+    with pytest.raises(TypeError, match=r"use array\.flat"):
+        model.solve(hint={grid: rows})
+
+
+def test_symbols_constants_and_wrong_values(model):
+    cells = model.vars(3, ["off", (0, 1), (1, 0)])
+    assert model.solve(hint={cells: [(1, 0), "off", (0, 1)]})[cells] == [(1, 0), "off", (0, 1)]
+    x, y = model.int_vars(2, 0, 9)
+    assert model.solve(hint={aw.Array([x, 7, y]): [4, 7, 99]})[x] == 4
+
+
+def test_such_a_hint_pickles_with_its_model(model):
+    row = model.int_vars(3, 0, 9, name="row")
+    twin, hint = pickle.loads(pickle.dumps((model, {row: [1, 4, 6]})))
+    assert twin.solve(hint=hint)[twin["row"]] == [1, 4, 6]
+
+
+def test_misuse(model):
+    row = model.int_vars(3, 0, 9)
+    with pytest.raises(aw.ModelError, match="gives 2 values for the 3 items"):
+        model.solve(hint={row: [1, 4]})
+    for values in (5, "146"):
+        with pytest.raises(TypeError, match="the hint for an array needs"):
+            model.solve(hint={row: values})
+    with pytest.raises(TypeError, match="must be a variable"):
+        model.solve(hint={row + 1: [1, 4, 6]})
+    with pytest.raises(aw.ModelError, match="another model"):
+        aw.Model().solve(hint={row: [1, 4, 6]})
+
+
+def test_a_row_is_still_no_symbol(model):
+    row = model.int_vars(3, 0, 9)
+    for value in (row, (1, row)):
+        with pytest.raises(TypeError, match="a hashable constant"):
+            model.var(["a", value])
