@@ -13,6 +13,7 @@ from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.globalconstraints import GlobalConstraint
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.solvers.solver_interface import ExitStatus
+from cpmpy.tools import explain, tune_solver
 from cpmpy.tools.explain import marco, mcs, mus, optimal_mus, quickxplain
 
 import arcwise as aw
@@ -67,6 +68,7 @@ def test_imports():
     )
     assert outcome.stdout.strip() == "set()"
     assert 'pip install "arcwise[cpmpy]"' in outcome.stderr
+    assert "pip install cpmpy. Arcwise is not on PyPI" in outcome.stderr
 
 
 def test_solving_a_model():
@@ -330,3 +332,30 @@ def test_misuse_is_named_and_changes_nothing(misuse, error, message):
     with pytest.raises(error, match=message):
         misuse(solver)
     assert solver.solveAll() == 6
+
+
+@pytest.mark.parametrize("tuner", [tune_solver.ParameterTuner, tune_solver.GridSearchTuner])
+def test_tuners(tuner):
+    marks = cp.intvar(0, 9, shape=4)
+    model = cp.Model(cp.AllDifferent(marks), maximize=cp.sum(marks))
+    best = tuner("arcwise", model).tune(verbose=0)
+    assert all(value in CPM_arcwise.tunable_params()[name] for name, value in best.items())
+    assert model.solve(solver="arcwise", **best) and model.objective_value() == 30
+
+
+def test_each_tunable_setting_solves():
+    marks, choices = cp.intvar(0, 9, shape=4), CPM_arcwise.tunable_params()
+    solver = CPM_arcwise(cp.Model(cp.AllDifferent(marks), maximize=cp.sum(marks)))
+    for values in itertools.product(*choices.values()):
+        assert solver.solve(**dict(zip(choices, values, strict=True)))
+        assert solver.objective_value() == 30
+
+
+def test_the_other_tools_that_the_manual_lists():
+    soft = [x > 1, x < 1, y > 1]
+    hitting = {"solver": "arcwise", "hs_solver": "arcwise"}
+    for tool in (explain.smus, explain.ocus):
+        assert names(tool(soft, **hitting)) == names(soft[:2])
+    assert len(explain.mss(soft, solver="arcwise")) == 2
+    with pytest.raises(NotSupportedError):
+        explain.mus_native(soft, solver="arcwise")

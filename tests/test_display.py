@@ -42,6 +42,7 @@ def test_missing_matplotlib_names_the_extra():
     code = "import sys; sys.modules['matplotlib'] = None; import arcwise.plot"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "arcwise[plot]" in run.stderr.splitlines()[-1]
+    assert "pip install matplotlib. Arcwise is not on PyPI" in run.stderr
 
 
 def test_constraint_graph(model, ax):

@@ -4,7 +4,8 @@ try:
     import matplotlib  # noqa: F401
 except ImportError as error:
     raise ImportError(
-        'arcwise.plot needs matplotlib; install the plot extra: pip install "arcwise[plot]"',
+        "arcwise.plot needs matplotlib: pip install matplotlib. Arcwise is not on PyPI, so "
+        'pip install "arcwise[plot]" works only where Arcwise is installed already',
         name="matplotlib",
     ) from error
 

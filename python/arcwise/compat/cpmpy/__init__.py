@@ -1,10 +1,11 @@
-"""Arcwise as a CPMpy solver. After `register()`, `solver="arcwise"` works throughout CPMpy."""
+"""Arcwise as a CPMpy solver. After `register()`, `solver="arcwise"` selects it."""
 
 try:
     import cpmpy  # noqa: F401
 except ImportError as error:
     raise ImportError(
-        'arcwise.compat.cpmpy needs CPMpy; install the cpmpy extra: pip install "arcwise[cpmpy]"',
+        "arcwise.compat.cpmpy needs CPMpy: pip install cpmpy. Arcwise is not on PyPI, so "
+        'pip install "arcwise[cpmpy]" works only where Arcwise is installed already',
         name="cpmpy",
     ) from error
 

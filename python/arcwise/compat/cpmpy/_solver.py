@@ -14,6 +14,7 @@ from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverSt
 
 import arcwise as aw
 from arcwise import Expr
+from arcwise._text import plain
 
 from ._cores import Refutation
 from ._enumeration import Enumeration
@@ -52,6 +53,21 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         """Arcwise's version."""
         return aw.__version__
 
+    @classmethod
+    def tunable_params(cls) -> dict[str, list[str | None]]:
+        """The options that CPMpy's tuners try. `None` leaves the choice to the algorithm."""
+        # A tuner keeps them in one NumPy array, which would turn any number into a string.
+        return {
+            "algorithm": ["auto", "learn", "mac"],
+            "var_order": [None, "dom/wdeg", "activity", "input"],
+            "value_order": [None, "min", "max", "split"],
+        }
+
+    @classmethod
+    def default_params(cls) -> dict[str, str | None]:
+        """The defaults of those options."""
+        return {name: values[0] for name, values in cls.tunable_params().items()}
+
     def __init__(self, cpm_model: Any = None, subsolver: str | None = None) -> None:
         if subsolver is not None:
             raise ValueError(
@@ -78,7 +94,7 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         if isinstance(cpm_var, _NumVarImpl):
             return self._variables.native(cpm_var)
         if isinstance(cpm_var, Expression) and not is_int(cpm_var):
-            raise TypeError(f"expected a variable or a constant, not {cpm_var}")
+            raise TypeError(f"expected a variable or a constant, not {plain(cpm_var)}")
         return integer(cpm_var)
 
     def add(self, cpm_expr: Any) -> CPM_arcwise:
