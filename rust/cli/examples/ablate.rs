@@ -1,13 +1,13 @@
 //! Solves a file with some of `auto`'s techniques switched off, to measure what they are worth.
 //!
 //! `cargo run --release --example ablate -- FILE SECONDS THREADS SEED [TECHNIQUE...]` prints one line of
-//! JSON. The techniques are those of `arcwise_core::Technique`.
+//! JSON, and the log on standard error. The techniques are those of `arcwise_core::base::Technique`.
 
 use std::error::Error;
 use std::time::{Duration, Instant};
 
-use arcwise_core::base::{Budget, Technique, Techniques};
-use arcwise_core::solve::{Goal, Options, Solver, Step};
+use arcwise_core::base::{Budget, Techniques};
+use arcwise_core::solve::{Goal, Log, Options, Solver, Step};
 use arcwise_formats::Source;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -15,17 +15,19 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [path, seconds, threads, seed, names @ ..] = &arguments[..] else {
         return Err("usage: ablate FILE SECONDS THREADS SEED [TECHNIQUE...]".into());
     };
-    let mut techniques = Techniques::default();
+    let (mut techniques, all) = (Techniques::default(), || Techniques::default().iter());
     for name in names {
-        let technique = Technique::ALL.into_iter().find(|it| format!("{it:?}") == *name);
-        let unknown = || format!("{name} is not among {:?}", Technique::ALL);
+        let technique = all().find(|it| format!("{it:?}") == *name);
+        let unknown = || format!("{name} is not among {:?}", all().collect::<Vec<_>>());
         techniques = techniques.without(technique.ok_or_else(unknown)?);
     }
     let budget = &mut Budget::default();
     let source = Source::open(path.as_ref(), None, budget).map_err(|error| error.to_string())?;
     let instance = source.read(budget).map_err(|error| error.to_string())?;
+    let log = Log::default();
     let options = Options {
         techniques,
+        log: Some(log.clone()),
         threads: threads.parse()?,
         time_limit: Some(Duration::try_from_secs_f64(seconds.parse()?)?),
         annotation: instance.search.clone(),
@@ -35,9 +37,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let mut solver = Solver::new(instance.model.clone(), Goal::Solve, options, None);
     let mut step = solver.step()?;
-    while step == Step::Solution && instance.model.objective().is_some() {
+    while step == Step::Solution && instance.model.is_optimised() {
         step = solver.step()?;
     }
+    log.close();
+    log.take_lines().iter().for_each(|line| eprintln!("{line}"));
     let progress = solver.progress();
     let status = match (step, progress.objective) {
         (Step::Solution, _) => "sat",

@@ -4,8 +4,10 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use arcwise_core::base::{Budget, Monitor};
-use arcwise_core::solve::{Algorithm, Explainer, Goal, Member, Options, SolveError, Solver, Step};
+use arcwise_core::base::Budget;
+use arcwise_core::solve::{
+    Algorithm, Explainer, Goal, Member, Monitor, Options, SolveError, Solver, Step,
+};
 use arcwise_formats::{FileError, Instance, Source};
 
 use crate::answer::Answer;

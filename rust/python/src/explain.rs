@@ -2,8 +2,7 @@
 
 use std::sync::Mutex;
 
-use arcwise_core::base::Progress;
-use arcwise_core::solve::{Explainer, Member, Step};
+use arcwise_core::solve::{Explainer, Member, Progress, Step};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use arcwise_core::base::{Monitor, Progress};
 use arcwise_core::model::Model;
-use arcwise_core::solve::{Algorithm, Goal, Nearest, Options, Score, Solver, Step};
+use arcwise_core::solve::{
+    Algorithm, Goal, Monitor, Nearest, Options, Progress, Score, Solver, Step,
+};
 use pyo3::{PyResult, Python};
 
 use crate::errors::solve_error;

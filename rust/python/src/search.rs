@@ -3,9 +3,10 @@
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
-use arcwise_core::base::Progress;
 use arcwise_core::model::{Objective, Relation, Sense};
-use arcwise_core::solve::{Algorithm, Fate, Goal, Nearest, Score, SharedTrace, Step, TraceNode};
+use arcwise_core::solve::{
+    Algorithm, Fate, Goal, Nearest, Progress, Score, SharedTrace, Step, TraceNode,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyInt};

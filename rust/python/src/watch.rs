@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use arcwise_core::base::{Budget, Monitor, Progress, Stats};
-use arcwise_core::solve::SolveError;
+use arcwise_core::base::{Budget, Stats};
+use arcwise_core::solve::{Limits, Monitor, Progress, SolveError};
 use pyo3::prelude::*;
 
 use crate::errors::solve_error;
@@ -31,7 +31,7 @@ impl Watch {
     /// `watcher` gets the counters, the objective and the bound, and returns whether to stop.
     pub fn monitor(&self, watcher: Option<Py<PyAny>>) -> Monitor {
         let raised = self.raised.clone();
-        Box::new(move |&Progress { stats, objective, bound }| {
+        Box::new(move |&Progress { stats, objective, bound, .. }| {
             let should_stop = |py: Python<'_>| {
                 py.check_signals()?;
                 watcher.as_ref().map_or(Ok(false), |watcher| {
@@ -100,7 +100,9 @@ pub fn on_budget<T: Send + 'static>(
     leaves: bool,
     work: impl FnOnce(&mut Budget) -> T + Send + 'static,
 ) -> PyResult<T> {
-    interruptibly(py, leaves, |monitor| work(&mut Budget::new(None, Some(monitor))))
+    interruptibly(py, leaves, |monitor| {
+        work(&mut Limits { monitor: Some(monitor), ..Limits::default() }.budget())
+    })
 }
 
 pub fn stopped_unasked() -> PyErr {

@@ -9,8 +9,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{ops::ControlFlow, process, thread};
 
-use arcwise_core::base::{MONITOR_PERIOD, Monitor, Progress};
+use arcwise_core::base::MONITOR_PERIOD;
 use arcwise_core::model::{Model, Node};
+use arcwise_core::solve::{Monitor, Progress};
 use pyo3::Python;
 
 /// The size at which a solve takes much longer than starting a thread.

@@ -8,8 +8,8 @@ mod text;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use arcwise_core::base::{Progress, Stats};
-use arcwise_core::solve::{Member, Score};
+use arcwise_core::base::Stats;
+use arcwise_core::solve::{Member, Progress, Score};
 use arcwise_formats::{Convention, Ending, Format, Instance};
 
 use crate::explain::Conflict;

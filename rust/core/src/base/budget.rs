@@ -1,13 +1,19 @@
 //! Statistics, the deterministic work counter, and the polling that makes limits prompt.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
+
+use super::{Technique, Techniques};
 
 /// Work between two looks at the clock: some tens of microseconds.
 const WORK_PER_POLL: u64 = 1 << 13;
-/// A monitor may be slow, as when it must take Python's lock.
+/// A watcher may be slow, as when it must take Python's lock.
 pub const MONITOR_PERIOD: Duration = Duration::from_millis(20);
 const THREAD_MONITOR_PERIOD: Duration = Duration::from_millis(1);
+/// Threads claim nodes this many at a time while plenty are left, and then one by one.
+const NODES_PER_CLAIM: u64 = 1 << 10;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stats {
@@ -55,81 +61,105 @@ impl Stats {
     }
 }
 
-/// The state of a running solve.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Progress {
-    pub stats: Stats,
-    /// The best solution's objective.
-    pub objective: Option<i64>,
-    /// No solution has a better objective than this.
-    pub bound: Option<i64>,
-}
-
 /// Called when work starts and about 50 times a second after, in every phase.
 /// `Break` stops the work as a limit does.
-pub type Monitor = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
+pub type Watcher = Box<dyn FnMut(&Stats) -> ControlFlow<()> + Send>;
 
 /// A limit was reached. The engine that reports it cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stopped;
 
 pub struct Budget {
-    pub progress: Progress,
-    /// A limit on [`Budget::work`].
+    pub stats: Stats,
+    /// The techniques that have had an effect.
+    pub fired: Techniques,
+    /// A limit on [`Budget::work`]. Raising it lets the work go on.
     pub most_work: u64,
+    pub most_nodes: u64,
+    /// The nodes that the limit leaves to all threads together, if there are several.
+    spare_nodes: Option<Arc<AtomicU64>>,
     work: u64,
     next_poll: u64,
     deadline: Option<Instant>,
-    monitor: Option<Monitor>,
+    watcher: Option<Watcher>,
     next_report: Instant,
     report_period: Duration,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self::new(None, None)
+        Self::until(None, None)
     }
 }
 
 impl Budget {
-    pub fn new(time_limit: Option<Duration>, monitor: Option<Monitor>) -> Self {
-        let now = Instant::now();
-        let deadline = time_limit.and_then(|limit| now.checked_add(limit));
-        let progress = Progress::default();
+    pub fn new(time_limit: Option<Duration>, watcher: Option<Watcher>) -> Self {
+        Self::until(time_limit.and_then(|limit| Instant::now().checked_add(limit)), watcher)
+    }
+
+    pub fn until(deadline: Option<Instant>, watcher: Option<Watcher>) -> Self {
         Self {
-            progress,
+            stats: Stats::default(),
+            fired: Techniques::NONE,
             most_work: u64::MAX,
+            most_nodes: u64::MAX,
+            spare_nodes: None,
             work: 0,
             next_poll: 0,
             deadline,
-            monitor,
-            next_report: now,
+            watcher,
+            next_report: Instant::now(),
             report_period: MONITOR_PERIOD,
         }
     }
 
-    /// A budget with the same deadline and objective, whose monitor is quick and called often.
-    pub fn for_thread(&self, monitor: Monitor) -> Self {
+    /// A budget with the same deadline, whose watcher is quick and called often.
+    pub fn for_thread(&self, spare_nodes: Arc<AtomicU64>, watcher: Watcher) -> Self {
         Self {
-            progress: Progress { objective: self.progress.objective, ..Progress::default() },
-            deadline: self.deadline,
+            most_nodes: 0,
+            spare_nodes: Some(spare_nodes),
             report_period: THREAD_MONITOR_PERIOD,
-            ..Self::new(None, Some(monitor))
+            ..Self::until(self.deadline, Some(watcher))
         }
     }
 
-    /// A budget for other work on this thread, which has the monitor until [`Budget::take_back`].
-    pub fn lend(&mut self) -> Self {
-        Self { monitor: self.monitor.take(), most_work: u64::MAX, work: 0, next_poll: 0, ..*self }
+    pub fn fire(&mut self, technique: Technique) {
+        self.fired = self.fired.with(technique);
     }
 
-    pub fn take_back(&mut self, lent: Self) {
-        (self.monitor, self.deadline) = (lent.monitor, lent.deadline);
-        (self.next_report, self.next_poll) = (lent.next_report, 0);
+    #[inline]
+    pub fn count_node(&mut self) -> Result<(), Stopped> {
+        if self.stats.nodes >= self.most_nodes {
+            self.claim_nodes()?;
+        }
+        self.stats.nodes += 1;
+        Ok(())
     }
 
-    pub fn into_limits(self) -> (Option<Instant>, Option<Monitor>) {
-        (self.deadline, self.monitor)
+    #[cold]
+    fn claim_nodes(&mut self) -> Result<(), Stopped> {
+        let portion = |left: u64| (left / NODES_PER_CLAIM).clamp(1, NODES_PER_CLAIM);
+        let claim = |left: u64| left.checked_sub(portion(left));
+        let spare = self.spare_nodes.as_ref().ok_or(Stopped)?;
+        let left = spare.fetch_update(Ordering::Relaxed, Ordering::Relaxed, claim);
+        self.most_nodes += portion(left.map_err(|_| Stopped)?);
+        Ok(())
+    }
+
+    /// Does work that may be given up past this much. `None` if it was.
+    pub fn within<T>(
+        &mut self,
+        most: u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Stopped>,
+    ) -> Result<Option<T>, Stopped> {
+        let own = self.work.saturating_add(most).min(self.most_work);
+        let outer = std::mem::replace(&mut self.most_work, own);
+        let outcome = work(self);
+        self.most_work = outer;
+        match outcome {
+            Err(Stopped) if self.work > own => self.poll().map(|()| None),
+            outcome => outcome.map(Some),
+        }
     }
 
     /// Work done so far, in units of roughly one term or watcher visited. It is the same on
@@ -163,8 +193,8 @@ impl Budget {
         if self.work > self.most_work || self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Stopped);
         }
-        if let Some(monitor) = self.monitor.as_mut().filter(|_| now >= self.next_report) {
-            if monitor(&self.progress).is_break() {
+        if let Some(watcher) = self.watcher.as_mut().filter(|_| now >= self.next_report) {
+            if watcher(&self.stats).is_break() {
                 self.deadline = Some(now);
                 return Err(Stopped);
             }

@@ -5,12 +5,14 @@ mod budget;
 mod compile_error;
 mod grouped;
 mod index_set;
+mod lock;
 mod named;
 mod technique;
 
-pub use budget::{Budget, MONITOR_PERIOD, Monitor, Progress, Stats, Stopped};
+pub use budget::{Budget, MONITOR_PERIOD, Stats, Stopped, Watcher};
 pub use compile_error::CompileError;
 pub use grouped::Grouped;
 pub use index_set::IndexSet;
+pub use lock::lock;
 pub use named::Named;
 pub use technique::{Technique, Techniques};

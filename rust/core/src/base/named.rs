@@ -7,4 +7,11 @@ pub trait Named: Copy + 'static {
     fn from_name(name: &str) -> Option<Self> {
         Self::NAMES.iter().find(|(known, _)| *known == name).map(|&(_, choice)| choice)
     }
+
+    fn name(self) -> &'static str
+    where
+        Self: PartialEq,
+    {
+        Self::NAMES.iter().find(|(_, known)| *known == self).map_or("?", |&(name, _)| name)
+    }
 }

@@ -1,73 +1,83 @@
 //! The parts of `auto`, which tests and benchmarks can switch off one by one.
 
+use super::Named;
+
+/// `docs/search.md` says what each does. Those from `Compilation` on are workers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Technique {
-    // `docs/search.md` says what each does.
     Aliases,
     Definitions,
     SharedExpressions,
     Cliques,
     Symmetry,
-    Relaxation,
     Components,
     Cuts,
     CostNetwork,
     Prices,
-    Counting,
+    LastConflict,
+    Adaptation,
+    NogoodSharing,
+    Compilation,
     Learning,
     AnnotatedLearning,
     WeightedDegree,
     FailureRate,
     StatedOrder,
     Greedy,
-    LastConflict,
     Shaving,
-    Neighbourhoods,
-    Bisection,
+    ObjectiveProbing,
     Cores,
-    Adaptation,
-    NogoodSharing,
-    LocalSearch,
+    Relaxation,
+    LpFeasibility,
+    Neighbourhoods,
+    SubModels,
+    FirstSolution,
+    Annealing,
+    Weighting,
+}
+
+impl Named for Technique {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("aliases", Self::Aliases),
+        ("definitions", Self::Definitions),
+        ("shared expressions", Self::SharedExpressions),
+        ("cliques", Self::Cliques),
+        ("symmetry", Self::Symmetry),
+        ("components", Self::Components),
+        ("cuts", Self::Cuts),
+        ("cost network", Self::CostNetwork),
+        ("prices", Self::Prices),
+        ("last conflict", Self::LastConflict),
+        ("adaptation", Self::Adaptation),
+        ("nogood sharing", Self::NogoodSharing),
+        ("compilation", Self::Compilation),
+        ("learning", Self::Learning),
+        ("annotated learning", Self::AnnotatedLearning),
+        ("weighted degree", Self::WeightedDegree),
+        ("failure rate", Self::FailureRate),
+        ("stated order", Self::StatedOrder),
+        ("greedy", Self::Greedy),
+        ("shaving", Self::Shaving),
+        ("objective probing", Self::ObjectiveProbing),
+        ("cores", Self::Cores),
+        ("relaxation", Self::Relaxation),
+        ("LP feasibility", Self::LpFeasibility),
+        ("neighbourhoods", Self::Neighbourhoods),
+        ("sub-models", Self::SubModels),
+        ("first solution", Self::FirstSolution),
+        ("annealing", Self::Annealing),
+        ("weighting", Self::Weighting),
+    ];
 }
 
 /// A set of techniques; by default, all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Techniques {
-    missing: u32,
-}
-
-impl Technique {
-    pub const ALL: [Self; 25] = [
-        Self::Aliases,
-        Self::Definitions,
-        Self::SharedExpressions,
-        Self::Cliques,
-        Self::Symmetry,
-        Self::Relaxation,
-        Self::Components,
-        Self::Cuts,
-        Self::CostNetwork,
-        Self::Prices,
-        Self::Counting,
-        Self::Learning,
-        Self::AnnotatedLearning,
-        Self::WeightedDegree,
-        Self::FailureRate,
-        Self::StatedOrder,
-        Self::Greedy,
-        Self::LastConflict,
-        Self::Shaving,
-        Self::Neighbourhoods,
-        Self::Bisection,
-        Self::Cores,
-        Self::Adaptation,
-        Self::NogoodSharing,
-        Self::LocalSearch,
-    ];
+    missing: u64,
 }
 
 impl Techniques {
-    pub const NONE: Self = Self { missing: u32::MAX };
+    pub const NONE: Self = Self { missing: u64::MAX };
 
     pub fn has(self, technique: Technique) -> bool {
         self.missing >> technique as u32 & 1 == 0
@@ -79,5 +89,19 @@ impl Techniques {
 
     pub fn without(self, technique: Technique) -> Self {
         Self { missing: self.missing | 1 << technique as u32 }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { missing: self.missing & other.missing }
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Technique> {
+        Technique::NAMES.iter().map(|it| it.1).filter(move |&it| self.has(it))
+    }
+}
+
+impl FromIterator<Technique> for Techniques {
+    fn from_iter<I: IntoIterator<Item = Technique>>(techniques: I) -> Self {
+        techniques.into_iter().fold(Self::NONE, Self::with)
     }
 }

@@ -216,7 +216,7 @@ impl Network {
         slots: &[usize],
         budget: &mut Budget,
     ) -> Result<bool, Stopped> {
-        budget.progress.stats.checks += 1;
+        budget.stats.checks += 1;
         if let (Some([rows, _]), &[x, y]) = (self.matrices[constraint], self.scope(constraint)) {
             budget.spend(2)?;
             let row = rows as usize + slots[x] * self.word_count(y);
@@ -235,7 +235,7 @@ impl Network {
         slot_of: impl Fn(usize) -> Option<usize>,
         budget: &mut Budget,
     ) -> Result<bool, Stopped> {
-        budget.progress.stats.checks += 1;
+        budget.stats.checks += 1;
         let value_of = |var: VarId| Some(self.values[var.index()][slot_of(var.index())?]);
         let exprs = self.exprs.get(constraint);
         Ok(self.estimator.bounds(&self.model, exprs, value_of, budget)?.1 > 0)

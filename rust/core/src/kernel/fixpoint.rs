@@ -246,7 +246,7 @@ impl Kernel {
                 self.queue.release(id);
                 continue;
             }
-            self.cx.budget.progress.stats.propagations += 1;
+            self.cx.budget.stats.propagations += 1;
             self.cx.running = demon.propagator;
             let outcome =
                 self.propagators[demon.propagator as usize].propagate(demon.tag, &mut self.cx);

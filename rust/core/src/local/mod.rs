@@ -99,15 +99,16 @@ impl LocalSearch {
         }
         walker.network.work += 8;
         walker.pay()?;
-        walker.budget.progress.stats.nodes += 1;
+        walker.budget.stats.nodes += 1;
         match self.method.next(walker, &self.record)? {
             Next::Move(variable, value) => drop(walker.network.assign(variable, value)),
             Next::Stay => {}
             Next::Restart => {
-                walker.budget.progress.stats.restarts += 1;
+                walker.budget.stats.restarts += 1;
                 walker.start(&[], false)?;
             }
         }
         Ok(self.record.update(&mut walker.network))
     }
 }
+pub struct Landscape;

@@ -7,27 +7,15 @@
 mod aliases;
 mod definitions;
 mod extremes;
+mod images;
 mod rewrite;
 mod symmetry;
 
 use crate::base::{Budget, CompileError, Technique, Techniques};
-use crate::model::{Evaluator, ExprId, Model, Node, VarId};
+use crate::model::{ExprId, Model, Node};
 use aliases::Aliases;
 use definitions::Definitions;
-
-pub struct Presolved {
-    pub model: Model,
-    pub images: Images,
-    /// What the expressions that were asked for have become.
-    pub wanted: Vec<ExprId>,
-}
-
-/// What each of the original variables has become.
-pub struct Images {
-    of_variables: Vec<ExprId>,
-    /// The expressions up to this one include all of those.
-    count: usize,
-}
+pub use images::{Images, Presolved};
 
 /// `None` if there is nothing to gain. `may_drop_solutions` asks only that a best one be kept.
 pub fn presolve(
@@ -42,6 +30,7 @@ pub fn presolve(
     if techniques.has(Technique::Aliases) {
         aliases.find(model, &mut is_absorbed, budget)?;
     }
+    let aliased = is_absorbed.iter().filter(|&&it| it).count();
     let mut definitions = Definitions::default();
     if techniques.has(Technique::Definitions) {
         definitions.find(model, &aliases, wanted, &mut is_absorbed, budget)?;
@@ -60,48 +49,21 @@ pub fn presolve(
     };
     let has_extremes =
         || shares && model.exprs().any(|it| extremes::plainer(model, model.node(it)).is_some());
-    if !is_absorbed.contains(&true) && precedences.is_empty() && !may_share() && !has_extremes() {
+    let rules = [
+        (Technique::Aliases, aliased > 0),
+        (Technique::Definitions, is_absorbed.iter().filter(|&&it| it).count() > aliased),
+        (Technique::Symmetry, !precedences.is_empty()),
+        (Technique::SharedExpressions, may_share() || has_extremes()),
+    ];
+    let applied: Techniques = rules.into_iter().filter(|it| it.1).map(|it| it.0).collect();
+    if applied == Techniques::NONE {
         return Ok(None);
     }
+    budget.fired = budget.fired.union(applied);
     let rewriter = rewrite::Rewriter::new(model, &aliases, &definitions, shares, budget);
     match rewriter.run(&is_absorbed, precedences, wanted) {
         Ok(presolved) => Ok(Some(presolved)),
         Err(rewrite::Setback::TooLarge) => Ok(None),
         Err(rewrite::Setback::Stopped) => Err(CompileError::Stopped),
-    }
-}
-
-impl Images {
-    /// The values of the original variables in a solution of the presolved model.
-    pub fn recover(
-        &self,
-        model: &Model,
-        solution: &[i64],
-        evaluator: &mut Evaluator,
-        into: &mut Vec<i64>,
-    ) {
-        evaluator.evaluate_only(model, model.exprs().take(self.count), solution);
-        let value = |&image: &ExprId| evaluator.value(image).expect("an image is always defined");
-        into.clear();
-        into.extend(self.of_variables.iter().map(|image| value(image) as i64));
-    }
-
-    /// What values of the original variables say of the presolved model's.
-    pub fn carry(&self, model: &Model, values: &[(VarId, i64)]) -> Vec<(VarId, i64)> {
-        let variable = |expr| match *model.node(expr) {
-            Node::Variable(var) => Some(var),
-            _ => None,
-        };
-        let carry = |&(var, value): &(VarId, i64)| {
-            let image = self.of_variables[var.index()];
-            match *model.node(image) {
-                Node::Linear { ref terms, constant } => Some((
-                    variable(terms[0].1)?,
-                    value.checked_sub(constant)?.checked_mul(terms[0].0)?,
-                )),
-                _ => Some((variable(image)?, value)),
-            }
-        };
-        values.iter().filter_map(carry).collect()
     }
 }

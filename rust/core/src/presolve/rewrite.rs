@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::aliases::{Alias, Aliases};
 use super::definitions::Definitions;
+use super::extremes;
+use super::images::{Images, Presolved};
 use super::symmetry::Precedence;
-use super::{Images, Presolved, extremes};
 use crate::base::{Budget, Stopped};
 use crate::model::{ExprId, Global, Model, ModelError, Node, Objective, Operator, Relation};
 
@@ -97,13 +98,14 @@ impl<'a> Rewriter<'a> {
         let old = self.old;
         self.declare_variables()?;
         let of_variables = self.copy_all(old.variables().map(|var| old.expr_of(var)))?;
-        let images = Images { of_variables, count: self.new.exprs().len() };
+        let images = Images { of_variables, count: self.new.exprs().len(), precedences };
         for (&constraint, _) in old.constraints().iter().zip(is_absorbed).filter(|it| !it.1) {
             let constraint = self.copy(constraint)?;
             self.new.add(constraint)?;
         }
-        for Precedence { items, values } in precedences {
-            let global = Arc::new(Global::ValuePrecede { values: values.into() });
+        for precedence in &images.precedences {
+            let global = Arc::new(Global::ValuePrecede { values: precedence.values[..].into() });
+            let items = precedence.items().iter().map(|&var| old.expr_of(var));
             let node = Node::Global(global, self.copy_all(items)?.into());
             let constraint = self.new.push(node)?;
             self.new.add(constraint)?;

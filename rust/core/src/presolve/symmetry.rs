@@ -17,9 +17,32 @@ const MOST_VALUES: usize = 64;
 /// Each pair of an item and a value costs some clauses. This is for all classes together.
 const MOST_PAIRS: usize = 1 << 15;
 
+#[derive(Clone)]
 pub struct Precedence {
-    pub items: Vec<ExprId>,
+    /// The whole class. The values are to occur in order among its first few.
+    class: Vec<VarId>,
     pub values: Vec<i64>,
+}
+
+impl Precedence {
+    pub fn items(&self) -> &[VarId] {
+        &self.class[..self.class.len().min(MOST_ITEMS)]
+    }
+
+    /// Swaps values in a solution so that they occur in order. It stays a solution, and no worse.
+    pub fn enforce(&self, solution: &mut [i64]) {
+        if self.class.iter().any(|var| var.index() >= solution.len()) {
+            return;
+        }
+        let first = |value: &i64| self.class.iter().position(|var| solution[var.index()] == *value);
+        let mut found = self.values.clone();
+        found.sort_by_cached_key(|value| first(value).unwrap_or(usize::MAX));
+        for var in &self.class {
+            if let Some(at) = found.iter().position(|&value| value == solution[var.index()]) {
+                solution[var.index()] = self.values[at];
+            }
+        }
+    }
 }
 
 struct Classes {
@@ -167,8 +190,7 @@ fn precedences(
         if pairs > MOST_PAIRS {
             break;
         } else if values.len() > 1 {
-            let items = class.iter().take(MOST_ITEMS).map(|&(_, var)| model.expr_of(var)).collect();
-            found.push(Precedence { items, values });
+            found.push(Precedence { class: class.iter().map(|it| it.1).collect(), values });
         }
     }
     Ok(found)

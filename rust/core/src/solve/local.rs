@@ -1,15 +1,16 @@
 //! A solve by local search: its limits, and the check and score of what it finds.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
 use super::Score;
+use super::limits::Limits;
 use super::options::Options;
 use super::outcome::{SolveError, Step};
-use crate::base::{Budget, Monitor, Progress};
+use super::progress::Progress;
+use crate::base::{Budget, Named, lock};
 use crate::local::{Local, LocalSearch};
 use crate::model::{Evaluator, Model};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
 
 /// With no limit given, it ends after this many moves for each variable that bring nothing better,
 /// or after this much such work; and in any case after this many times that work.
@@ -39,6 +40,8 @@ pub struct LocalRun {
     /// The moves and the work at the last improvement.
     improved_at: (u64, u64),
     has_news: bool,
+    /// The objective, for the monitor.
+    shown: Arc<Mutex<Progress>>,
     next_report: u64,
     pub assignment: Vec<i64>,
     pub score: Score,
@@ -46,17 +49,15 @@ pub struct LocalRun {
 }
 
 impl LocalRun {
-    pub fn new(
-        algorithm: Local,
-        model: Arc<Model>,
-        options: Options,
-        monitor: Option<Monitor>,
-    ) -> Self {
+    pub fn new(algorithm: Local, model: Arc<Model>, options: Options, limits: Limits) -> Self {
+        let shown = Arc::<Mutex<Progress>>::default();
+        let seen = shown.clone();
         Self {
+            shown,
             algorithm,
             model,
             search: None,
-            budget: Budget::new(options.time_limit, monitor),
+            budget: limits.budget_reporting(move |stats| Progress { stats, ..*lock(&seen) }),
             options,
             ending: None,
             improved_at: (0, 0),
@@ -77,7 +78,7 @@ impl LocalRun {
     }
 
     pub fn progress(&self) -> Progress {
-        self.budget().progress
+        Progress { stats: self.budget().stats, ..*lock(&self.shown) }
     }
 
     pub fn work(&self) -> u64 {
@@ -134,7 +135,7 @@ impl LocalRun {
         }
         let Ok(has_improved) = search.advance() else { return Some(Step::Stopped) };
         if has_improved {
-            self.improved_at = (search.budget().progress.stats.nodes, search.budget().work());
+            self.improved_at = (search.budget().stats.nodes, search.budget().work());
             self.has_news = search.violation() == Some(0);
         }
         None
@@ -144,7 +145,7 @@ impl LocalRun {
         let Some(search) = self.search.as_ref().filter(|it| it.violation().is_some()) else {
             return false;
         };
-        let (moves, work) = (search.budget().progress.stats.nodes, search.budget().work());
+        let (moves, work) = (search.budget().stats.nodes, search.budget().work());
         if self.options.time_limit.is_some() || self.options.node_limit.is_some() {
             return self.options.node_limit.is_some_and(|limit| moves >= limit);
         }
@@ -179,9 +180,10 @@ impl LocalRun {
     }
 
     fn accept(&mut self, assignment: Vec<i64>, score: Score) {
-        let progress = &mut self.budget_mut().progress;
-        progress.stats.solutions += 1;
-        progress.objective = score.penalties.iter().chain(&score.objectives).next().copied();
+        self.budget_mut().stats.solutions += 1;
+        let objective = score.penalties.iter().chain(&score.objectives).next().copied();
+        *lock(&self.shown) =
+            Progress { objective, source: self.options.algorithm.name(), ..Progress::default() };
         (self.assignment, self.score) = (assignment, score);
     }
 

@@ -1,40 +1,45 @@
 //! Answers a call, by one search or several.
 //!
-//! A `run` is one search for at most one objective, by the engine with its `scout` or by a textbook
-//! algorithm. A
-//! `ranking` of objectives, a model of independent `parts` and a minimal `conflict` each take a
-//! `series` of runs. A `local` search takes all objectives at once. `propagate`
-//! enforces a level of consistency.
+//! A `run` is one search for at most one objective. On each of its threads a `scheduler` hands
+//! slices of work to `workers`, which meet in the `shared` stores. A `ranking` of objectives, a
+//! model of independent `parts` and a minimal `conflict` each take a `series` of runs. A named
+//! `local` search takes all objectives at once. `propagate` enforces a level of consistency.
 
+mod checker;
 mod conflict;
+mod context;
 mod levels;
+mod limits;
 mod local;
-pub(crate) mod options;
-pub(crate) mod outcome;
+mod log;
+mod options;
+mod outcome;
 mod parts;
-pub(crate) mod plan;
-mod portfolio;
-pub(crate) mod problem;
+mod problem;
+mod progress;
 mod propagate;
 mod ranking;
 mod run;
-mod scout;
-mod seating;
+mod scheduler;
 mod series;
-mod shares;
+mod shared;
 mod solver;
 mod split;
 pub mod spread;
-pub(crate) mod team;
+mod threads;
+mod weights;
+mod worker;
 mod workers;
 
-pub use options::{Algorithm, Options, Params};
-pub use outcome::{SolveError, Step};
-
 pub use conflict::{Explainer, Member};
+pub use limits::Limits;
 pub use local::Nearest;
+pub use log::{Account, Log};
+pub use options::{Algorithm, Options, Params};
+pub use outcome::{Score, SolveError, Step};
+pub use progress::{Monitor, Progress};
 pub use propagate::{Level, Propagated, propagate};
-pub use solver::{Score, Solver};
+pub use solver::Solver;
 
 pub use crate::classic::{Bounding, Classic};
 pub use crate::cp::compile::ArcConsistency;

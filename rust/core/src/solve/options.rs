@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::log::Log;
 use crate::base::{Named, Techniques};
 use crate::classic::{Bounding, Classic};
 use crate::cp::compile::ArcConsistency;
-use crate::cp::search::guidance::OrderFunction;
+use crate::cp::search::guidance::{Guidance, OrderFunction};
 use crate::cp::search::trace::SharedTrace;
 use crate::local::Local;
 use crate::model::{Branch, Model, Restarts, ValueOrder, VarId, VarOrder};
@@ -65,16 +66,19 @@ pub struct Options {
     pub threads: usize,
     /// Only for a named algorithm on one thread, with at most one objective.
     pub trace: Option<SharedTrace>,
+    /// It stops once the gap is at most this.
+    pub gap: Option<f64>,
+    pub log: Option<Log>,
     /// Whether the objective is the weight of broken soft constraints.
     pub is_penalty: bool,
     /// For tests and benchmarks: the parts of `auto` to use.
     pub techniques: Techniques,
     /// For tests: the words of memory for learnt nogoods, in place of the usual.
     pub nogood_ceiling: Option<usize>,
-    /// For tests: the work of `auto`'s shortest turn, in place of the usual.
-    pub shortest_turn: Option<u64>,
-    /// For tests: the work before the first turn of `auto`'s local search, in place of the usual.
-    pub scout_due_at: Option<u64>,
+    /// For tests: the work of `auto`'s shortest slice, in place of the usual.
+    pub shortest_slice: Option<u64>,
+    /// For tests: the work that `auto`'s engine has to itself, in place of the usual.
+    pub head_start: Option<u64>,
     /// For hunting bugs: panic on learning a nogood that this solution violates.
     pub witness: Option<Vec<i64>>,
 }
@@ -87,9 +91,35 @@ impl Options {
         values.into_iter().collect()
     }
 
-    /// Whether the caller has said which variables to decide.
-    pub(crate) fn is_directed(&self) -> bool {
-        self.var_order.is_some() || !self.search.is_empty()
+    /// Whether `auto` may search in any way that it likes.
+    pub(crate) fn is_free(&self) -> bool {
+        self.algorithm == Algorithm::Auto
+            && self.search.is_empty()
+            && self.var_order.is_none()
+            && self.value_order.is_none()
+            && self.arc_consistency.is_none()
+    }
+
+    pub(crate) fn guidance(&self) -> Guidance {
+        let is_auto = self.algorithm == Algorithm::Auto;
+        let follows_annotation = is_auto && self.var_order.is_none() && self.search.is_empty();
+        Guidance {
+            var_order: self.var_order,
+            value_order: self.value_order,
+            search: self.search.clone(),
+            annotation: if follows_annotation { self.annotation.clone() } else { Vec::new() },
+            functions: self.functions.clone(),
+            hint: self.hint.clone(),
+            seed: self.seed,
+            arc_consistency: self.arc_consistency,
+            restarts: self.params.restarts,
+            restart_base: self.params.restart_base,
+            nogood_limit: self.params.nogood_limit,
+            nogood_ceiling: self.nogood_ceiling,
+            trace: self.trace.clone(),
+            techniques: is_auto.then_some(self.techniques),
+            witness: self.witness.clone(),
+        }
     }
 }
 

@@ -41,3 +41,13 @@ impl CompileError {
         }
     }
 }
+
+/// How good a solution is.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Score {
+    /// The positions of the soft constraints that it breaks.
+    pub violated: Vec<usize>,
+    /// Their weight for each priority, the highest first.
+    pub penalties: Vec<i64>,
+    pub objectives: Vec<i64>,
+}

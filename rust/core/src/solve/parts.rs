@@ -8,13 +8,14 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::checker::Checker;
 use super::options::Options;
 use super::outcome::{SolveError, Step};
-use super::problem::Checker;
+use super::progress::Progress;
 use super::run::Run;
 use super::series::Series;
 use super::split::Split;
-use crate::base::{Progress, Stats};
+use crate::base::Stats;
 use crate::cp::search::guidance::Goal;
 use crate::model::{Model, Piece, Sense, VarId};
 
@@ -55,6 +56,8 @@ pub struct Parts {
     /// How many parts have each number of solutions, of those that have been counted.
     counts: BTreeMap<u64, u32>,
     checker: Checker,
+    /// The objective of the last solution of the whole, and the workers that last helped a part.
+    shown: Progress,
 }
 
 impl Parts {
@@ -91,6 +94,7 @@ impl Parts {
             objective: split.constant,
             bound: split.constant + waiting.iter().map(|part| i128::from(part.bound)).sum::<i128>(),
             checker: Checker::default(),
+            shown: Progress::default(),
             counts,
             model,
             options,
@@ -101,7 +105,7 @@ impl Parts {
     }
 
     pub fn assignment(&self) -> &[i64] {
-        &self.checker.last.assignment
+        &self.checker.values
     }
 
     pub fn work(&self) -> u64 {
@@ -119,7 +123,7 @@ impl Parts {
         let is_refuted = self.ending == Some(Step::Exhausted) && self.unsolved > 0;
         let bound = i64::try_from(self.bound).ok().filter(|_| is_optimising && !is_refuted);
         let stats = self.series.total(Stats::default());
-        Progress { stats, objective: self.checker.last.objective, bound }
+        Progress { stats, bound, ..self.shown }
     }
 
     /// Counting ends with the first step.
@@ -134,9 +138,10 @@ impl Parts {
             if self.is_counting {
                 self.series.set_solutions(self.total().try_into().unwrap_or(u64::MAX));
             } else if self.unsolved == 0 && std::mem::take(&mut self.has_news) {
-                self.checker.last.assignment.clone_from(&self.assignment);
-                self.checker.check_last(&self.model, true, &mut self.series.budget())?;
-                if self.checker.last.objective.is_some_and(|it| i128::from(it) != self.objective) {
+                self.checker.values.clone_from(&self.assignment);
+                let costs = self.checker.score(&self.model, &mut self.series.limits().budget())?;
+                self.shown.objective = self.model.objective().map(|it| it.sense.orient(costs[0]));
+                if self.shown.objective.is_some_and(|it| i128::from(it) != self.objective) {
                     return Err(SolveError::Internal(
                         "the parts miscalculated the objective".into(),
                     ));
@@ -157,8 +162,7 @@ impl Parts {
         let mut part = self.waiting.pop_front().expect("the round is not over");
         let mut run = part.run.take().unwrap_or_else(|| {
             let (model, goal) = part.unstarted.take().expect("it has not run");
-            let options = Options { node_limit: self.series.nodes_left(), ..self.options.clone() };
-            Run::new(model.into(), goal, options, self.series.budget())
+            Run::new(model.into(), goal, self.options.clone(), self.series.limits())
         });
         self.series.nodes_left().into_iter().for_each(|left| run.allow_nodes(left));
         let before = run.work();
@@ -168,7 +172,8 @@ impl Parts {
             self.improve(&mut part, &mut run)?
         };
         self.work += run.work() - before;
-        let Progress { stats, bound, .. } = run.progress();
+        let Progress { stats, bound, source, bound_source, .. } = run.progress();
+        (self.shown.source, self.shown.bound_source) = (source, bound_source);
         self.series.retire(part.stats_taken.catch_up(stats));
         let bound = bound.unwrap_or(part.bound);
         self.bound += i128::from(bound) - i128::from(std::mem::replace(&mut part.bound, bound));

@@ -1,170 +1,111 @@
-//! What is searched, and the way from its solutions back to checked ones of the caller's model.
+//! What one search is asked, and the presolved form of it that engines work on.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use super::{Algorithm, Options, SolveError};
-use crate::base::{Budget, CompileError};
-use crate::cp::compile::kernel_var;
-use crate::cp::search::engine::Engine;
-use crate::cp::search::guidance::Goal;
-use crate::model::{Branch, Evaluator, ExprId, Model};
+use super::options::{Algorithm, Options};
+use crate::base::{Budget, CompileError, Technique, lock};
+use crate::cp::search::guidance::{Goal, Guidance};
+use crate::model::{Branch, ExprId, Model, VarId};
 use crate::presolve::{Images, Presolved, presolve};
 
-/// Counting checks this many solutions, and after that one in this many.
-const SAMPLE_PERIOD: u64 = 64;
-
-#[derive(Clone)]
+/// Only the model's first objective is searched for. The others tell solutions apart.
 pub struct Problem {
     pub model: Arc<Model>,
     pub goal: Goal,
     pub options: Options,
-    /// The caller's model and where its variables went, if `model` is a presolved one.
-    original: Option<(Arc<Model>, Arc<Images>)>,
+    reduced: Mutex<Option<Arc<Reduced>>>,
+}
+
+pub struct Reduced {
+    pub model: Arc<Model>,
+    pub goal: Goal,
+    pub guidance: Guidance,
+    /// Where the problem's variables went, unless presolve has left the model as it was.
+    pub images: Option<Images>,
 }
 
 impl Problem {
-    pub fn new(model: Arc<Model>, goal: Goal, mut options: Options) -> Self {
-        if options.is_directed() || options.algorithm != Algorithm::Auto {
-            options.annotation.clear();
+    pub fn new(model: Arc<Model>, goal: Goal, options: Options) -> Arc<Self> {
+        Arc::new(Self { model, goal, options, reduced: Mutex::default() })
+    }
+
+    pub fn is_enumeration(&self) -> bool {
+        matches!(self.goal, Goal::Enumerate { .. })
+    }
+
+    pub fn is_optimising(&self) -> bool {
+        !self.is_enumeration() && self.model.objective().is_some()
+    }
+
+    /// Whether the workers' weights follow their results. Those of an enumeration say little, and
+    /// under a caller's order both workers search the same tree.
+    pub fn adapts(&self) -> bool {
+        let Options { techniques, var_order, search, .. } = &self.options;
+        techniques.has(Technique::Adaptation)
+            && var_order.is_none()
+            && search.is_empty()
+            && !self.is_enumeration()
+    }
+
+    /// The first thread to ask presolves for all.
+    pub fn reduced(&self, budget: &mut Budget) -> Result<Arc<Reduced>, CompileError> {
+        let mut slot = lock(&self.reduced);
+        if let Some(reduced) = &*slot {
+            return Ok(reduced.clone());
         }
-        Self { model, goal, options, original: None }
-    }
-
-    pub fn original(&self) -> &Arc<Model> {
-        self.original.as_ref().map_or(&self.model, |(original, _)| original)
-    }
-
-    /// After presolving, makes a hint of these values of the caller's first variables.
-    pub fn head_for(&mut self, values: &[i64]) {
-        let hint: Vec<_> = self.original().variables().zip(values.iter().copied()).collect();
-        self.options.hint = match &self.original {
-            Some((_, images)) => images.carry(&self.model, &hint),
-            None => hint,
-        };
+        let reduced = self.presolve(budget)?;
+        self.options.log.iter().for_each(|log| log.note_presolved(&reduced.model));
+        Ok(slot.insert(Arc::new(reduced)).clone())
     }
 
     /// Only `auto` presolves, and only when no option speaks of the model's variables as they
     /// were stated.
-    pub fn presolve(&mut self, budget: &mut Budget) -> Result<(), CompileError> {
-        let Self { model, goal, options, .. } = self;
+    fn presolve(&self, budget: &mut Budget) -> Result<Reduced, CompileError> {
+        let Self { model, options, .. } = self;
+        let (mut goal, mut guidance) = (self.goal.clone(), options.guidance());
         let is_left_to_solver = options.algorithm == Algorithm::Auto
             && options.var_order.is_none()
             && options.value_order.is_none()
             && options.arc_consistency.is_none()
             && options.functions.is_empty();
-        if !is_left_to_solver {
-            return Ok(());
-        }
         // A hint or an order asks for particular solutions first, so none may be dropped.
-        let may_drop = matches!(goal, Goal::Solve)
+        let may_drop = !self.is_enumeration()
             && options.hint.is_empty()
             && options.search.is_empty()
             && options.witness.is_none();
-        let on = match goal {
+        let on = match &mut goal {
             Goal::Enumerate { on: Some(on) } => &mut on[..],
             _ => &mut [],
         };
-        let branches = options.search.iter_mut().chain(&mut options.annotation);
+        let branches = guidance.search.iter_mut().chain(&mut guidance.annotation);
         let mut named: Vec<&mut ExprId> =
             branches.flat_map(|Branch { items, .. }| items).chain(on).collect();
         let wanted: Vec<ExprId> = named.iter().map(|expr| **expr).collect();
-        let Some(Presolved { model: reduced, images, wanted }) =
-            presolve(model, &wanted, options.techniques, may_drop, budget)?
-        else {
-            return Ok(());
+        let presolved = match is_left_to_solver {
+            true => presolve(model, &wanted, options.techniques, may_drop, budget)?,
+            false => None,
+        };
+        let Some(Presolved { model: reduced, images, wanted }) = presolved else {
+            return Ok(Reduced { model: model.clone(), goal, guidance, images: None });
         };
         named.iter_mut().zip(wanted).for_each(|(expr, image)| **expr = image);
-        options.hint = images.carry(&reduced, &options.hint);
-        if let Some(witness) = &mut options.witness {
-            let pairs: Vec<_> = model.variables().zip(witness.iter().copied()).collect();
+        guidance.hint = images.carry(&reduced, &guidance.hint);
+        if let Some(witness) = &mut guidance.witness {
+            let carried = images.carry_solution(&reduced, witness);
             witness.truncate(reduced.variables().len());
-            for (var, value) in images.carry(&reduced, &pairs) {
-                witness[var.index()] = value;
-            }
+            carried.into_iter().for_each(|(var, value)| witness[var.index()] = value);
         }
-        self.original = Some((std::mem::replace(model, Arc::new(reduced)), Arc::new(images)));
-        Ok(())
+        Ok(Reduced { model: reduced.into(), goal, guidance, images: Some(images) })
     }
 }
 
-/// A solution that the evaluator has accepted.
-#[derive(Clone, Default)]
-pub struct Checked {
-    /// In the order of the caller's variables.
-    pub assignment: Vec<i64>,
-    pub objective: Option<i64>,
-}
-
-#[derive(Default)]
-pub struct Checker {
-    pub last: Checked,
-    evaluator: Evaluator,
-    reduced: Vec<i64>,
-}
-
-impl Checker {
-    /// Whether the solution with this number is among those that counting checks.
-    pub fn samples(number: u64) -> bool {
-        number < SAMPLE_PERIOD || number.is_multiple_of(SAMPLE_PERIOD)
-    }
-
-    /// Accepts a hint that gives every variable a value, if that is a solution.
-    pub fn accepts_hint(&mut self, Problem { model, options, .. }: &Problem) -> bool {
-        let Some(values) = options.hinted_assignment(model) else { return false };
-        if !self.evaluator.is_solution(model, &values) {
-            return false;
+impl Reduced {
+    /// Its own variables' values in a solution that is as good as this one of the problem, which
+    /// may lack the last few variables.
+    pub fn carry(&self, solution: &[i64]) -> Vec<(VarId, i64)> {
+        match &self.images {
+            Some(images) => images.carry_solution(&self.model, solution),
+            None => self.model.variables().zip(solution.iter().copied()).collect(),
         }
-        let objective = model.objective().map(|objective| self.evaluator.value(objective.expr));
-        if objective == Some(None) {
-            return false;
-        }
-        let objective = objective.flatten().map(|value| value as i64);
-        self.last = Checked { assignment: values, objective };
-        true
-    }
-
-    /// Checks the solution that the search is at.
-    pub fn check(&mut self, problem: &Problem, search: &mut Engine) -> Result<(), SolveError> {
-        let (cx, model) = (&mut search.kernel.cx, problem.original());
-        let Self { last: Checked { assignment, .. }, evaluator, reduced } = self;
-        reduced.clear();
-        reduced.extend(problem.model.variables().map(|var| cx.bounds(kernel_var(var.index())).0));
-        match &problem.original {
-            Some((_, images)) => images.recover(&problem.model, reduced, evaluator, assignment),
-            None => std::mem::swap(assignment, reduced),
-        }
-        let claimed = search.settings.minimum.as_ref().map(|it| it.orient(cx.min(it.view)));
-        self.check_last(model, claimed.is_some(), &mut cx.budget)?;
-        if self.last.objective != claimed {
-            return Err(SolveError::Internal("the search miscalculated the objective".into()));
-        }
-        Ok(())
-    }
-
-    /// Checks the assignment in `last`, and works out its objective if that counts.
-    pub fn check_last(
-        &mut self,
-        model: &Model,
-        is_scored: bool,
-        budget: &mut Budget,
-    ) -> Result<(), SolveError> {
-        let Self { last: Checked { assignment, objective }, evaluator, .. } = self;
-        budget.charge(2 * model.exprs().len());
-        if !evaluator.is_solution(model, assignment) {
-            let is_inside =
-                model.variables().all(|var| model.domain(var).contains(assignment[var.index()]));
-            let broken =
-                model.constraints().iter().position(|&it| is_inside && !evaluator.holds(it));
-            let what = broken.map_or("a domain".into(), |at| format!("constraint {at}"));
-            let fault = format!("the search returned an assignment that breaks {what}");
-            return Err(SolveError::Internal(fault));
-        }
-        if let Some(stated) = model.objective().filter(|_| is_scored) {
-            let undefined =
-                || SolveError::Internal("the search left the objective undefined".into());
-            *objective = Some(evaluator.value(stated.expr).ok_or_else(undefined)? as i64);
-            budget.progress.objective = *objective;
-        }
-        Ok(())
     }
 }

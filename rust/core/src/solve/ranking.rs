@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use super::Score;
 use super::levels::{Level, Levels};
+use super::limits::Limits;
 use super::options::Options;
 use super::outcome::{SolveError, Step};
+use super::progress::Progress;
 use super::run::Run;
 use super::series::Series;
-use crate::base::{Monitor, Progress};
 use crate::cp::search::guidance::Goal;
 use crate::model::{
     Checkpoint, Evaluator, ExprId, Model, ModelError, Node, Objective, Relation, Sense, VarId,
@@ -56,9 +57,9 @@ fn at_most(model: &mut Model, sense: Sense, expr: ExprId, cost: i64) -> Result<E
 }
 
 impl Ranking {
-    pub fn new(model: Arc<Model>, options: Options, monitor: Option<Monitor>) -> Self {
+    pub fn new(model: Arc<Model>, options: Options, limits: Limits) -> Self {
         Self {
-            series: Series::new(&options, monitor),
+            series: Series::new(limits),
             stated: model.clone(),
             model,
             levels: None,
@@ -102,6 +103,15 @@ impl Ranking {
             bounds.extend(rest.map(|&it| it.sense.orient(self.least_cost(it))));
         }
         bounds
+    }
+
+    /// With several priorities it speaks of the solutions that are best in the higher ones.
+    pub fn penalty_bound(&self) -> Option<i64> {
+        let priorities = self.levels.as_ref()?.first_objective;
+        let held = self.best.iter().flat_map(|best| &best.costs[..self.level.min(priorities)]);
+        let open = self.run.as_ref().filter(|_| self.level < priorities);
+        let open = open.and_then(|run| run.progress().bound).unwrap_or(0);
+        (priorities > 0).then(|| held.sum::<i64>() + open)
     }
 
     pub fn progress(&self) -> Progress {
@@ -186,20 +196,19 @@ impl Ranking {
         if self.level == levels.first_objective {
             self.unranked = Some(self.model.checkpoint());
         }
-        let mut options = Options {
-            node_limit: self.series.nodes_left(),
-            is_penalty: self.level < levels.first_objective,
-            ..self.options.clone()
-        };
+        let mut options =
+            Options { is_penalty: self.level < levels.first_objective, ..self.options.clone() };
         if let Some(best) = &self.best {
             if best.costs[self.level] == self.least_cost(level.stated) {
                 return self.hold_level();
             }
             options.hint = self.model.variables().zip(best.assignment.iter().copied()).collect();
         }
-        let objective = Objective { expr: level.searched, ..level.stated };
-        Arc::make_mut(&mut self.model).set_objectives([objective])?;
-        self.run = Some(Run::new(self.model.clone(), Goal::Solve, options, self.series.budget()));
+        // The later levels guide local search while this one is not yet proven.
+        let searched = |level: &Level| Objective { expr: level.searched, ..level.stated };
+        Arc::make_mut(&mut self.model)
+            .set_objectives(levels.list[self.level..].iter().map(searched))?;
+        self.run = Some(Run::new(self.model.clone(), Goal::Solve, options, self.series.limits()));
         Ok(())
     }
 

@@ -1,61 +1,82 @@
-//! One search for one objective or none: presolve, then a portfolio or a team, then the check.
+//! One search for one objective or none: by workers on this thread or on several, or by a
+//! textbook algorithm.
 
 use std::sync::Arc;
 
+use super::checker::Checker;
+use super::context::Context;
+use super::limits::Limits;
 use super::options::{Algorithm, Options};
 use super::outcome::{SolveError, Step};
-use super::plan::plan;
-use super::portfolio::Portfolio;
-use super::problem::{Checker, Problem};
-use super::scout::Scout;
-use super::team::Team;
-use crate::base::{Budget, CompileError, Progress};
+use super::problem::Problem;
+use super::progress::Progress;
+use super::scheduler::Scheduler;
+use super::shared::{Shared, Solution};
+use super::threads::Threads;
+use super::workers::roster;
+use crate::base::{Budget, Named};
 use crate::classic::Textbook;
-use crate::cp::search::engine::Event;
 use crate::cp::search::guidance::Goal;
-use crate::kernel::Kernel;
 use crate::model::Model;
 
 enum Searcher {
-    Alone(Box<Portfolio>),
-    Team(Team),
+    Unstarted,
+    Alone(Box<Scheduler>),
+    Threads(Threads),
     Textbook(Box<Textbook>),
 }
 
 pub struct Run {
-    problem: Problem,
-    /// `None` until the first step.
-    searcher: Option<Searcher>,
+    problem: Arc<Problem>,
+    shared: Arc<Shared>,
+    searcher: Searcher,
     ending: Option<Step>,
-    /// Holds the budget, unless a search on this thread does.
-    kernel: Box<Kernel>,
+    /// Unless a search on this thread has taken it.
+    budget: Budget,
+    /// It holds the last solution that was listed, unless a scheduler's does.
     checker: Checker,
-    /// From the first step to the first solution.
-    scout: Option<Scout>,
+    /// The last of the pool's that the caller has had.
+    delivered: Option<Arc<Solution>>,
 }
 
 impl Run {
-    /// The model is compiled in the first step.
-    pub fn new(model: Arc<Model>, goal: Goal, options: Options, budget: Budget) -> Self {
-        let mut kernel = Box::<Kernel>::default();
-        kernel.cx.budget = budget;
+    /// The model is compiled in the first step, if at all.
+    pub fn new(model: Arc<Model>, goal: Goal, options: Options, limits: Limits) -> Self {
         let problem = Problem::new(model, goal, options);
+        let shared = Arc::new(Shared::new(&problem));
+        let stores = shared.clone();
         Self {
             problem,
-            searcher: None,
+            shared,
+            searcher: Searcher::Unstarted,
             ending: None,
-            kernel,
+            budget: limits.budget_reporting(move |stats| stores.progress(stats)),
             checker: Checker::default(),
-            scout: None,
+            delivered: None,
         }
     }
 
     pub fn assignment(&self) -> &[i64] {
-        &self.checker.last.assignment
+        match (&self.delivered, &self.searcher) {
+            (Some(solution), _) => &solution.values,
+            (_, Searcher::Alone(scheduler)) => &scheduler.context.checker.values,
+            _ => &self.checker.values,
+        }
     }
 
+    /// Its objective is that of [`Run::assignment`], whatever other threads have found since.
     pub fn progress(&self) -> Progress {
-        self.budget().progress
+        let mut progress = self.shared.progress(self.budget().stats);
+        if let Some(stated) =
+            self.problem.model.objective().filter(|_| self.problem.is_optimising())
+        {
+            progress.objective = self.delivered.as_ref().map(|it| stated.sense.orient(it.cost()));
+        }
+        progress.source = self.delivered.as_ref().map_or("", |solution| solution.source);
+        if self.ending == Some(Step::Exhausted) {
+            progress.bound = progress.objective;
+        }
+        progress
     }
 
     pub fn work(&self) -> u64 {
@@ -64,9 +85,9 @@ impl Run {
 
     fn budget(&self) -> &Budget {
         match &self.searcher {
-            Some(Searcher::Alone(portfolio)) => &portfolio.search.kernel.cx.budget,
-            Some(Searcher::Textbook(textbook)) => textbook.budget(),
-            _ => &self.kernel.cx.budget,
+            Searcher::Alone(scheduler) => scheduler.context.budget(),
+            Searcher::Textbook(textbook) => textbook.budget(),
+            Searcher::Unstarted | Searcher::Threads(_) => &self.budget,
         }
     }
 
@@ -76,65 +97,27 @@ impl Run {
 
     /// `None` if it has paused after about this much work. Other threads go on meanwhile.
     pub fn step_within(&mut self, work: u64) -> Result<Option<Step>, SolveError> {
-        if self.take_hint() {
-            return Ok(Some(Step::Solution));
-        } else if self.unstarted().is_some() {
-            self.scout = Scout::for_problem(&self.problem);
+        if self.problem.is_enumeration() {
+            return self.advance(false, work);
         }
-        let pause_at = self.work().saturating_add(work);
-        while let Some(due_at) = self.scout.as_ref().map(|scout| scout.due_at) {
-            if self.work() >= due_at {
-                if self.send_scout()? {
-                    return Ok(Some(Step::Solution));
-                }
-                continue;
-            }
-            let step = self.advance(false, due_at.min(pause_at).saturating_sub(self.work()))?;
-            // With several threads, this one only waits.
-            if step.is_some() || matches!(self.searcher, Some(Searcher::Team(_))) {
-                self.scout = None;
-            }
-            if step.is_some() || self.work() >= pause_at {
-                return Ok(step);
+        self.take_hint();
+        // A better solution that was found in time is handed on even after a stop.
+        while !self.deliver() {
+            let step = self.advance(false, work)?;
+            if step != Some(Step::Solution) {
+                return Ok(if self.deliver() { Some(Step::Solution) } else { step });
+            } else if !self.problem.is_optimising() {
+                self.ending = Some(Step::Stopped);
             }
         }
-        self.advance(false, work)
-    }
-
-    /// Says whether it found a solution.
-    fn send_scout(&mut self) -> Result<bool, SolveError> {
-        let Self { problem, searcher, kernel, checker, scout, .. } = self;
-        let mut search = match searcher {
-            Some(Searcher::Alone(portfolio)) => Some(&mut portfolio.search),
-            _ => None,
-        };
-        let budget = search.as_mut().map_or(&mut kernel.cx.budget, |it| &mut it.kernel.cx.budget);
-        let Some(found) = scout.as_mut().and_then(|it| it.take_turn(problem, budget)) else {
-            return Ok(false);
-        };
-        (checker.last.assignment, *scout) = (found, None);
-        checker.check_last(problem.original(), true, budget)?;
-        budget.progress.stats.solutions += 1;
-        match search {
-            Some(search) => {
-                let cost = problem.original().objective().zip(checker.last.objective);
-                cost.inspect(|(it, value)| search.take_over(it.sense.orient(*value), None));
-            }
-            // The engine starts from it, as from a hint.
-            None if checker.last.objective.is_some() => {
-                let values = checker.last.assignment.iter().copied();
-                problem.options.hint = problem.model.variables().zip(values).collect();
-            }
-            None => {}
-        }
-        Ok(true)
+        Ok(Some(Step::Solution))
     }
 
     /// Replaces the limit of a paused search on this thread.
     pub fn allow_nodes(&mut self, more: u64) {
-        if let Some(Searcher::Alone(portfolio)) = &mut self.searcher {
-            portfolio.search.settings.node_limit =
-                portfolio.search.stats().nodes.saturating_add(more);
+        if let Searcher::Alone(scheduler) = &mut self.searcher {
+            let budget = scheduler.context.budget_mut();
+            budget.most_nodes = budget.stats.nodes.saturating_add(more);
         }
     }
 
@@ -143,116 +126,106 @@ impl Run {
         self.advance(true, work)
     }
 
-    /// What it was made of, if it has yet to take its first step.
-    pub fn unstarted(&mut self) -> Option<(&Problem, &mut Budget)> {
-        let is_new = self.searcher.is_none()
-            && self.ending.is_none()
-            && self.progress().stats.solutions == 0;
-        is_new.then_some((&self.problem, &mut self.kernel.cx.budget))
+    /// Says whether the pool has a best that the caller has not had.
+    fn deliver(&mut self) -> bool {
+        let is_new =
+            |best: &Arc<Solution>| self.delivered.as_ref().is_none_or(|it| best.costs < it.costs);
+        let Some(best) = self.shared.solutions.best().filter(is_new) else { return false };
+        self.delivered = Some(best);
+        self.budget.stats.solutions += u64::from(!matches!(self.searcher, Searcher::Alone(_)));
+        true
     }
 
     /// A hint that is a solution is the first, whatever the limits.
-    fn take_hint(&mut self) -> bool {
-        let is_taken = self.unstarted().is_some()
-            && matches!(self.problem.goal, Goal::Solve)
-            && !self.problem.options.hint.is_empty()
-            && self.checker.accepts_hint(&self.problem);
-        if is_taken {
-            let progress = &mut self.kernel.cx.budget.progress;
-            (progress.objective, progress.stats.solutions) = (self.checker.last.objective, 1);
+    fn take_hint(&mut self) {
+        let Problem { model, options, .. } = &*self.problem;
+        let is_due = matches!(self.searcher, Searcher::Unstarted)
+            && self.ending.is_none()
+            && self.delivered.is_none()
+            && !options.hint.is_empty();
+        if let Some(values) = is_due.then(|| options.hinted_assignment(model)).flatten() {
+            self.checker.values = values;
+            // A hint may be wrong.
+            drop(self.publish("hint"));
         }
-        is_taken
     }
 
-    fn start(&mut self) -> Result<Searcher, CompileError> {
-        let budget = &mut self.kernel.cx.budget;
-        let Problem { model, goal, options, .. } = &self.problem;
-        if let Algorithm::Textbook(algorithm) = options.algorithm {
-            let textbook = Textbook::new(algorithm, model, goal, options, budget)?;
-            return Ok(Searcher::Textbook(Box::new(textbook)));
-        }
-        if let Algorithm::Local(_) = options.algorithm {
-            return Err(CompileError::TooLarge(
-                "a local search proves nothing, so it cannot list, count or explain".into(),
-            ));
-        }
-        self.problem.presolve(budget)?;
-        if let Some(team) = Team::start(&self.problem, budget)? {
-            return Ok(Searcher::Team(team));
-        }
-        let mut portfolio = plan(&self.problem, None, &mut self.kernel)?;
-        portfolio.search.start_from_hint();
-        Ok(Searcher::Alone(Box::new(portfolio)))
+    fn publish(&mut self, source: &'static str) -> Result<(), SolveError> {
+        let costs = self.checker.score(&self.problem.model, &mut self.budget)?;
+        let values = self.checker.values.clone();
+        self.shared.solutions.offer(Solution { values, costs, source, compiled: Vec::new() });
+        Ok(())
     }
 
-    fn advance(&mut self, is_counting: bool, work: u64) -> Result<Option<Step>, SolveError> {
-        if let Some(ending) = self.ending {
-            return Ok(Some(ending));
-        }
-        let step = match &mut self.searcher {
-            None => match self.start() {
-                Ok(searcher) => {
-                    self.searcher = Some(searcher);
-                    return self.advance(is_counting, work);
+    fn start(&mut self) -> Result<Option<Step>, SolveError> {
+        let Self { problem, shared, budget, .. } = self;
+        let Problem { model, goal, options, .. } = &**problem;
+        self.searcher = match options.algorithm {
+            Algorithm::Textbook(classic) => {
+                let (method, best) =
+                    ((classic, options.params.bounding), shared.solutions.best_cost());
+                shared.bounds.credit(options.algorithm.name());
+                match Textbook::new(method, model, goal, &options.guidance(), best, budget) {
+                    Ok(textbook) => Searcher::Textbook(Box::new(textbook)),
+                    Err(error) => return error.into_ending().map(Some),
                 }
-                Err(error) => error.into_ending()?,
-            },
-            Some(Searcher::Team(team)) => {
-                let (last, budget) = (&mut self.checker.last, &mut self.kernel.cx.budget);
-                let may_pause = work != u64::MAX;
-                let Some(step) = team.next(is_counting, may_pause, last, budget)? else {
-                    return Ok(None);
-                };
-                step
             }
-            Some(Searcher::Textbook(textbook)) => match textbook.next() {
+            Algorithm::Local(_) => {
+                let cause = "a local search proves nothing, so it cannot list, count or explain";
+                return Err(SolveError::Refused(cause.into()));
+            }
+            _ if Threads::suit(problem) => {
+                Searcher::Threads(Threads::start(problem, shared, budget)?)
+            }
+            _ => {
+                let context =
+                    Context::new(problem.clone(), shared.clone(), None, std::mem::take(budget));
+                let recruits = roster(&context);
+                Searcher::Alone(Box::new(Scheduler::new(context, recruits)))
+            }
+        };
+        Ok(None)
+    }
+
+    /// The search is left to be freed with the solver, so that the answer need not wait for that.
+    fn advance(&mut self, is_counting: bool, work: u64) -> Result<Option<Step>, SolveError> {
+        let step = match &mut self.searcher {
+            _ if self.ending.is_some() => self.ending,
+            Searcher::Unstarted => match self.start()? {
+                None => return self.advance(is_counting, work),
+                ending => ending,
+            },
+            Searcher::Alone(scheduler) => {
+                scheduler.context.is_counting = is_counting;
+                let event = scheduler.run(work);
+                scheduler.context.step_of(event)?
+            }
+            Searcher::Threads(threads) => threads.next(
+                is_counting,
+                work != u64::MAX,
+                &mut self.checker.values,
+                &mut self.budget,
+            )?,
+            Searcher::Textbook(textbook) => Some(match textbook.next(&self.shared.bounds.cost) {
                 Ok(true) => {
-                    let stats = &mut textbook.budget_mut().progress.stats;
-                    stats.solutions += 1;
-                    if !is_counting || Checker::samples(stats.solutions) {
-                        let Problem { model, goal, .. } = &self.problem;
-                        self.checker.last.assignment.clone_from(&textbook.assignment);
-                        self.checker.check_last(
-                            model,
-                            matches!(goal, Goal::Solve),
-                            textbook.budget_mut(),
-                        )?;
+                    let solutions = &mut textbook.budget_mut().stats.solutions;
+                    *solutions += 1;
+                    if !is_counting || Checker::samples(*solutions) {
+                        self.checker.values.clone_from(&textbook.assignment);
+                        match self.problem.is_enumeration() {
+                            true => {
+                                self.checker.check(&self.problem.model, textbook.budget_mut())?
+                            }
+                            false => self.publish(self.problem.options.algorithm.name())?,
+                        }
                     }
                     Step::Solution
                 }
                 Ok(false) => Step::Exhausted,
                 Err(_) => Step::Stopped,
-            },
-            Some(Searcher::Alone(portfolio)) => match portfolio.next_within(work) {
-                Event::Paused => return Ok(None),
-                Event::Solution => {
-                    let search = &mut portfolio.search;
-                    search.stats().solutions += 1;
-                    if !is_counting || Checker::samples(search.stats().solutions) {
-                        self.checker.check(&self.problem, search)?;
-                    }
-                    Step::Solution
-                }
-                Event::Exhausted => Step::Exhausted,
-                _ => Step::Stopped,
-            },
+            }),
         };
-        if step != Step::Solution {
-            self.end(step);
-        }
-        Ok(Some(step))
-    }
-
-    /// Leaves the search to be freed with the solver, so that the answer need not wait for that.
-    fn end(&mut self, step: Step) {
-        self.ending = Some(step);
-        let progress = match &mut self.searcher {
-            Some(Searcher::Alone(portfolio)) => &mut portfolio.search.kernel.cx.budget.progress,
-            Some(Searcher::Textbook(textbook)) => &mut textbook.budget_mut().progress,
-            _ => &mut self.kernel.cx.budget.progress,
-        };
-        if step == Step::Exhausted {
-            progress.bound = progress.objective;
-        }
+        self.ending = step.filter(|&step| step != Step::Solution);
+        Ok(step)
     }
 }

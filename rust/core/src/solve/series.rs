@@ -1,11 +1,12 @@
 //! Limits and statistics that hold across the searches of one call.
 
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use super::options::Options;
-use crate::base::{Budget, MONITOR_PERIOD, Monitor, Progress, Stats};
+use super::limits::Limits;
+use super::progress::{Monitor, Progress};
+use crate::base::{MONITOR_PERIOD, Stats, lock};
 
 /// What the budgets of all the searches report to.
 struct Relay {
@@ -22,10 +23,6 @@ pub struct Series {
     deadline: Option<Instant>,
     node_limit: Option<u64>,
     relay: Arc<Mutex<Relay>>,
-}
-
-fn lock(relay: &Mutex<Relay>) -> MutexGuard<'_, Relay> {
-    relay.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Relay {
@@ -46,24 +43,18 @@ impl Relay {
 }
 
 impl Series {
-    /// Starts the clock.
-    pub fn new(options: &Options, monitor: Option<Monitor>) -> Self {
-        Self::under(Budget::new(options.time_limit, monitor), options)
-    }
-
-    /// Takes over the limits of a budget that has not been used.
-    pub fn under(budget: Budget, options: &Options) -> Self {
-        let ((deadline, monitor), due) = (budget.into_limits(), Instant::now());
+    pub fn new(Limits { deadline, nodes, monitor }: Limits) -> Self {
+        let due = Instant::now();
         let relay =
             Relay { monitor, due, is_stopped: false, others: Stats::default(), shown: None };
-        Self { deadline, node_limit: options.node_limit, relay: Arc::new(Mutex::new(relay)) }
+        Self { deadline, node_limit: nodes, relay: Arc::new(Mutex::new(relay)) }
     }
 
     /// For one more search.
-    pub fn budget(&self) -> Budget {
-        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+    pub fn limits(&self) -> Limits {
         let relay = self.relay.clone();
-        Budget::new(left, Some(Box::new(move |progress| lock(&relay).report(progress))))
+        let monitor: Monitor = Box::new(move |progress| lock(&relay).report(progress));
+        Limits { deadline: self.deadline, nodes: self.nodes_left(), monitor: Some(monitor) }
     }
 
     pub fn nodes_left(&self) -> Option<u64> {

@@ -228,9 +228,9 @@ pub fn any_case(draw: &mut Draw) -> (Arc<Model>, Options) {
             ..Params::default()
         },
         nogood_ceiling: draw.one_in(2).then_some(40),
-        shortest_turn: Some(draw.pick(&[1, 30, 300])),
+        shortest_slice: Some(draw.pick(&[1, 30, 300])),
         seed: draw.below(3) as u64,
-        scout_due_at: draw.pick(&[None, Some(0), Some(1), Some(2000)]),
+        head_start: draw.pick(&[None, Some(0), Some(1), Some(2000)]),
         time_limit: Some(HANG),
         ..Options::default()
     };
@@ -238,7 +238,7 @@ pub fn any_case(draw: &mut Draw) -> (Arc<Model>, Options) {
 }
 
 fn each_alone_and_all() -> impl Iterator<Item = Techniques> {
-    Technique::ALL.into_iter().map(|it| Techniques::NONE.with(it)).chain([
+    Techniques::default().iter().map(|it| Techniques::NONE.with(it)).chain([
         Techniques::NONE.with(Technique::Relaxation).with(Technique::Cuts),
         Techniques::default(),
     ])
@@ -354,7 +354,7 @@ fn cuts_keep_the_optimum_of_knapsacks() {
         builder.model.set_objectives([Objective { sense: Sense::Maximize, expr }]).unwrap();
         let options = Options {
             techniques: Techniques::NONE.with(Technique::Relaxation).with(Technique::Cuts),
-            shortest_turn: Some(builder.draw.pick(&[1, 300])),
+            shortest_slice: Some(builder.draw.pick(&[1, 300])),
             ..Options::default()
         };
         let model = Arc::new(builder.model);

@@ -117,7 +117,7 @@ fn any_options(builder: &mut Builder) -> Options {
         hint: if draw.one_in(3) { hint } else { Vec::new() },
         seed: draw.below(3) as u64,
         search,
-        shortest_turn: Some(1),
+        shortest_slice: Some(1),
         time_limit: Some(HANG),
         ..Options::default()
     }

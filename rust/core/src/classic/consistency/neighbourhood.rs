@@ -82,7 +82,7 @@ impl Neighbourhood {
     /// Starts a level and checks forward. False if some member is left without a value.
     fn assign(&mut self, var: usize, slot: usize, sieve: &mut Sieve) -> Outcome<bool> {
         sieve.live.push_level();
-        sieve.budget.progress.stats.nodes += 1;
+        sieve.budget.stats.nodes += 1;
         (self.roles[var], sieve.slots[var]) = (Role::Assigned, slot);
         for at in 0..sieve.network.constraints_on(var).len() {
             let constraint = sieve.network.constraints_on(var)[at];
@@ -96,7 +96,7 @@ impl Neighbourhood {
             for &future in &open {
                 self.filter(future, constraint, open.len() == 1, sieve)?;
                 if sieve.live.is_empty(future) {
-                    sieve.budget.progress.stats.failures += 1;
+                    sieve.budget.stats.failures += 1;
                     return Ok(false);
                 }
             }

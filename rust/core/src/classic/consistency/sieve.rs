@@ -118,13 +118,13 @@ impl Sieve {
 
     /// Counts a check that an algorithm answers from its own copy of a constraint.
     pub fn count_check(&mut self) -> Outcome {
-        self.budget.progress.stats.checks += 1;
+        self.budget.stats.checks += 1;
         Ok(self.budget.spend(2)?)
     }
 
     /// Counts one revision, or the propagation of one removal.
     pub fn count_propagation(&mut self) -> Outcome {
-        self.budget.progress.stats.propagations += 1;
+        self.budget.stats.propagations += 1;
         Ok(self.budget.spend(4)?)
     }
 

@@ -55,7 +55,7 @@ impl State {
             let holds = if test.rows == NO_ROWS {
                 self.network.allows(test.constraint, &self.slots, &mut self.budget)?
             } else {
-                self.budget.progress.stats.checks += 1;
+                self.budget.stats.checks += 1;
                 bits::test(
                     self.network.words(),
                     64 * (test.rows + self.slots[test.other] * words) + slot,
@@ -94,7 +94,7 @@ impl State {
             failing &= row(test);
         }
         *from = passing.trailing_zeros() as usize;
-        let stats = &mut self.budget.progress.stats;
+        let stats = &mut self.budget.stats;
         stats.nodes += count;
         stats.failures += count;
         stats.checks += u64::from(checks);
@@ -116,7 +116,7 @@ impl State {
         }
         let untested = &tests[tests.partition_point(|test| test.level < unchanged)..];
         let failed_at = self.first_failed(var, untested)?.map(|test| test.level);
-        *mark = Mark { time: self.budget.progress.stats.nodes, failed_at };
+        *mark = Mark { time: self.budget.stats.nodes, failed_at };
         Ok(failed_at.is_none())
     }
 

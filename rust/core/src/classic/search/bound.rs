@@ -1,7 +1,8 @@
 //! Branch and bound: a partial assignment is given up once the objective cannot be good enough.
 
-use crate::base::{Budget, Progress, Stopped};
+use crate::base::{Budget, Stopped};
 use crate::classic::estimate::Estimator;
+use crate::cp::search::objective::LowerBound;
 use crate::model::{Evaluator, ExprId, Model, Objective, Sense, VarId, Walker};
 
 pub struct Bound {
@@ -20,7 +21,7 @@ pub struct Bound {
 }
 
 impl Bound {
-    /// `best` is the objective of a solution that is already known.
+    /// `best` is the cost of a solution that is already known.
     pub fn new(model: &Model, Objective { sense, expr }: Objective, best: Option<i64>) -> Self {
         let (mut walker, range) = (Walker::default(), model.range(expr));
         let (sign, least) = if sense == Sense::Maximize { (-1, -range.hi) } else { (1, range.lo) };
@@ -29,8 +30,8 @@ impl Bound {
             exprs: walker.exprs_under(model, expr).to_vec(),
             sign,
             least: least as i64,
-            limit: best.map(|best| sign * best - 1),
-            best: best.map(|best| sign * best),
+            limit: best.map(|best| best - 1),
+            best,
             estimator: Estimator::default(),
             evaluator: Evaluator::default(),
             assignment: vec![0; model.variables().len()],
@@ -85,7 +86,7 @@ impl Bound {
         self.least < best
     }
 
-    pub fn report(&self, progress: &mut Progress) {
-        progress.bound = Some(self.sign * self.least);
+    pub fn report(&self, bound: &LowerBound) {
+        bound.raise(self.least);
     }
 }

@@ -8,9 +8,8 @@ use super::state::State;
 use crate::base::{Budget, Stopped};
 use crate::classic::Network;
 use crate::cp::branching::static_orders::static_ranks;
-use crate::cp::search::guidance::OrderFunction;
+use crate::cp::search::guidance::{Guidance, OrderFunction};
 use crate::model::{IntSet, ValueOrder, VarOrder, Walker};
-use crate::solve::Options;
 
 struct Stage {
     /// Its part of the variables.
@@ -47,14 +46,14 @@ impl Chooser {
     /// `projected` variables come first, unless the algorithm has an `order` of its own.
     pub fn new(
         network: &Network,
-        options: &Options,
+        guidance: &Guidance,
         projected: Option<&[usize]>,
         order: Option<&[usize]>,
         budget: &mut Budget,
     ) -> Result<Self, Stopped> {
         let (model, count) = (&network.model, network.var_count());
         let mut hints = vec![None; count];
-        for &(var, value) in &options.hint {
+        for &(var, value) in &guidance.hint {
             hints[var.index()] = network.values(var.index()).binary_search(&value).ok();
         }
         let mut chooser = Self {
@@ -64,19 +63,19 @@ impl Chooser {
             hints,
             weights: vec![1; network.constraint_count()],
             uses_weights: false,
-            functions: options.functions.clone(),
-            rng: Rng::with_seed(options.seed),
+            functions: guidance.functions.clone(),
+            rng: Rng::with_seed(guidance.seed),
         };
-        let value_order = options.value_order.unwrap_or(ValueOrder::Min);
+        let value_order = guidance.value_order.unwrap_or(ValueOrder::Min);
         if let Some(order) = order {
             chooser.vars = order.to_vec();
             chooser.stages.push(Stage { end: count, var_order: VarOrder::Input, value_order });
             return Ok(chooser);
         }
         let (var_order, mut walker) =
-            (options.var_order.unwrap_or(VarOrder::Input), Walker::default());
+            (guidance.var_order.unwrap_or(VarOrder::Input), Walker::default());
         let mut groups: Vec<(Vec<usize>, _, _)> = Vec::new();
-        for branch in &options.search {
+        for branch in &guidance.search {
             let scopes = branch.items.iter().flat_map(|&item| walker.scope(model, item));
             let orders =
                 (branch.var_order.unwrap_or(var_order), branch.value_order.unwrap_or(value_order));

@@ -79,7 +79,7 @@ impl Dynamic {
         let place = self.path.partition_point(|&var| state.levels[var] < time);
         let culprit = self.path.remove(place);
         if place < self.path.len() {
-            state.budget.progress.stats.backjumps += 1;
+            state.budget.stats.backjumps += 1;
             state.trace(|trace| trace.note_jump(place + 1));
         }
         state.trace(|trace| trace.forget_level(place + 1));

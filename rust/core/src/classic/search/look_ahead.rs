@@ -87,7 +87,7 @@ impl Agenda {
 impl State {
     /// Removes the values of an open variable that have no support. Says whether there were any.
     pub fn revise(&mut self, constraint: usize, var: usize) -> Result<bool, Stopped> {
-        self.budget.progress.stats.propagations += 1;
+        self.budget.stats.propagations += 1;
         let mut has_changed = false;
         for index in 0..self.live.words(var).len() {
             let (word, mut lost) = (self.live.words(var)[index], 0);
@@ -112,7 +112,7 @@ impl State {
             for (&left, &allowed) in
                 others.iter().zip(&network.words()[rows + slot * others.len()..])
             {
-                let (both, checks) = (left & allowed, &mut budget.progress.stats.checks);
+                let (both, checks) = (left & allowed, &mut budget.stats.checks);
                 *checks += u64::from((left & (both ^ both.wrapping_sub(1))).count_ones());
                 if both != 0 {
                     return Ok(true);
@@ -170,11 +170,11 @@ impl State {
                 continue;
             }
             let (count, mut left) = (self.live.words(other).len(), 0);
-            self.budget.progress.stats.propagations += 1;
+            self.budget.stats.propagations += 1;
             for index in 0..count {
                 let word = self.live.words(other)[index];
                 let allowed = self.network.words()[rows as usize + slot * count + index];
-                self.budget.progress.stats.checks += u64::from(word.count_ones());
+                self.budget.stats.checks += u64::from(word.count_ones());
                 left |= word & allowed;
                 self.remove(constraint, other, index, word & !allowed);
             }

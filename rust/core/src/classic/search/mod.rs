@@ -32,9 +32,9 @@ use walk::Walk;
 
 use super::Network;
 use crate::base::{Budget, CompileError, Stopped};
-use crate::cp::search::guidance::Goal;
+use crate::cp::search::guidance::{Goal, Guidance};
+use crate::cp::search::objective::LowerBound;
 use crate::model::{Evaluator, ExprId, Model, Node, Walker};
-use crate::solve::Options;
 
 type Projection = Vec<Option<i128>>;
 
@@ -75,12 +75,13 @@ fn parts_of(algorithm: Classic) -> (LookAhead, LookBack) {
 }
 
 impl Textbook {
-    /// It takes the budget, unless there is an error.
+    /// It takes the budget, unless there is an error. `best` is the cost of a known solution.
     pub fn new(
-        algorithm: Classic,
+        (algorithm, bounding): (Classic, Option<Bounding>),
         model: &Arc<Model>,
         goal: &Goal,
-        options: &Options,
+        guidance: &Guidance,
+        best: Option<i64>,
         budget: &mut Budget,
     ) -> Result<Self, CompileError> {
         let (ahead, back) = parts_of(algorithm);
@@ -99,7 +100,7 @@ impl Textbook {
             .then(|| Forest::new(&mut network, algorithm == Classic::Cutset, budget))
             .transpose()?;
         let order = forest.as_ref().map(|forest| &forest.order[..]);
-        let chooser = Chooser::new(&network, options, projected.as_deref(), order, budget)?;
+        let chooser = Chooser::new(&network, guidance, projected.as_deref(), order, budget)?;
 
         let is_variable = |&item: &ExprId| matches!(model.node(item), Node::Variable(_));
         let is_in_order = !matches!(algorithm, Classic::Dbt | Classic::Tree | Classic::Cutset);
@@ -110,15 +111,14 @@ impl Textbook {
         let every = || model.variables().map(|var| model.expr_of(var)).collect();
         let listed = may_repeat.then(|| (on.map_or_else(every, <[_]>::to_vec), Default::default()));
 
-        let best = budget.progress.objective;
         let bound = objective.map(|objective| Bound::new(model, objective, best));
-        let state = State::new(network, chooser, bound, back, options, std::mem::take(budget));
+        let state = State::new(network, chooser, bound, back, guidance, std::mem::take(budget));
         let method = match algorithm {
             Classic::Dbt => Method::Dynamic(Dynamic::default()),
             _ => Method::Walk(Box::new(Walk::new(ahead, back, forest, algorithm == Classic::Lds))),
         };
         Ok(Self {
-            is_bisecting: options.params.bounding == Some(Bounding::Bisect) && objective.is_some(),
+            is_bisecting: bounding == Some(Bounding::Bisect) && objective.is_some(),
             state,
             method,
             listed,
@@ -136,10 +136,10 @@ impl Textbook {
     }
 
     /// Goes on to the next solution, and says whether there is one.
-    pub fn next(&mut self) -> Result<bool, Stopped> {
+    pub fn next(&mut self, proven: &LowerBound) -> Result<bool, Stopped> {
         loop {
             let state = &mut self.state;
-            state.bound.iter().for_each(|bound| bound.report(&mut state.budget.progress));
+            state.bound.iter().for_each(|bound| bound.report(proven));
             let is_found = match &mut self.method {
                 Method::Walk(walk) => walk.next(state)?,
                 Method::Dynamic(dynamic) => dynamic.next(state)?,
@@ -184,7 +184,7 @@ impl Textbook {
     }
 
     fn start_again(&mut self) {
-        self.state.budget.progress.stats.restarts += 1;
+        self.state.budget.stats.restarts += 1;
         self.state.clear();
         match &mut self.method {
             Method::Walk(walk) => walk.start_again(),

@@ -7,9 +7,9 @@ use crate::base::{Budget, Stopped};
 use crate::classic::support::Supports;
 use crate::classic::warm::warm;
 use crate::classic::{Live, Network};
+use crate::cp::search::guidance::Guidance;
 use crate::cp::search::trace::{SharedTrace, Trace};
 use crate::model::{Relation, VarId};
-use crate::solve::Options;
 
 /// The level of a variable that has no value.
 pub const OPEN: usize = usize::MAX;
@@ -26,7 +26,7 @@ pub struct State {
     /// By variable. The slot of an open one is scratch.
     pub slots: Vec<usize>,
     pub levels: Vec<usize>,
-    node_limit: u64,
+
     trace: Option<SharedTrace>,
 }
 
@@ -36,7 +36,7 @@ impl State {
         chooser: Chooser,
         bound: Option<Bound>,
         back: LookBack,
-        options: &Options,
+        guidance: &Guidance,
         budget: Budget,
     ) -> Self {
         Self {
@@ -45,8 +45,8 @@ impl State {
             slots: vec![0; network.var_count()],
             levels: vec![OPEN; network.var_count()],
             supports: Supports::default(),
-            node_limit: options.node_limit.unwrap_or(u64::MAX),
-            trace: options.trace.clone(),
+
+            trace: guidance.trace.clone(),
             network,
             budget,
             chooser,
@@ -76,17 +76,13 @@ impl State {
     pub fn may_hurry(&self) -> bool {
         self.trace.is_none()
             && !self.chooser.uses_weights
-            && self.node_limit - self.budget.progress.stats.nodes >= 64
+            && self.budget.most_nodes - self.budget.stats.nodes >= 64
     }
 
     /// Counts a node, which has `depth` others above it.
     #[inline]
     pub fn try_value(&mut self, var: usize, slot: usize, depth: usize) -> Result<(), Stopped> {
-        let nodes = &mut self.budget.progress.stats.nodes;
-        if *nodes >= self.node_limit {
-            return Err(Stopped);
-        }
-        *nodes += 1;
+        self.budget.count_node()?;
         self.slots[var] = slot;
         self.trace(|trace| {
             let value = self.network.values(var)[slot];
@@ -97,7 +93,7 @@ impl State {
 
     #[inline]
     pub fn count_failure(&mut self, wiped: Option<usize>) {
-        self.budget.progress.stats.failures += 1;
+        self.budget.stats.failures += 1;
         self.trace(|trace| trace.note_failure(wiped.map(|var| VarId(var as u32))));
     }
 

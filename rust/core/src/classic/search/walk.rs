@@ -217,7 +217,7 @@ impl Walk {
                 if !state.test_by_marks(var, tests, &self.times, mark)? {
                     return Ok(Some(Fault::Unexplained));
                 }
-                self.times.push(state.budget.progress.stats.nodes);
+                self.times.push(state.budget.stats.nodes);
             }
             _ => {}
         }
@@ -314,7 +314,7 @@ impl Walk {
             }
         };
         if target != level.checked_sub(1) {
-            state.budget.progress.stats.backjumps += 1;
+            state.budget.stats.backjumps += 1;
             state.trace(|trace| trace.note_jump(target.map_or(0, |target| target + 1)));
         }
         Ok(target.map(|target| self.retract(target, !has_solution, state)).is_some())

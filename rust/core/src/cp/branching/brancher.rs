@@ -80,7 +80,7 @@ pub struct Brancher {
     /// Tried before anything else, where they are still open.
     pub hints: Vec<Atom>,
     next_hint: Word,
-    /// Whether they are for the first turn alone.
+    /// Whether they are for the first slice alone.
     are_hints_brief: bool,
     /// The stage and the item of the last decision, until a conflict follows it.
     decided: Option<(usize, View)>,
@@ -108,7 +108,7 @@ impl Brancher {
         (self.hints, self.are_hints_brief) = (costs.iter().map(least).collect(), true);
     }
 
-    pub fn end_turn(&mut self) {
+    pub fn end_slice(&mut self) {
         if self.are_hints_brief {
             self.hints.clear();
         }
@@ -217,16 +217,17 @@ impl Brancher {
 
     /// Makes the current solution the one that the search heads for.
     pub fn remember_solution(&mut self, domains: &Domains) {
-        self.head_for(None);
+        self.head_for([]);
         self.experience.targets = domains.vars().map(|var| domains.value(var.view())).collect();
     }
 
-    /// The same for a solution with these values for the first variables, or else for the hint.
-    pub fn head_for(&mut self, values: Option<&[i64]>) {
+    /// The same for a solution with these values.
+    pub fn head_for(&mut self, values: impl IntoIterator<Item = (Var, i64)>) {
         self.hints.clear();
         self.experience.has_solution = true;
-        let pairs = self.experience.targets.iter_mut().zip(values.unwrap_or_default());
-        pairs.for_each(|(target, &value)| *target = Some(value));
+        for (var, value) in values {
+            self.experience.targets[var.index()] = Some(value);
+        }
     }
 }
 

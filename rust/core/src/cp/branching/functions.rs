@@ -9,6 +9,7 @@ use crate::cp::search::guidance::OrderFunction;
 use crate::kernel::{Atom, Context, View};
 use crate::model::{ExprId, IntSet};
 
+#[derive(Default)]
 pub struct Functions {
     pub list: Vec<Arc<dyn OrderFunction>>,
     /// The expression that each view stands for.

@@ -8,15 +8,29 @@ use super::brancher::{Candidates, Stage};
 use super::static_orders::static_ranks;
 use crate::base::Stopped;
 use crate::cp::compile::{Exposed, kernel_var};
-use crate::cp::search::recipe::Lead;
+
+use crate::cp::search::guidance::Guidance;
 use crate::kernel::{Context, Domains, Kernel, Var, View};
 use crate::model::{Model, ValueOrder, VarOrder};
-use crate::solve::Options;
 
 const MOST_VALUES_OF_A_CHOICE: u64 = 256;
 
-pub struct Scope<'a> {
-    options: &'a Options,
+/// What a strategy decides before the rest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lead {
+    /// Only what the caller has asked for.
+    Asked,
+    /// The model's own search.
+    Annotation,
+    /// The variables of that search, in the strategy's order.
+    AnnotatedVariables,
+    /// The terms of the objective, and then the same.
+    Costs,
+    /// What the linear relaxation leaves fractional, and then the same.
+    Relaxation,
+}
+
+pub struct Scope {
     pub is_enumeration: bool,
     pub is_optimising: bool,
     user_vars: usize,
@@ -26,23 +40,25 @@ pub struct Scope<'a> {
     /// whatever else the caller can name is a function.
     is_projected: Option<Vec<bool>>,
     /// The items of all the caller's branches, or else of the model's own.
-    branched: &'a [Exposed],
+    pub branched: Vec<Exposed>,
+    /// The kernel's variables that a solution must fix.
+    pub var_count: usize,
     /// For each order in use that follows the constraint graph, the places of the model's variables.
     ranks: Vec<(VarOrder, Vec<usize>)>,
 }
 
-impl<'a> Scope<'a> {
+impl Scope {
     pub fn new(
         model: &Model,
-        options: &'a Options,
+        guidance: &Guidance,
         is_enumeration: bool,
         projected: Option<&[Exposed]>,
-        branched: &'a [Exposed],
+        branched: Vec<Exposed>,
         cx: &mut Context,
     ) -> Result<Self, Stopped> {
         let mut ranks = Vec::new();
         let orders =
-            options.search.iter().map(|branch| branch.var_order).chain([options.var_order]);
+            guidance.search.iter().map(|branch| branch.var_order).chain([guidance.var_order]);
         for order in orders.flatten() {
             if ranks.iter().all(|(known, _)| *known != order) {
                 ranks.extend(static_ranks(model, order, &mut cx.budget)?.map(|it| (order, it)));
@@ -62,7 +78,7 @@ impl<'a> Scope<'a> {
         });
         let is_optimising = !is_enumeration && model.objective().is_some();
         Ok(Self {
-            options,
+            var_count: cx.var_count(),
             is_enumeration,
             is_optimising,
             user_vars,
@@ -86,8 +102,12 @@ impl<'a> Scope<'a> {
     }
 
     /// Activity ranges over the compiler's variables too, unless what was asked stands against it.
-    pub fn activity_candidates(&self, kernel: &mut Kernel) -> Vec<(Var, Tier)> {
-        let is_free = !self.is_enumeration && self.options.value_order.is_none();
+    pub fn activity_candidates(
+        &self,
+        guidance: &Guidance,
+        kernel: &mut Kernel,
+    ) -> Vec<(Var, Tier)> {
+        let is_free = !self.is_enumeration && guidance.value_order.is_none();
         let mut vars: Vec<Var> = if is_free {
             kernel.cx.vars().collect()
         } else {
@@ -104,13 +124,19 @@ impl<'a> Scope<'a> {
     }
 
     /// `var_order` serves wherever a branch names none.
-    pub fn stages(&self, var_order: VarOrder, lead: Lead, domains: &mut Domains) -> Vec<Stage> {
-        let value_order = self.options.value_order;
+    pub fn stages(
+        &self,
+        guidance: &Guidance,
+        var_order: VarOrder,
+        lead: Lead,
+        domains: &mut Domains,
+    ) -> Vec<Stage> {
+        let value_order = guidance.value_order;
         let branches =
-            if lead == Lead::Annotation { &self.options.annotation } else { &self.options.search };
+            if lead == Lead::Annotation { &guidance.annotation } else { &guidance.search };
         let mut leading: Vec<_> =
             branches.iter().map(|it| (it.items.len(), it.var_order, it.value_order)).collect();
-        if !matches!(lead, Lead::Asked | Lead::Annotation) && !self.options.annotation.is_empty() {
+        if !matches!(lead, Lead::Asked | Lead::Annotation) && !guidance.annotation.is_empty() {
             leading.push((self.branched.len(), None, None));
         }
         let (mut stages, mut later) = (Vec::new(), Vec::new());
@@ -143,7 +169,7 @@ impl<'a> Scope<'a> {
         }
 
         // What is left are conditions that nothing has refuted, and it is safe to make them true.
-        let rest = (kernel_var(self.user_vars).index()..domains.var_count()).map(Var::from_index);
+        let rest = (kernel_var(self.user_vars).index()..self.var_count).map(Var::from_index);
         let candidates =
             Candidates::listed(rest.map(Var::view).collect(), VarOrder::Input, domains);
         stages.push(Stage {

@@ -86,47 +86,17 @@ pub fn compile(
     settings: Settings,
     kernel: &mut Kernel,
 ) -> Lowered<Compiled> {
-    let mut compiler = Compiler {
-        model,
-        settings,
-        kernel,
-        origin: Origin::NONE,
-        usage: Vec::new(),
-        values: vec![None; model.exprs().len()],
-        literals: FxHashMap::default(),
-        indicators: FxHashMap::default(),
-        equalities: FxHashMap::default(),
-        operations: FxHashMap::default(),
-        starts: Vec::new(),
-        sound_jobs: FxHashSet::default(),
-        ordered_pairs: FxHashSet::default(),
-        requirements: Vec::new(),
-        differences: Vec::new(),
-        disequalities: Vec::new(),
-        relations: Vec::new(),
-        look_ups: Vec::new(),
-        unspecified: Vec::new(),
-        readers: Vec::new(),
-        prices: FxHashSet::default(),
-        evaluations: 0,
-        walker: Walker::default(),
-        linear_rows: settings.notes_rows.then(|| LinearRows::new(settings.objective.is_some())),
-    };
+    let mut compiler = Compiler::new(model, settings, kernel);
     let objective = settings.objective.map(|objective| objective.expr);
     let needed: Vec<ExprId> = wanted.iter().copied().chain(objective).collect();
     compiler.declare_variables()?;
-    let stated = compiler.tabulate_small_constraints()?;
+    let stated = compiler.tabulate_small_constraints(0)?;
     compiler.usage = usage::analyse(model, &stated, &needed, &mut compiler.kernel.cx.budget)?;
     let uses = |technique| settings.techniques.is_some_and(|techniques| techniques.has(technique));
     if uses(Technique::Prices) {
         compiler.find_readers(wanted)?;
     }
-    compiler.lower_values()?;
-    for (origin, constraint) in stated {
-        compiler.origin = origin;
-        compiler.require(Atom::TRUE, constraint, true);
-        compiler.meet_requirements()?;
-    }
+    compiler.lower(stated)?;
     let wanted = wanted.iter().map(|&expr| compiler.expose(expr)).collect();
     let objective = objective.map(|expr| compiler.expose(expr));
     compiler.post_look_ups()?;
@@ -141,6 +111,21 @@ pub fn compile(
     }
     compiler.strengthen_all_different()?;
     Ok(compiler.finish(wanted, objective))
+}
+
+/// Posts the constraints from this position on, on a kernel that has the rest. Only at the root.
+pub fn extend(model: &Model, first: usize, kernel: &mut Kernel) -> Lowered {
+    let mut compiler = Compiler::new(model, Settings::default(), kernel);
+    for var in model.variables() {
+        let view = kernel_var(var.index()).view();
+        compiler.values[model.expr_of(var).index()] = Some(Value { view, defined: Atom::TRUE });
+    }
+    let stated = compiler.tabulate_small_constraints(first)?;
+    compiler.usage = usage::analyse(model, &stated, &[], &mut compiler.kernel.cx.budget)?;
+    compiler.lower(stated)?;
+    compiler.post_look_ups()?;
+    compiler.post_networks()?;
+    compiler.strengthen_all_different()
 }
 
 pub struct Compiler<'a> {
@@ -177,7 +162,36 @@ pub struct Compiler<'a> {
     pub linear_rows: Option<LinearRows>,
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    fn new(model: &'a Model, settings: Settings, kernel: &'a mut Kernel) -> Self {
+        Self {
+            model,
+            settings,
+            kernel,
+            origin: Origin::NONE,
+            usage: Vec::new(),
+            values: vec![None; model.exprs().len()],
+            literals: FxHashMap::default(),
+            indicators: FxHashMap::default(),
+            equalities: FxHashMap::default(),
+            operations: FxHashMap::default(),
+            starts: Vec::new(),
+            sound_jobs: FxHashSet::default(),
+            ordered_pairs: FxHashSet::default(),
+            requirements: Vec::new(),
+            differences: Vec::new(),
+            disequalities: Vec::new(),
+            relations: Vec::new(),
+            look_ups: Vec::new(),
+            unspecified: Vec::new(),
+            readers: Vec::new(),
+            prices: FxHashSet::default(),
+            evaluations: 0,
+            walker: Walker::default(),
+            linear_rows: settings.notes_rows.then(|| LinearRows::new(settings.objective.is_some())),
+        }
+    }
+
     pub fn declare_variables(&mut self) -> Lowered {
         let model = self.model;
         self.kernel.cx.reserve(model.variables().len());
@@ -189,7 +203,17 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    pub fn expose(&mut self, expr: ExprId) -> Exposed {
+    fn lower(&mut self, constraints: Vec<(Origin, ExprId)>) -> Lowered {
+        self.lower_values()?;
+        for (origin, constraint) in constraints {
+            self.origin = origin;
+            self.require(Atom::TRUE, constraint, true);
+            self.meet_requirements()?;
+        }
+        Ok(())
+    }
+
+    fn expose(&mut self, expr: ExprId) -> Exposed {
         let Value { view, defined } = self.value(expr);
         let bounds = self.bounds(view);
         Exposed {

@@ -2,6 +2,7 @@
 //! Nothing would notice the loss of a value between their bounds.
 
 use super::{Compiler, Lowered, kernel_var};
+use crate::base::Technique;
 use crate::kernel::View;
 use crate::model::{ExprId, Model, Node, Relation, Rows, VarId};
 
@@ -58,6 +59,7 @@ impl Compiler<'_> {
     pub fn note_result(&mut self, expr: ExprId, result: View) {
         if self.readers.get(expr.index()).is_some_and(|it| it.exact == 0 && it.by_bounds) {
             self.prices.insert(result.var());
+            self.kernel.cx.budget.fire(Technique::Prices);
         }
     }
 

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::time::Instant;
 
 use super::Region;
+
 use crate::base::Stopped;
 use crate::cp::search::engine::{Engine, Event};
 use crate::kernel::Atom;
@@ -36,17 +37,17 @@ struct Cube {
 
 /// About `ways` regions, each smaller than the search's own, in the order in which it would have
 /// come to them. Past `due` it makes do with fewer. The search cannot go on.
-pub fn cut(search: &mut Engine, ways: usize, due: Instant) -> Result<Vec<Cutting>, Stopped> {
-    match search.return_to_root() {
+pub fn cut(engine: &mut Engine, ways: usize, due: Instant) -> Result<Vec<Cutting>, Stopped> {
+    match engine.return_to_root() {
         Ok(()) => {}
         Err(Event::Stopped) => return Err(Stopped),
         Err(_) => return Ok(Vec::new()),
     }
-    search.assume(Vec::new());
-    search.adopt(0);
-    let journal = search.journal.take().expect("it has entered a region");
+    engine.assume(Vec::new());
+    engine.first_recipe.map_or(Ok(()), |recipe| engine.adopt(recipe))?;
+    let journal = engine.journal.take().expect("it has entered a region");
     let var_count = journal.var_count;
-    let mut open = VecDeque::from_iter(examine(Cube::default(), var_count, search)?);
+    let mut open = VecDeque::from_iter(examine(Cube::default(), var_count, engine)?);
     let mut cubes = Vec::new();
     for number in 0..MOST_HALVINGS * ways.max(1) {
         if number > 0 && (open.len() + cubes.len() >= ways || Instant::now() >= due) {
@@ -56,7 +57,7 @@ pub fn cut(search: &mut Engine, ways: usize, due: Instant) -> Result<Vec<Cutting
         let Some((atom, is_projected)) = cube.halving else {
             if number == 0 {
                 // What fixed the variables may not be handed on, and the region must shrink.
-                let cx = &search.kernel.cx;
+                let cx = &engine.kernel.cx;
                 cube.atoms =
                     cx.vars().take(var_count).map(|it| it.equal(cx.bounds(it).0)).collect();
             }
@@ -68,12 +69,12 @@ pub fn cut(search: &mut Engine, ways: usize, due: Instant) -> Result<Vec<Cutting
             let mut half = cube.clone();
             half.atoms.push(atom);
             half.turns.push(is_second);
-            open.extend(examine(half, var_count, search)?);
+            open.extend(examine(half, var_count, engine)?);
         }
     }
     cubes.extend(open);
     cubes.sort_by(|a, b| a.turns.cmp(&b.turns));
-    let (left, objective) = (journal.into_region(), search.settings.minimum.as_ref());
+    let (left, objective) = (journal.into_region(), engine.minimum.as_ref());
     let objective = objective.map(|it| it.view).filter(|it| it.var().index() < var_count);
     let cutting = |Cube { mut atoms, bound, group, .. }| {
         atoms.extend(objective.zip(bound).map(|(view, bound)| view.at_least(bound)));
@@ -83,13 +84,13 @@ pub fn cut(search: &mut Engine, ways: usize, due: Instant) -> Result<Vec<Cutting
 }
 
 /// Propagates the cube, and finds its bound and how to halve it. `None` if it fails.
-fn examine(mut cube: Cube, var_count: usize, search: &mut Engine) -> Result<Option<Cube>, Stopped> {
-    if !cube.atoms.is_empty() && !search.attempt(&cube.atoms)? {
+fn examine(mut cube: Cube, var_count: usize, engine: &mut Engine) -> Result<Option<Cube>, Stopped> {
+    if !cube.atoms.is_empty() && !engine.attempt(&cube.atoms)? {
         return Ok(None);
     }
-    let cx = &mut search.kernel.cx;
-    cube.bound = search.settings.minimum.as_ref().map(|minimum| cx.min(minimum.view));
-    cube.halving = search.brancher.pick(&search.strategy, cx).and_then(|decision| {
+    let cx = &mut engine.kernel.cx;
+    cube.bound = engine.minimum.as_ref().map(|minimum| cx.min(minimum.view));
+    cube.halving = engine.brancher.pick(&engine.strategy, cx).and_then(|decision| {
         let var = Some(decision.atom.var()).filter(|var| var.index() < var_count);
         let var = var.or_else(|| cx.vars().take(var_count).find(|&var| !cx.is_fixed(var)))?;
         let (lo, hi) = cx.bounds(var);
@@ -97,7 +98,7 @@ fn examine(mut cube: Cube, var_count: usize, search: &mut Engine) -> Result<Opti
         let is_low_first = decision.atom.holds_for(lo) || decision.atom.implies(low);
         Some((if is_low_first { low } else { !low }, decision.is_projected))
     });
-    search.backtrack(0);
-    search.brancher.on_restart();
+    engine.backtrack(0);
+    engine.brancher.on_restart();
     Ok(Some(cube))
 }

@@ -16,7 +16,6 @@ use rustc_hash::FxHasher;
 
 use super::search::engine::Engine;
 use crate::kernel::{Atom, Domains, Origin};
-use crate::solve::SolveError;
 
 /// The solutions in which all of `given` hold, and none of the sets in `searched`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -37,20 +36,20 @@ fn fingerprint(domains: &Domains) -> u64 {
 
 impl Region {
     /// Restricts a search that has yet to start, for good.
-    pub fn enter(mut self, is_listing: bool, search: &mut Engine) -> Result<(), SolveError> {
-        let kernel = &mut search.kernel;
+    pub fn enter(mut self, is_listing: bool, engine: &mut Engine) -> Result<(), &'static str> {
+        let kernel = &mut engine.kernel;
         let own = fingerprint(&kernel.cx);
         if ![0, own].contains(&std::mem::replace(&mut self.fingerprint, own)) {
             let cause = "two workers compiled the model differently; each must have the same \
                          version of Arcwise, and a predicate must give the same answers on all";
-            return Err(SolveError::Refused(cause.into()));
+            return Err(cause);
         }
         self.given.iter().for_each(|&atom| kernel.add_nogood([!atom], Origin::NONE));
         self.searched.iter().for_each(|it| kernel.add_nogood(it.iter().copied(), Origin::NONE));
         self.lemmas.iter().for_each(|(atoms, lbd)| kernel.add_lemma(atoms.iter().copied(), *lbd));
-        search.journal = Some(Journal::new(self, kernel.cx.var_count(), is_listing));
+        engine.journal = Some(Journal::new(self, kernel.cx.var_count(), is_listing));
         // This makes the path record where the search has been.
-        search.takes_turns = true;
+        engine.is_shared = true;
         Ok(())
     }
 

@@ -14,7 +14,7 @@ pub mod strengthening;
 #[cfg(test)]
 mod tests;
 
-use crate::base::Stopped;
+use crate::base::{Stopped, Technique};
 use crate::kernel::{Atom, Context, Domains, Fact, Halt, Var, View};
 use crate::lp::simplex::{FEASIBLE, Simplex, Verdict, keep};
 use certificate::Certificate;
@@ -278,6 +278,9 @@ impl Relaxation {
                 );
             }
             self.covers_left = self.covers_left.saturating_sub(found.len());
+        }
+        if !found.is_empty() {
+            cx.budget.fire(Technique::Cuts);
         }
         self.list_cuts(found)
     }

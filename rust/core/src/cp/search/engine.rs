@@ -1,21 +1,28 @@
 //! The search loop: propagate, decide, and recover from conflicts in one of three ways.
 //!
-//! Those who drive it can pause it, change its strategy, give it assumptions, or confine it to
-//! the subtree under some decisions of their own.
+//! An engine can be kept. Those who drive it can pause it, change its strategy, ask it under
+//! assumptions, confine it to the subtree under some decisions, and extend its model.
 
+use std::sync::Arc;
+
+use super::exchange::Exchange;
+use super::guidance::{Goal, Guidance};
 use super::objective::Minimum;
 use super::path::Path;
+use super::plan::Plan;
+use super::recipe::Recipe;
 use super::restarts::CleanUpSchedule;
 use super::strategy::{Recovery, Strategy};
-use super::trace::SharedTrace;
-use crate::base::{Stats, Stopped};
+use crate::base::{Budget, CompileError, Stats, Stopped, Technique};
 use crate::cp::branching::brancher::{Brancher, Decision};
+use crate::cp::compile::{self, Costs, kernel_var};
 use crate::cp::learning::analysis::Analysis;
 use crate::cp::region::Journal;
 use crate::cp::relaxation::Relaxation;
-use crate::kernel::{Atom, Conflict, Halt, Kernel, Origin, Outcome, Reason, Word};
-use crate::solve::team::Link;
+use crate::kernel::{Atom, Conflict, Halt, Kernel, Origin, Outcome, Reason, Var, Word};
+use crate::model::{Model, Sense, VarId};
 
+const DEFAULT_NOGOOD_LIMIT: u64 = 1000;
 /// Hints are given up after this many failures without a solution.
 const HINT_PATIENCE: u64 = 1000;
 /// A longer nogood from a restart is unlikely ever to propagate.
@@ -45,23 +52,15 @@ impl From<Stopped> for Event {
 /// The outcome of a change still to be propagated, or else the end of this run.
 type Move = Result<Outcome, Event>;
 
-pub struct Settings {
-    pub clean_ups: CleanUpSchedule,
-    pub node_limit: u64,
-    /// `None` to enumerate.
-    pub minimum: Option<Minimum>,
-    pub trace: Option<SharedTrace>,
-    /// A value for each compiled variable, which no learnt nogood may rule out.
-    pub witness: Option<Vec<i64>>,
-}
-
 pub struct Engine {
     pub kernel: Kernel,
-    pub settings: Settings,
+    pub plan: Plan,
+    /// `None` without an objective, or to enumerate.
+    pub minimum: Option<Minimum>,
     pub strategy: Strategy,
     pub brancher: Brancher,
-    /// To the other threads, if there are any.
-    pub link: Option<Link>,
+    /// With the other threads, if there are any.
+    pub exchange: Option<Exchange>,
     /// Kept if another process may have to take over.
     pub journal: Option<Journal>,
     pub relaxation: Option<Box<Relaxation>>,
@@ -72,12 +71,17 @@ pub struct Engine {
 
     pub has_listed: bool,
     /// Whether other strategies will come after this one, and need to know where it has been.
-    pub takes_turns: bool,
+    pub is_shared: bool,
     /// The levels that learnt nogoods have spanned, and those that were open then, added up.
     pub levels_spanned: [u64; 2],
-    /// The one in use has left a blank here.
-    strategies: Vec<Strategy>,
-    adopted: usize,
+    /// That of the first strategy that it adopted.
+    pub first_recipe: Option<Recipe>,
+    /// That of the strategy in use, and the other strategies that have been made.
+    recipe: Option<Recipe>,
+    strategies: Vec<(Recipe, Strategy)>,
+    clean_ups: CleanUpSchedule,
+    /// A value for each compiled variable, which no learnt nogood may rule out.
+    witness: Option<Vec<i64>>,
     analysis: Analysis,
     assumptions: Vec<Atom>,
     /// The first assumption that may not be true.
@@ -91,25 +95,41 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// It starts with the first strategy.
+    /// Compiles the model. It takes the budget, unless there is an error, and must adopt a
+    /// strategy before it runs.
     pub fn new(
-        mut kernel: Kernel,
-        brancher: Brancher,
-        mut strategies: Vec<Strategy>,
-        settings: Settings,
-    ) -> Self {
-        let strategy = std::mem::take(&mut strategies[0]);
-        kernel.cx.set_explaining(strategy.recovery != Recovery::Backtrack);
-        Self {
+        model: Arc<Model>,
+        goal: &Goal,
+        guidance: Guidance,
+        budget: &mut Budget,
+    ) -> Result<Self, CompileError> {
+        let witness = guidance.witness.as_ref().filter(|_| matches!(goal, Goal::Solve));
+        let witness = witness.map(|solution| complete(&model, &guidance, solution));
+        let mut kernel = Kernel::default();
+        std::mem::swap(&mut kernel.cx.budget, budget);
+        let (plan, brancher) = Plan::new(model, goal, guidance, &mut kernel)
+            .inspect_err(|_| std::mem::swap(&mut kernel.cx.budget, budget))?;
+        let Plan { model, guidance, compiled, .. } = &plan;
+        let minimum = model.objective().zip(compiled.objective).map(|(objective, exposed)| {
+            kernel.add_nogood([exposed.defined.at_most(0)], Origin::NONE);
+            let step = compiled.costs.as_ref().map_or(1, Costs::step);
+            Minimum::new(exposed.view, objective.sense == Sense::Maximize, step)
+        });
+        guidance.nogood_ceiling.iter().for_each(|&words| kernel.set_nogood_ceiling(words));
+        Ok(Self {
             next_assumption: kernel.cx.new_words(1, 0),
             work_at_restart: kernel.cx.budget.work(),
+            clean_ups: CleanUpSchedule::new(guidance.nogood_limit.unwrap_or(DEFAULT_NOGOOD_LIMIT)),
             kernel,
-            settings,
-            strategy,
-            strategies,
-            adopted: 0,
+            plan,
+            minimum,
+            witness,
+            strategy: Strategy::default(),
+            recipe: None,
+            first_recipe: None,
+            strategies: Vec::new(),
             brancher,
-            link: None,
+            exchange: None,
             journal: None,
             share_searched: 0.0,
             relaxation: None,
@@ -120,9 +140,32 @@ impl Engine {
             given: 0,
             is_at_solution: false,
             has_listed: false,
-            takes_turns: false,
+            is_shared: false,
             levels_spanned: [0; 2],
-        }
+        })
+    }
+
+    /// Takes on the constraints that have been added to its model, and keeps what it has learnt.
+    /// There must be no new variable, and it must have been compiled without `Prices`.
+    pub fn extend(&mut self, model: Arc<Model>) -> Result<(), CompileError> {
+        debug_assert!(!self.plan.guidance.uses(Technique::Prices));
+        debug_assert_eq!(model.variables().len(), self.plan.model.variables().len());
+        self.return_to_root().map_err(|ending| match ending {
+            Event::Stopped => CompileError::Stopped,
+            _ => CompileError::Refuted,
+        })?;
+        let posted = self.plan.model.constraints().len();
+        compile::extend(&model, posted, &mut self.kernel)?;
+        (self.plan.model, self.plan.scope.var_count) = (model, self.kernel.cx.var_count());
+        self.brancher.grow(self.kernel.cx.var_count());
+        self.brancher.experience.degrees = None;
+        self.strategies.clear();
+        Ok(self.recipe.take().map_or(Ok(()), |recipe| self.adopt(recipe))?)
+    }
+
+    /// The value of one of the model's variables, at a solution.
+    pub fn value(&self, var: VarId) -> i64 {
+        self.kernel.cx.bounds(kernel_var(var.index())).0
     }
 
     pub fn work(&self) -> u64 {
@@ -130,7 +173,7 @@ impl Engine {
     }
 
     pub fn stats(&mut self) -> &mut Stats {
-        &mut self.kernel.cx.budget.progress.stats
+        &mut self.kernel.cx.budget.stats
     }
 
     /// Goes on until something happens, or the work count reaches `until` after at least one move.
@@ -166,10 +209,7 @@ impl Engine {
         self.restart()?.map_err(|_| Event::Exhausted)?;
         match self.kernel.propagate() {
             Ok(()) => {
-                self.settings
-                    .minimum
-                    .iter()
-                    .for_each(|minimum| minimum.report(&mut self.kernel.cx));
+                self.minimum.iter().for_each(|minimum| minimum.report(&self.kernel.cx));
                 Ok(())
             }
             Err(Halt::Conflict) => Err(Event::Exhausted),
@@ -178,11 +218,20 @@ impl Engine {
     }
 
     /// Only at the root.
-    pub fn adopt(&mut self, strategy: usize) {
-        std::mem::swap(&mut self.strategy, &mut self.strategies[self.adopted]);
-        std::mem::swap(&mut self.strategy, &mut self.strategies[strategy]);
-        self.adopted = strategy;
-        self.kernel.cx.set_explaining(self.strategy.recovery != Recovery::Backtrack);
+    pub fn adopt(&mut self, recipe: Recipe) -> Result<(), Stopped> {
+        if self.recipe == Some(recipe) {
+            return Ok(());
+        }
+        let (experience, cx) = (&mut self.brancher.experience, &mut self.kernel.cx);
+        let strategy = match self.strategies.iter().position(|it| it.0 == recipe) {
+            Some(at) => self.strategies.swap_remove(at).1,
+            None => self.plan.strategy(recipe, experience, cx)?,
+        };
+        cx.set_explaining(strategy.recovery != Recovery::Backtrack);
+        self.first_recipe.get_or_insert(recipe);
+        let last = std::mem::replace(&mut self.strategy, strategy);
+        self.strategies.extend(self.recipe.replace(recipe).map(|recipe| (recipe, last)));
+        Ok(())
     }
 
     /// Looks only for solutions in which these atoms hold. Only at the root.
@@ -239,33 +288,38 @@ impl Engine {
         }
     }
 
-    /// If the hint has been reported as a solution, takes it for the best so far.
-    pub fn start_from_hint(&mut self) {
-        let objective = self.kernel.cx.budget.progress.objective;
-        if let Some((minimum, value)) = self.settings.minimum.as_ref().zip(objective) {
-            self.take_over(minimum.orient(value), None);
-            self.kernel.add_nogood([!self.cutoff()], Origin::NONE);
+    /// Takes a solution that was found elsewhere for the best so far, and heads for these values
+    /// of the kernel's variables.
+    pub fn take_over(&mut self, cost: i64, values: impl IntoIterator<Item = (Var, i64)>) {
+        if let Some(minimum) = &mut self.minimum {
+            minimum.best = Some(minimum.best.map_or(cost, |best| best.min(cost)));
+            self.brancher.head_for(values);
         }
     }
 
-    /// Takes a solution that was found elsewhere for the best so far.
-    pub fn take_over(&mut self, cost: i64, values: Option<&[i64]>) {
-        let Some(minimum) = &mut self.settings.minimum else { return };
-        if minimum.best.is_none_or(|best| cost < best) {
-            minimum.best = Some(cost);
-            self.brancher.head_for(values);
+    /// What follows from these values, if they can all be taken. Only at the root, before the
+    /// cut-off of their own cost is in force.
+    pub fn consequences(&mut self, values: &[(Var, i64)]) -> Result<Vec<(Var, i64)>, Stopped> {
+        let mut atoms: Vec<Atom> = values.iter().map(|&(var, value)| var.equal(value)).collect();
+        atoms.retain(|&atom| self.kernel.cx.is_open(atom));
+        if atoms.is_empty() || !self.attempt(&atoms)? {
+            return Ok(Vec::new());
         }
+        // A condition that nothing has refuted is safe to make true.
+        let cx = &self.kernel.cx;
+        let settled = cx.vars().filter(|&var| cx.is_fixed(var) || cx.is_pair(var));
+        let values = settled.map(|var| (var, cx.bounds(var).1)).collect();
+        self.backtrack(0);
+        Ok(values)
     }
 
     fn descend(&mut self) -> Move {
         if self.strategy.restarts.take_due() {
             self.stats().restarts += 1;
-            self.settings.minimum.iter_mut().for_each(Minimum::stop_leaping);
+            self.minimum.iter_mut().for_each(Minimum::stop_probing);
             return self.restart();
         }
-        if self.given == 0
-            && (self.settings.clean_ups.take_due() || self.kernel.is_over_nogood_ceiling())
-        {
+        if self.given == 0 && (self.clean_ups.take_due() || self.kernel.is_over_nogood_ceiling()) {
             self.kernel.clean_up_nogoods();
         }
         if let Some(relaxation) = self.relaxation.as_mut().filter(|_| self.strategy.uses_relaxation)
@@ -291,9 +345,9 @@ impl Engine {
         if let Some((view, order)) = self.brancher.to_probe.take() {
             decision.atom = self.probe(view, order)?.unwrap_or(decision.atom);
         }
-        self.count_node()?;
+        self.kernel.cx.budget.count_node()?;
         self.trace_branch(self.path.depth(), decision.atom, true);
-        let is_estimating = self.takes_turns && self.strategy.recovery == Recovery::Backtrack;
+        let is_estimating = self.is_shared && self.strategy.recovery == Recovery::Backtrack;
         let size = |kernel: &Kernel| {
             if is_estimating { kernel.cx.size(decision.atom.var()) as i64 as f64 } else { 1.0 }
         };
@@ -313,12 +367,12 @@ impl Engine {
                 return Err(Event::Refuted);
             }
         }
-        if let Some(minimum) = self.settings.minimum.as_ref().filter(|_| cx.level() == self.given) {
+        if let Some(minimum) = self.minimum.as_ref().filter(|_| cx.level() == self.given) {
             if self.given == 0 {
                 minimum.report(cx);
             }
             forced = forced.or_else(|| {
-                minimum.probe(cx).filter(|_| minimum.leap >= self.strategy.shortest_leap)
+                minimum.probe(cx).filter(|_| minimum.stride >= self.strategy.shortest_stride)
             });
         }
         if let Some(relaxation) = self.relaxation.as_mut().filter(|_| self.strategy.uses_relaxation)
@@ -327,15 +381,6 @@ impl Engine {
         }
         let forced = forced.map(|atom| Decision { atom, is_projected: true });
         Ok(forced.or_else(|| self.brancher.pick(&self.strategy, cx)))
-    }
-
-    fn count_node(&mut self) -> Result<(), Event> {
-        if self.stats().nodes >= self.settings.node_limit {
-            let granted = self.link.as_ref().map_or(0, Link::claim_nodes);
-            self.settings.node_limit += Some(granted).filter(|&nodes| nodes > 0).ok_or(Stopped)?;
-        }
-        self.stats().nodes += 1;
-        Ok(())
     }
 
     fn recover(&mut self) -> Move {
@@ -349,6 +394,9 @@ impl Engine {
         }
         self.strategy.restarts.on_failure();
         self.brancher.on_conflict(&self.kernel, &self.strategy);
+        if self.strategy.returns_to_conflict {
+            self.kernel.cx.budget.fire(Technique::LastConflict);
+        }
         match self.strategy.recovery {
             Recovery::Backtrack => self.refute(self.path.depth()),
             Recovery::Backjump => self.backjump(),
@@ -380,8 +428,8 @@ impl Engine {
         let lbd = self.analysis.lbd();
         if self.given == 0 {
             self.check_witness();
-            self.settings.clean_ups.on_nogood();
-            self.link.iter_mut().for_each(|link| link.offer(&self.analysis.nogood, lbd));
+            self.clean_ups.on_nogood();
+            self.exchange.iter_mut().for_each(|it| it.offer(&self.analysis.nogood, lbd));
             self.journal.iter_mut().for_each(|it| it.note_learnt(&self.analysis.nogood, lbd));
             self.levels_spanned[0] += u64::from(lbd);
             self.levels_spanned[1] += self.path.depth() as u64;
@@ -401,7 +449,7 @@ impl Engine {
     }
 
     fn check_witness(&self) {
-        let Some(witness) = &self.settings.witness else { return };
+        let Some(witness) = &self.witness else { return };
         let holds = |atom: &Atom| {
             witness.get(atom.var().index()).is_some_and(|&value| atom.holds_for(value))
         };
@@ -426,8 +474,8 @@ impl Engine {
         if level <= self.given {
             return Err(self.give_up());
         }
-        self.count_node()?;
-        let is_recorded = self.strategy.restarts.is_on() || self.takes_turns;
+        self.kernel.cx.budget.count_node()?;
+        let is_recorded = self.strategy.restarts.is_on() || self.is_shared;
         let atom = self.path.refute(level - 1, is_recorded);
         self.backtrack(level - 1);
         self.trace_branch(level - 1, !atom, false);
@@ -475,7 +523,7 @@ impl Engine {
         for nogood in path.nogoods(longest) {
             self.kernel.cx.budget.spend(path.depth())?;
             let nogood: Vec<Atom> = nogood.collect();
-            self.link.iter_mut().for_each(|link| link.note_searched(&nogood));
+            self.exchange.iter_mut().for_each(|it| it.note_searched(&nogood));
             self.journal.iter_mut().for_each(|journal| journal.note_searched(&nogood));
             if self.has_listed {
                 self.kernel.add_nogood(nogood, Origin::NONE);
@@ -484,25 +532,25 @@ impl Engine {
             }
         }
         self.kernel.add_nogood([!self.cutoff()], Origin::NONE);
-        self.link.iter_mut().for_each(|link| link.exchange_nogoods(&mut self.kernel));
+        self.exchange.iter_mut().for_each(|it| it.take_in(&mut self.kernel));
         Ok(Ok(()))
     }
 
     fn cutoff(&self) -> Atom {
-        self.settings.minimum.as_ref().map_or(Atom::TRUE, Minimum::cutoff)
+        self.minimum.as_ref().map_or(Atom::TRUE, Minimum::cutoff)
     }
 
     fn record_solution(&mut self) {
         let cx = &self.kernel.cx;
-        if let Some(minimum) = &mut self.settings.minimum {
-            minimum.improve(cx.min(minimum.view), cx.budget.progress.stats.failures);
+        if let Some(minimum) = &mut self.minimum {
+            minimum.improve(cx.min(minimum.view), cx.budget.stats.failures);
             self.brancher.remember_solution(cx);
         }
     }
 
     fn leave_solution(&mut self) -> Move {
         self.is_at_solution = false;
-        if self.settings.minimum.is_none() {
+        if self.minimum.is_none() {
             self.has_listed = true;
             return self.close(self.path.last_projected_level());
         }
@@ -511,11 +559,26 @@ impl Engine {
     }
 
     fn enforce_cutoff(&mut self) -> Move {
-        let leap = self.settings.minimum.as_ref().map_or(0, |minimum| minimum.leap);
-        if leap >= self.strategy.shortest_leap || self.strategy.recovery == Recovery::Learn {
+        let stride = self.minimum.as_ref().map_or(0, |minimum| minimum.stride);
+        if stride >= self.strategy.shortest_stride || self.strategy.recovery == Recovery::Learn {
             return self.restart();
         }
         let cutoff = self.cutoff();
         Ok(self.kernel.cx.post(cutoff, Reason::AXIOM))
     }
+}
+
+/// Extends a solution to the compiler's own variables.
+fn complete(model: &Arc<Model>, guidance: &Guidance, solution: &[i64]) -> Vec<i64> {
+    let hint = model.variables().zip(solution.iter().copied()).collect();
+    let guidance = Guidance { witness: None, hint, ..guidance.clone() };
+    let recipe = Recipe::of(Technique::Learning, &guidance);
+    let mut engine = Engine::new(model.clone(), &Goal::Solve, guidance, &mut Budget::default())
+        .expect("the witness is a solution");
+    let event = engine.adopt(recipe).map(|()| engine.run(u64::MAX));
+    assert_eq!(event, Ok(Event::Solution), "the witness is a solution");
+    let cx = &engine.kernel.cx;
+    let values: Vec<i64> = cx.vars().map(|var| cx.bounds(var).0).collect();
+    assert_eq!(values[1..=solution.len()], *solution, "propagation has lost the witness");
+    values
 }

@@ -32,7 +32,7 @@ impl Engine {
     /// Records a branch under this level. Only a decision opens another.
     #[inline]
     pub fn trace_branch(&self, level: usize, atom: Atom, is_decision: bool) {
-        let Some(trace) = &self.settings.trace else { return };
+        let Some(trace) = &self.plan.guidance.trace else { return };
         let (relation, value) = match atom.fact() {
             Fact::AtLeast(signed, least) if signed.is_negated() => (Relation::Le, -least),
             Fact::AtLeast(_, least) => (Relation::Ge, least),
@@ -59,7 +59,7 @@ impl Engine {
 
     #[inline]
     pub fn trace(&self, note: impl FnOnce(&mut super::trace::Trace)) {
-        if let Some(trace) = &self.settings.trace {
+        if let Some(trace) = &self.plan.guidance.trace {
             trace.with(note);
         }
     }

@@ -25,8 +25,8 @@ pub struct Strategy {
     /// Whether to solve the linear relaxation at each node, and branch by it.
     pub uses_relaxation: bool,
     pub restarts: RestartSchedule,
-    /// After a solution it goes back to the root to leap, if the leap is at least this long.
-    pub shortest_leap: i64,
+    /// After a solution it goes back to the root to probe, if the stride is at least this long.
+    pub shortest_stride: i64,
     /// Whether a variable whose decision failed stays first until it has a value (Lecoutre, Sais,
     /// Tabary and Vidal, 2009).
     pub returns_to_conflict: bool,

@@ -3,21 +3,25 @@
 //! Every undecided constraint is implied by a new Boolean, its guard, and a question assumes the
 //! guards that it concerns (Eén and Sörensson, 2003).
 
-use super::Role;
-use super::judge::Verdict;
-use crate::base::{Budget, CompileError, Stats, Technique, Techniques};
+use std::sync::Arc;
+
+use super::verdict::{Role, Verdict};
+use crate::base::{Budget, CompileError, Stats, Technique};
 use crate::cp::compile::kernel_var;
 use crate::cp::search::engine::Event;
 use crate::cp::search::guidance::Goal;
-use crate::kernel::{Atom, Kernel, Origin};
+use crate::kernel::{Atom, Origin};
 use crate::model::{IntSet, Model, ModelError, Node};
+use crate::solve::context::Context;
 use crate::solve::options::Options;
-use crate::solve::plan::plan;
-use crate::solve::portfolio::Portfolio;
+use crate::solve::outcome::SolveError;
 use crate::solve::problem::Problem;
+use crate::solve::scheduler::Scheduler;
+use crate::solve::shared::Shared;
+use crate::solve::workers::provers;
 
 pub struct Guarded {
-    portfolio: Portfolio,
+    scheduler: Scheduler,
     /// The model's own variables. The guards come next, one for each constraint.
     var_count: usize,
     /// What the root has been told of each constraint.
@@ -53,15 +57,15 @@ impl Guarded {
         budget: Budget,
     ) -> Result<Self, CompileError> {
         let guarded = guard_constraints(model, roles).expect("the constraints are Boolean");
-        // Only learning gives cores, and counting hands it nogoods.
-        let techniques = Techniques::NONE.with(Technique::Learning).with(Technique::Counting);
-        let options = Options { techniques, ..options };
-        let mut kernel = Kernel::default();
-        kernel.cx.budget = budget;
-        let problem = Problem::new(guarded.into(), Goal::Solve, options);
-        let portfolio = plan(&problem, None, &mut kernel)?;
+        // Only learning gives cores, and the relaxation hands it nogoods.
+        let techniques = [Technique::Learning, Technique::LpFeasibility].into_iter().collect();
+        let problem = Problem::new(guarded.into(), Goal::Solve, Options { techniques, ..options });
+        let shared = Arc::new(Shared::new(&problem));
+        let mut context = Context::new(problem, shared, None, budget);
+        context.compile()?;
+        let recruits = provers(&mut context);
         Ok(Self {
-            portfolio,
+            scheduler: Scheduler::new(context, recruits),
             var_count: model.variables().len(),
             roles: roles.to_vec(),
             stats_taken: Stats::default(),
@@ -69,12 +73,12 @@ impl Guarded {
     }
 
     pub fn work(&self) -> u64 {
-        self.portfolio.search.work()
+        self.scheduler.context.work()
     }
 
     /// Those since the last call.
     pub fn take_stats(&mut self) -> Stats {
-        let stats = *self.portfolio.search.stats();
+        let stats = self.scheduler.context.budget().stats;
         self.stats_taken.catch_up(stats)
     }
 
@@ -84,38 +88,47 @@ impl Guarded {
 
     /// Turns to whether `kept` and the needed constraints have a solution.
     pub fn ask(&mut self, roles: &[Role], kept: &[usize], left_out: &[usize]) -> Result<(), Event> {
-        self.portfolio.search.return_to_root()?;
+        self.scheduler.context.engine().return_to_root()?;
         for (constraint, &role) in roles.iter().enumerate() {
             if std::mem::replace(&mut self.roles[constraint], role) != role {
                 let guard = self.guard(constraint);
                 let untrue = if role == Role::Needed { !guard } else { guard };
-                self.portfolio.search.kernel.add_nogood([untrue], Origin::NONE);
+                self.scheduler.context.engine().kernel.add_nogood([untrue], Origin::NONE);
             }
         }
-        self.portfolio.search.kernel.cx.budget.spend(roles.len())?;
+        self.scheduler.context.engine().kernel.cx.budget.spend(roles.len())?;
         let waived = left_out.iter().map(|&at| !self.guard(at));
         let assumptions = waived.chain(kept.iter().map(|&at| self.guard(at))).collect();
-        self.portfolio.assume(assumptions)
+        self.scheduler.context.engine().assume(assumptions);
+        self.scheduler.begin_again();
+        Ok(())
     }
 
     /// `None` if that much more work does not settle the question.
-    pub fn answer(&mut self, work: u64, nodes_left: Option<u64>) -> Option<Verdict> {
-        self.portfolio.search.settings.node_limit =
+    pub fn answer(
+        &mut self,
+        work: u64,
+        nodes_left: Option<u64>,
+    ) -> Result<Option<Verdict>, SolveError> {
+        self.scheduler.context.budget_mut().most_nodes =
             nodes_left.unwrap_or(u64::MAX).saturating_add(self.stats_taken.nodes);
-        Some(match self.portfolio.next_within(work) {
-            Event::Paused => return None,
+        let event = self.scheduler.run(work);
+        self.scheduler.context.step_of(event)?;
+        Ok(Some(match event {
+            Event::Paused => return Ok(None),
             Event::Solution => {
-                let value = |index| self.portfolio.search.kernel.cx.bounds(kernel_var(index)).0;
-                Verdict::Feasible((0..self.var_count).map(value).collect())
+                Verdict::Feasible(self.scheduler.context.checker.values[..self.var_count].to_vec())
             }
-            Event::Refuted => self.portfolio.search.core().map_or(Verdict::Stopped, |core| {
-                let position =
-                    |atom: &Atom| atom.var().index() - kernel_var(self.var_count).index();
-                let guards = core.iter().filter(|atom| atom.holds_for(0));
-                Verdict::Infeasible(Some(guards.map(position).collect()))
-            }),
+            Event::Refuted => {
+                self.scheduler.context.engine().core().map_or(Verdict::Stopped, |core| {
+                    let position =
+                        |atom: &Atom| atom.var().index() - kernel_var(self.var_count).index();
+                    let guards = core.iter().filter(|atom| atom.holds_for(0));
+                    Verdict::Infeasible(Some(guards.map(position).collect()))
+                })
+            }
             ending => ending.into(),
-        })
+        }))
     }
 }
 

@@ -4,13 +4,15 @@
 //! and from the relaxation. So on a hard question it takes turns with a plain solve of just those
 //! constraints, and whichever answered last gets the longer turns.
 
-use super::Role;
 use super::guarded::Guarded;
-use crate::base::{Budget, CompileError, Monitor, Stats};
+use super::verdict::{Role, Verdict};
+use crate::base::{Budget, CompileError, Stats};
 use crate::cp::search::guidance::Goal;
 use crate::model::{Evaluator, Model, VarId};
+use crate::solve::limits::Limits;
 use crate::solve::options::{Algorithm, Options};
 use crate::solve::outcome::{SolveError, Step};
+use crate::solve::progress::Monitor;
 use crate::solve::run::Run;
 use crate::solve::series::Series;
 
@@ -19,14 +21,6 @@ const FIRST_TURN: u64 = 2;
 const SHORTEST_TURN: u64 = 1 << 14;
 /// The most by which the turns of one outweigh those of the other, as a power of two.
 const MOST_LEAD: i32 = 3;
-
-pub enum Verdict {
-    /// A value for each variable.
-    Feasible(Vec<i64>),
-    /// With the undecided constraints that the proof used, if those are known.
-    Infeasible(Option<Vec<usize>>),
-    Stopped,
-}
 
 pub struct Judge {
     options: Options,
@@ -47,7 +41,7 @@ struct Plain {
 
 impl Judge {
     pub fn new(options: Options, monitor: Option<Monitor>) -> Self {
-        let series = Series::new(&options, monitor);
+        let series = Series::new(Limits::new(&options, monitor));
         Self { options, series, guarded: None, lead: 0, evaluator: Evaluator::default() }
     }
 
@@ -57,7 +51,7 @@ impl Judge {
 
     /// For work other than search.
     pub fn spare_budget(&self) -> Budget {
-        self.series.budget()
+        self.series.limits().budget()
     }
 
     /// The next question will be about another model.
@@ -106,20 +100,19 @@ impl Judge {
         kept: &[usize],
         left_out: &[usize],
     ) -> Result<Option<Verdict>, SolveError> {
+        let limits = self.series.limits();
         let (guarded, _) = match &mut self.guarded {
             Some(guarded) => guarded,
-            unmade => {
-                match Guarded::new(model, roles, self.options.clone(), self.series.budget()) {
-                    Ok(guarded) => {
-                        let work = guarded.work();
-                        unmade.insert((guarded, work))
-                    }
-                    Err(CompileError::Refuted) => {
-                        return Ok(Some(Verdict::Infeasible(Some(vec![]))));
-                    }
-                    Err(error) => return error.into_ending().and(Ok(Some(Verdict::Stopped))),
+            unmade => match Guarded::new(model, roles, self.options.clone(), limits.budget()) {
+                Ok(guarded) => {
+                    let work = guarded.work();
+                    unmade.insert((guarded, work))
                 }
-            }
+                Err(CompileError::Refuted) => {
+                    return Ok(Some(Verdict::Infeasible(Some(vec![]))));
+                }
+                Err(error) => return error.into_ending().and(Ok(Some(Verdict::Stopped))),
+            },
         };
         Ok(guarded.ask(roles, kept, left_out).err().map(Verdict::from))
     }
@@ -127,12 +120,12 @@ impl Judge {
     fn take_turns(&mut self, model: &Model, asked: &[usize]) -> Result<Verdict, SolveError> {
         let setup = self.guarded.as_ref().map_or(u64::MAX, |&(_, setup)| setup);
         let first_turn = setup.saturating_mul(FIRST_TURN).max(SHORTEST_TURN);
-        let mut turn = self.options.shortest_turn.map_or(first_turn, |turn| turn + 2);
+        let mut turn = self.options.shortest_slice.map_or(first_turn, |turn| turn + 2);
         let mut plain: Option<Plain> = None;
         let (verdict, is_guarded) = loop {
             if let Some((guarded, _)) = &mut self.guarded {
                 let work = (turn >> (-self.lead).max(0)).saturating_mul(1 << self.lead.max(0));
-                let verdict = guarded.answer(work, self.series.nodes_left());
+                let verdict = guarded.answer(work, self.series.nodes_left())?;
                 self.series.retire(guarded.take_stats());
                 if let Some(verdict) = verdict {
                     break (verdict, true);
@@ -163,9 +156,9 @@ impl Judge {
             let (part, variables) = model.extract(asked.iter().copied());
             (part, Some(variables))
         };
-        let options = Options { node_limit: self.series.nodes_left(), ..self.options.clone() };
+
         Plain {
-            run: Run::new(part.into(), Goal::Solve, options, self.series.budget()),
+            run: Run::new(part.into(), Goal::Solve, self.options.clone(), self.series.limits()),
             variables,
             stats_taken: Stats::default(),
         }

@@ -8,25 +8,18 @@
 mod guarded;
 mod judge;
 mod rotation;
+mod verdict;
 
 use std::sync::Arc;
 
-use judge::{Judge, Verdict};
+use judge::Judge;
 use rotation::Rotation;
+use verdict::{Role, Verdict};
 
 use super::options::Options;
 use super::outcome::{SolveError, Step};
-use crate::base::{Monitor, Progress};
+use super::progress::{Monitor, Progress};
 use crate::model::Model;
-
-/// What is known of a constraint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Role {
-    Undecided,
-    /// Without it, the others that are left have a solution.
-    Needed,
-    Dropped,
-}
 
 /// A part of a conflict, by its position in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::Role;
+use super::verdict::Role;
 use crate::base::{Budget, Grouped, Stopped};
 use crate::model::{Evaluator, ExprId, IntSet, Model, Node, VarId, Walker};
 

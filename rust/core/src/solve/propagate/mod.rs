@@ -13,11 +13,13 @@ use closure::{Closure, Scoped, current_domains, settle, size_of_domain};
 pub use level::Level;
 
 use super::outcome::SolveError;
-use crate::base::{Budget, CompileError, Monitor, Stats};
+use super::progress::Monitor;
+use crate::base::{CompileError, Stats};
 use crate::classic::consistency::{ArcAlgorithm, ArcFilter, Consistency, RemovedPairs};
 use crate::cp::compile::{Settings, compile, kernel_var};
 use crate::kernel::Kernel;
 use crate::model::{IntSet, Model, Strength, VarId, Walker};
+use crate::solve::limits::Limits;
 
 #[derive(Clone, Debug)]
 pub struct Propagated {
@@ -34,7 +36,7 @@ pub fn propagate(
     monitor: Option<Monitor>,
 ) -> Result<Option<Propagated>, SolveError> {
     let mut kernel = Kernel::default();
-    kernel.cx.budget = Budget::new(None, monitor);
+    kernel.cx.budget = Limits { monitor, ..Limits::default() }.budget();
     let outcome = enforce(model, level, &mut kernel);
     let domain = |var: VarId| match level {
         Level::Bounds => {
@@ -49,7 +51,7 @@ pub fn propagate(
         Err(CompileError::Stopped) => return Ok(None),
         Err(CompileError::TooLarge(message)) => return Err(SolveError::Refused(message)),
     };
-    Ok(Some(Propagated { domains, removed_pairs, stats: kernel.cx.budget.progress.stats }))
+    Ok(Some(Propagated { domains, removed_pairs, stats: kernel.cx.budget.stats }))
 }
 
 fn enforce(model: &Model, level: Level, kernel: &mut Kernel) -> Result<RemovedPairs, CompileError> {

@@ -44,9 +44,9 @@ pub fn enforce(
                 if kernel.cx.is_fixed(own) || kernel.cx.is_false(own.equal(value)) {
                     continue;
                 }
-                kernel.cx.budget.progress.stats.nodes += 1;
+                kernel.cx.budget.stats.nodes += 1;
                 if !closure.survives(var, value, kernel)? {
-                    kernel.cx.budget.progress.stats.failures += 1;
+                    kernel.cx.budget.stats.failures += 1;
                     kernel
                         .cx
                         .post(own.not_equal(value), Reason::AXIOM)

@@ -2,16 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::base::{Budget, CompileError};
+use crate::base::{Budget, CompileError, Technique};
 use crate::classic::consistency::Linear;
 use crate::cp::compile::kernel_var;
 use crate::cp::search::engine::{Engine, Event};
-use crate::cp::search::guidance::Goal;
-use crate::kernel::{Atom, Domains, Kernel};
+use crate::cp::search::guidance::{Goal, Guidance};
+use crate::cp::search::recipe::Recipe;
+use crate::kernel::{Atom, Domains};
 use crate::model::{ExprId, IntSet, Model, Node, Relation, Rows, ValueOrder, VarId, VarOrder};
-use crate::solve::options::{Algorithm, Options};
-use crate::solve::plan::plan;
-use crate::solve::problem::Problem;
 
 /// Limits for one constraint: the values listed, the work (a second or two), and the separate runs of
 /// values in a wide domain.
@@ -85,23 +83,18 @@ impl Prover<'_> {
         model: &Model,
         value_order: ValueOrder,
     ) -> Result<Option<Engine>, CompileError> {
-        let options = Options {
-            algorithm: Algorithm::Learn,
-            var_order: Some(VarOrder::Input),
-            value_order: Some(value_order),
-
-            ..Options::default()
-        };
-        let mut kernel = Kernel::default();
-        std::mem::swap(&mut kernel.cx.budget, self.budget);
-        let problem = Problem::new(model.clone().into(), Goal::Solve, options);
-        let mut planned = plan(&problem, None, &mut kernel).map(|portfolio| portfolio.search);
-        let holder = planned.as_mut().map_or(&mut kernel, |search| &mut search.kernel);
-        std::mem::swap(&mut holder.cx.budget, self.budget);
-        match planned {
-            Err(CompileError::Refuted) => Ok(None),
-            planned => planned.map(Some),
-        }
+        let (var_order, value_order) = (Some(VarOrder::Input), Some(value_order));
+        let guidance = Guidance { var_order, value_order, ..Guidance::default() };
+        let recipe = Recipe::of(Technique::Learning, &guidance);
+        let mut engine =
+            match Engine::new(model.clone().into(), &Goal::Solve, guidance, self.budget) {
+                Err(CompileError::Refuted) => return Ok(None),
+                engine => engine?,
+            };
+        let adopted = engine.adopt(recipe);
+        std::mem::swap(&mut engine.kernel.cx.budget, self.budget);
+        adopted?;
+        Ok(Some(engine))
     }
 
     fn solve_with<'s>(

@@ -1,9 +1,8 @@
 //! The searches that one level of a job consists of. Every worker comes to the same ones.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::{Job, Survey};
-use crate::base::{Budget, CompileError};
 use crate::cp::search::guidance::Goal;
 use crate::model::{Model, Node, Objective, Relation, Sense, VarId};
 use crate::solve::levels::Levels;
@@ -13,8 +12,7 @@ use crate::solve::problem::Problem;
 use crate::solve::split;
 
 pub struct Piece {
-    stated: Problem,
-    presolved: OnceLock<Problem>,
+    pub problem: Arc<Problem>,
     /// Its variables in the whole model, unless it is that.
     pub variables: Option<Vec<VarId>>,
 }
@@ -28,16 +26,7 @@ pub struct Layout {
 
 impl Piece {
     fn new(model: Arc<Model>, goal: Goal, options: Options, variables: Option<Vec<VarId>>) -> Self {
-        Self { stated: Problem::new(model, goal, options), presolved: OnceLock::new(), variables }
-    }
-
-    pub fn presolved(&self, mut budget: Budget) -> Result<Problem, CompileError> {
-        if let Some(problem) = self.presolved.get() {
-            return Ok(problem.clone());
-        }
-        let mut problem = self.stated.clone();
-        problem.presolve(&mut budget)?;
-        Ok(self.presolved.get_or_init(|| problem).clone())
+        Self { problem: Problem::new(model, goal, options), variables }
     }
 }
 

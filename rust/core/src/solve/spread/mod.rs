@@ -18,10 +18,12 @@ use visit::Visit;
 
 use super::options::Options;
 use super::outcome::SolveError;
+use super::progress::Monitor;
 use super::series::Series;
-use crate::base::{Monitor, Stats};
+use crate::base::Stats;
 use crate::cp::search::guidance::Goal;
 use crate::model::{Model, VarId};
+use crate::solve::limits::Limits;
 
 /// A subproblem. Costs are objectives, negated where they are maximised.
 pub struct Order {
@@ -118,8 +120,10 @@ impl Job {
 
     pub fn run(&self, order: &Order, monitor: Option<Monitor>) -> Result<Reply, SolveError> {
         let Allowance { time_limit, node_limit, .. } = order.allowance;
-        let series =
-            Series::new(&Options { time_limit, node_limit, ..Options::default() }, monitor);
+        let series = Series::new(Limits::new(
+            &Options { time_limit, node_limit, ..Options::default() },
+            monitor,
+        ));
         let (layout, started) = (self.layout(&order.held)?, Instant::now());
         let survey = order.pieces.is_none().then(|| layout.survey());
         let pieces = layout.pieces.get(order.pieces.clone().unwrap_or(0..layout.pieces.len()));

@@ -5,11 +5,13 @@
 //! gives up its least weight to a new term for its sum, whose bound is higher. Heavy terms are
 //! assumed first, and new terms wait until the old ones yield no more cores.
 
+use super::driver::Driver;
 use super::small_core::small_core;
 use crate::cp::compile::{Costs, post_at_most};
 use crate::cp::constraints::linear::Term;
 use crate::cp::search::engine::{Engine, Event};
 use crate::kernel::{Atom, Domains, Fact, Origin, PropagatorId, Signed, View};
+use crate::solve::worker::Readiness;
 
 /// Each new term costs memory and slows the search, so there is a limit to them.
 const MOST_SUMMED: usize = 1 << 17;
@@ -35,7 +37,7 @@ pub struct Cores {
     waiting: Vec<Core>,
     /// Terms of less weight are not assumed yet.
     stratum: i64,
-    /// Bounds the objective by the terms, which strengthens every other tactic too.
+    /// Bounds the objective by the terms, which strengthens every other worker too.
     restatement: Option<PropagatorId>,
     restated: usize,
     summed: usize,
@@ -62,59 +64,24 @@ impl Cores {
         }
     }
 
-    pub fn is_spent(&self) -> bool {
-        self.summed > MOST_SUMMED
-    }
-
-    pub fn play(&mut self, search: &mut Engine, until: u64) -> Result<Event, Event> {
-        loop {
-            if !std::mem::replace(&mut self.is_asking, true) {
-                self.ask(search)?;
-            }
-            let event = search.run(until.min(search.work() + STRIDE));
-            if event == Event::Paused && search.work() < until {
-                if search.stats().failures >= self.widen_at && self.can_widen() {
-                    (self.is_asking, self.should_widen) = (false, true);
-                }
-                continue;
-            }
-            self.is_asking = event == Event::Paused;
-            match event {
-                Event::Refuted => {
-                    let core = small_core(search, until)?;
-                    search.return_to_root()?;
-                    self.take(&core, &search.kernel.cx);
-                    search.kernel.add_lemma(core, 1);
-                    let bound = self.objective.at_least(self.bound(&search.kernel.cx));
-                    search.kernel.add_nogood([!bound], Origin::NONE);
-                }
-                Event::Solution => {
-                    self.should_widen = true;
-                    return Ok(event);
-                }
-                _ => return Ok(event),
-            }
-        }
-    }
-
-    fn ask(&mut self, search: &mut Engine) -> Result<(), Event> {
-        search.return_to_root()?;
+    fn ask(&mut self, engine: &mut Engine) -> Result<(), Event> {
+        engine.return_to_root()?;
         if std::mem::take(&mut self.should_widen) {
             if self.waiting.is_empty() {
                 let weights = self.terms.iter().map(|term| term.weight);
                 self.stratum = weights.filter(|&it| it < self.stratum).max().unwrap_or(0) / 2;
             }
-            self.restate(search)?;
+            self.restate(engine)?;
         }
-        let cx = &mut search.kernel.cx;
+        let cx = &mut engine.kernel.cx;
         cx.budget.spend(4 * self.terms.len())?;
         self.terms.retain(|term| term.weight > 0);
         self.terms.sort_by_key(|term| -term.weight);
         let assumed = self.terms.iter().take_while(|term| term.weight >= self.stratum);
         let assumptions = assumed.map(|term| !term.signed.at_least(cx.lower(term.signed) + 1));
         let assumptions = assumptions.collect();
-        search.assume(assumptions);
-        self.widen_at = search.stats().failures + PATIENCE;
+        engine.assume(assumptions);
+        self.widen_at = engine.stats().failures + PATIENCE;
         Ok(())
     }
 
@@ -154,11 +121,11 @@ impl Cores {
     }
 
     /// Gives each waiting core its term. Only at the root.
-    fn restate(&mut self, search: &mut Engine) -> Result<(), Event> {
+    fn restate(&mut self, engine: &mut Engine) -> Result<(), Event> {
         if self.waiting.is_empty() {
             return Ok(());
         }
-        let kernel = &mut search.kernel;
+        let kernel = &mut engine.kernel;
         for Core { members, weight, least } in self.waiting.drain(..) {
             let most: i64 = members.iter().map(|&signed| kernel.cx.upper(signed)).sum();
             let sum = kernel.cx.new_var(least, most.max(least)).plus();
@@ -177,13 +144,55 @@ impl Cores {
             self.restated <= MOST_TRACKED,
             kernel,
         ));
-        search.brancher.grow(kernel.cx.var_count());
-        search.return_to_root()
+        engine.brancher.grow(kernel.cx.var_count());
+        engine.return_to_root()
+    }
+}
+
+impl Driver for Cores {
+    fn readiness(&self, _: &Engine) -> Readiness {
+        if self.summed > MOST_SUMMED { Readiness::Spent } else { Readiness::Ready }
     }
 
-    /// Only at the root.
-    pub fn end_turn(&mut self, search: &mut Engine) -> Result<(), Event> {
+    fn run(&mut self, engine: &mut Engine, until: u64) -> Result<Event, Event> {
+        loop {
+            if !std::mem::replace(&mut self.is_asking, true) {
+                self.ask(engine)?;
+            }
+            let event = engine.run(until.min(engine.work() + STRIDE));
+            if event == Event::Paused && engine.work() < until {
+                if engine.stats().failures >= self.widen_at && self.can_widen() {
+                    (self.is_asking, self.should_widen) = (false, true);
+                }
+                continue;
+            }
+            self.is_asking = event == Event::Paused;
+            match event {
+                Event::Refuted => {
+                    let core = small_core(engine, until)?;
+                    engine.return_to_root()?;
+                    self.take(&core, &engine.kernel.cx);
+                    engine.kernel.add_lemma(core, 1);
+                    let bound = self.objective.at_least(self.bound(&engine.kernel.cx));
+                    engine.kernel.add_nogood([!bound], Origin::NONE);
+                }
+                Event::Solution => {
+                    self.should_widen = true;
+                    return Ok(event);
+                }
+                _ => return Ok(event),
+            }
+        }
+    }
+
+    fn end_slice(&mut self, engine: &mut Engine) -> Result<Option<f64>, Event> {
         self.is_asking = false;
-        self.restate(search)
+        self.restate(engine)?;
+        engine.assume(Vec::new());
+        Ok(None)
+    }
+
+    fn summary(&self) -> String {
+        format!("{} terms in cores", self.summed)
     }
 }

@@ -13,21 +13,21 @@ const THINNING_NODES: u64 = 20;
 
 /// After [`Event::Refuted`], for assumptions on distinct variables. It makes haste once the work
 /// count passes `until`. The error is whatever else came up on the way, such as a solution.
-pub fn small_core(search: &mut Engine, until: u64) -> Result<Vec<Atom>, Event> {
-    let mut core = trimmed(search.core()?, search)?;
+pub fn small_core(engine: &mut Engine, until: u64) -> Result<Vec<Atom>, Event> {
+    let mut core = trimmed(engine.core()?, engine)?;
     let mut needed = 0;
     while needed < core.len()
         && (3..=LARGEST_THINNED).contains(&core.len())
-        && search.work() < until
+        && engine.work() < until
     {
         // The rest imply that this one is false, and saying so spares the search finding it out.
         let left_out = core.remove(needed);
-        if !is_soon_refuted([&[!left_out], &core[..]].concat(), search)? {
+        if !is_soon_refuted([&[!left_out], &core[..]].concat(), engine)? {
             core.insert(needed, left_out);
             needed += 1;
             continue;
         }
-        let smaller = search.core()?;
+        let smaller = engine.core()?;
         let is_used = |atom: &Atom| smaller.iter().any(|it| it.var() == atom.var());
         if !is_used(&left_out) {
             needed = core[..needed].iter().filter(|it| is_used(it)).count();
@@ -37,16 +37,16 @@ pub fn small_core(search: &mut Engine, until: u64) -> Result<Vec<Atom>, Event> {
     Ok(core)
 }
 
-fn trimmed(mut core: Vec<Atom>, search: &mut Engine) -> Result<Vec<Atom>, Event> {
+fn trimmed(mut core: Vec<Atom>, engine: &mut Engine) -> Result<Vec<Atom>, Event> {
     for _ in 0..TRIMS {
         let size = core.len();
         if size <= 2 {
             break;
         }
-        search.return_to_root()?;
-        search.assume(core.clone());
-        match search.run(search.work() + TRIM_WORK * size as u64) {
-            Event::Refuted => core = search.core()?,
+        engine.return_to_root()?;
+        engine.assume(core.clone());
+        match engine.run(engine.work() + TRIM_WORK * size as u64) {
+            Event::Refuted => core = engine.core()?,
             Event::Paused => {}
             event => return Err(event),
         }
@@ -57,13 +57,13 @@ fn trimmed(mut core: Vec<Atom>, search: &mut Engine) -> Result<Vec<Atom>, Event>
     Ok(core)
 }
 
-fn is_soon_refuted(assumptions: Vec<Atom>, search: &mut Engine) -> Result<bool, Event> {
-    search.return_to_root()?;
-    let last_failure = search.stats().failures + THINNING_FAILURES;
-    let last_node = search.stats().nodes + assumptions.len() as u64 + THINNING_NODES;
-    search.assume(assumptions);
-    while search.stats().failures < last_failure && search.stats().nodes < last_node {
-        match search.run(0) {
+fn is_soon_refuted(assumptions: Vec<Atom>, engine: &mut Engine) -> Result<bool, Event> {
+    engine.return_to_root()?;
+    let last_failure = engine.stats().failures + THINNING_FAILURES;
+    let last_node = engine.stats().nodes + assumptions.len() as u64 + THINNING_NODES;
+    engine.assume(assumptions);
+    while engine.stats().failures < last_failure && engine.stats().nodes < last_node {
+        match engine.run(0) {
             Event::Paused => {}
             Event::Refuted => return Ok(true),
             event => return Err(event),

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::base::Grouped;
+use crate::base::{Grouped, Technique};
 use crate::cp::compile::{Compiler, Lowered};
 use crate::kernel::{Atom, Var, View};
 
@@ -48,15 +48,20 @@ impl Compiler<'_> {
             let values = clique.iter().map(|&var| self.kernel.cx.size(var)).max().unwrap_or(0);
             if clique.len() >= SMALLEST && values <= clique.len() as u64 {
                 has_posted = true;
-                self.strengthen_later(Atom::TRUE, clique.iter().map(|var| var.view()).collect());
+                self.post_clique(&clique);
             } else if clique.len() > largest.len() {
                 largest = clique;
             }
         }
         if largest.len() >= SMALLEST && !has_posted && self.settings.objective.is_some() {
-            self.strengthen_later(Atom::TRUE, largest.iter().map(|var| var.view()).collect());
+            self.post_clique(&largest);
         }
         Ok(())
+    }
+
+    fn post_clique(&mut self, clique: &[Var]) {
+        self.kernel.cx.budget.fire(Technique::Cliques);
+        self.strengthen_later(Atom::TRUE, clique.iter().map(|var| var.view()).collect());
     }
 }
 

@@ -95,9 +95,9 @@ impl<R: Revise> Propagator for Binary<R> {
             self.source.extend((0..cx.word_count(var)).map(|index| cx.live_word(var, index)));
             &self.source
         };
-        let checks = cx.budget.progress.stats.checks;
+        let checks = cx.budget.stats.checks;
         let outcome = self.method.revise_neighbours(&self.network, var, source, cx);
-        let checks = cx.budget.progress.stats.checks - checks;
+        let checks = cx.budget.stats.checks - checks;
         cx.budget.charge(checks as usize / 4 + self.network.arcs.get(var.index()).len());
         outcome.and(Ok(Status::Fixpoint))
     }

@@ -57,7 +57,7 @@ fn revise_each_arc(
 fn first_support(supports: &[u64], source: &[u64], from: usize, cx: &mut Context) -> Option<usize> {
     let later = bits::members(&source[from / 64..]).map(|slot| slot + from / 64 * 64);
     later.filter(|&slot| slot >= from).find(|&slot| {
-        cx.budget.progress.stats.checks += 1;
+        cx.budget.stats.checks += 1;
         bits::test(supports, slot)
     })
 }
@@ -158,7 +158,7 @@ impl Revise for Bitwise {
         cx: &mut Context,
     ) -> bool {
         let mut meets = |index: usize| {
-            cx.budget.progress.stats.checks += 1;
+            cx.budget.stats.checks += 1;
             supports[index] & source[index] != 0
         };
         let residue = &mut self.residues[memory];
@@ -185,7 +185,7 @@ impl Revise for Bitwise {
         let arcs = network.arcs.get(var.index());
         let (matrix, first) = (&self.matrices[start..], network.arcs.span(var.index()).start);
         let live = source[0];
-        cx.budget.progress.stats.checks += arcs.len() as u64 * u64::from(live.count_ones());
+        cx.budget.stats.checks += arcs.len() as u64 * u64::from(live.count_ones());
         // Up to three rows are read in place, with repeats if there are fewer.
         let [a, b, c] = if live.count_ones() <= 3 {
             let last = live.ilog2();

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::soft_arcs::{Choice, CostNetwork, CostTable, Limit, MOST_COST, log2};
+use crate::base::Technique;
 use crate::cp::compile::{Compiler, Lowered, kernel_var};
 use crate::cp::constraints::linear::Term;
 use crate::kernel::{Origin, View};
@@ -211,6 +212,7 @@ impl Compiler<'_> {
             }
         }
         if wide.len() >= FEWEST_TABLES {
+            self.kernel.cx.budget.fire(Technique::CostNetwork);
             self.kernel.add_propagator(CostNetwork::new(choices, wide, limit), Origin::NONE);
         }
     }

@@ -64,7 +64,7 @@ impl CalledPredicate {
             return Ok(known);
         }
         cx.budget.spend_on_call(CALL)?;
-        cx.budget.progress.stats.checks += 1;
+        cx.budget.stats.checks += 1;
         let values: Vec<_> = self.items.iter().map(|&(item, at)| item.of_var(tuple[at])).collect();
         let is_allowed = self.function.holds(&values) == self.truth;
         if self.cache.len() >= MOST_REMEMBERED {

@@ -79,13 +79,13 @@ impl Oracle {
 
 impl Compiler<'_> {
     /// Returns the constraints that are left to lower.
-    pub fn tabulate_small_constraints(&mut self) -> Lowered<Vec<(Origin, ExprId)>> {
+    pub fn tabulate_small_constraints(&mut self, first: usize) -> Lowered<Vec<(Origin, ExprId)>> {
         let (model, on_request) = (self.model, self.settings.arc_consistency.is_some());
         let (summaries, mut walker) = (summarise(model), Walker::default());
         let mut oracle =
             Oracle { assignment: vec![0; model.variables().len()], ..Oracle::default() };
         let mut left = Vec::new();
-        for (&constraint, position) in model.constraints().iter().zip(0..) {
+        for (&constraint, position) in model.constraints().iter().zip(0..).skip(first) {
             self.spend(2)?;
             self.origin = Origin(position);
             let Summary { vars, has_more_vars, is_nonlinear, calls_out } =

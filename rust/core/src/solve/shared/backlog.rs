@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::lock;
+use crate::base::lock;
 use crate::cp::search::engine::{Engine, Event};
 use crate::kernel::{Atom, Origin};
 
@@ -54,13 +54,13 @@ impl Backlog {
     }
 
     /// Gives away some of a paused search, if a thread has nothing to do.
-    pub fn relieve(&self, search: &mut Engine) {
+    pub fn relieve(&self, engine: &mut Engine) {
         if self.idle.load(Ordering::Relaxed) == 0 {
             return;
         }
         let mut parts = lock(&self.parts);
         if parts.len() < self.idle.load(Ordering::Relaxed)
-            && let Some(part) = Part::split_off(search)
+            && let Some(part) = Part::split_off(engine)
         {
             self.unfinished.fetch_add(1, Ordering::AcqRel);
             parts.push(part);
@@ -70,12 +70,12 @@ impl Backlog {
 }
 
 impl Part {
-    fn split_off(search: &mut Engine) -> Option<Self> {
-        let (path, assumed) = (&search.path, search.assumptions());
+    fn split_off(engine: &mut Engine) -> Option<Self> {
+        let (path, assumed) = (&engine.path, engine.assumptions());
         let is_open = |(_, atom): &(usize, Atom)| !assumed.contains(atom);
         let (level, decision) =
             path.decisions(path.last_projected_level()).enumerate().find(is_open)?;
-        let mut searched = search.link.as_ref()?.searched.clone()?;
+        let mut searched = engine.exchange.as_ref()?.searched.clone()?;
         searched.extend(path.nogoods(level + 1).map(Iterator::collect));
         let mut given = assumed.to_vec();
         given.retain(|&atom| !(!decision).implies(atom));
@@ -83,19 +83,19 @@ impl Part {
         // What the part rules out anyway would only pile up from one hand-over to the next.
         searched
             .retain(|atoms| !atoms.iter().any(|&atom| given.iter().any(|it| it.implies(!atom))));
-        search.commit_to(decision);
+        engine.commit_to(decision);
         Some(Self { given, searched })
     }
 
     /// Turns the search to this part.
-    pub fn enter(self, search: &mut Engine) -> Result<(), Event> {
-        search.return_to_root()?;
+    pub fn enter(self, engine: &mut Engine) -> Result<(), Event> {
+        engine.return_to_root()?;
         for atoms in &self.searched {
-            search.kernel.cx.budget.spend(8 * atoms.len())?;
-            search.kernel.add_nogood(atoms.iter().copied(), Origin::NONE);
+            engine.kernel.cx.budget.spend(8 * atoms.len())?;
+            engine.kernel.add_nogood(atoms.iter().copied(), Origin::NONE);
         }
-        search.assume(self.given);
-        search.link.as_mut().expect("there are other threads").searched = Some(self.searched);
+        engine.assume(self.given);
+        engine.exchange.as_mut().expect("there are other threads").searched = Some(self.searched);
         Ok(())
     }
 }

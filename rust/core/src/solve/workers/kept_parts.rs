@@ -40,7 +40,7 @@ impl Pool {
     pub fn list(
         model: &Model,
         compiled: &Compiled,
-        advised: &[Exposed],
+        annotated: &[Exposed],
         cx: &mut Context,
     ) -> Result<Vec<Self>, Stopped> {
         let mut open = |wanted: Vec<Var>, unwanted: &[Var]| {
@@ -58,9 +58,9 @@ impl Pool {
         let costless =
             open(free.clone(), &terms.map(|term| term.signed.var()).collect::<Vec<_>>())?;
         let objective = compiled.objective.map(|objective| objective.view.var());
-        let advised =
-            open(advised.iter().map(|item| item.view.var()).collect(), objective.as_slice())?;
-        let mut lists = vec![advised, free, costless];
+        let annotated =
+            open(annotated.iter().map(|item| item.view.var()).collect(), objective.as_slice())?;
+        let mut lists = vec![annotated, free, costless];
         lists.sort();
         lists.dedup();
         let mut pools: Vec<Self> =

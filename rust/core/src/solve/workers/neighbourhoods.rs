@@ -1,18 +1,19 @@
-//! Large-neighbourhood search (Shaw, 1998): keep most of the best solution and search the rest.
+//! Large-neighbourhood search (Shaw, 1998): keep most of the best solution and search the rest,
+//! on the engine that holds the whole model.
 //!
 //! Each kind of neighbourhood adapts its size so that about half its searches finish, and is
 //! chosen by what it has gained for its work (after Ropke and Pisinger, 2006).
 
-use std::sync::Arc;
-
 use fastrand::Rng;
 
-use super::Relaxed;
-use super::neighbourhood::{Draw, Graph, Pool, Shape, kept_leanings};
+use super::driver::Driver;
+use super::kept_parts::{Draw, Graph, Pool, Shape, kept_leanings};
+use super::relaxation::tightness;
 use crate::base::Stopped;
 use crate::cp::search::engine::{Engine, Event};
+use crate::cp::search::recipe::Recipe;
 use crate::kernel::{Atom, Halt, Reason};
-use crate::model::Model;
+use crate::solve::worker::Readiness;
 
 /// The failures allowed in a neighbourhood at first, and at most. They grow while nothing is gained.
 const FEWEST_FAILURES: f64 = 30.0;
@@ -64,14 +65,13 @@ struct Visit {
     last_work: u64,
 }
 
-pub struct Repair {
-    model: Arc<Model>,
+pub struct Neighbourhoods {
     graph: Option<Graph>,
     pools: Vec<Pool>,
     kinds: Vec<Kind>,
-    strategies: Vec<usize>,
+    strategies: Vec<Recipe>,
     /// The relaxation's strategy, until it has proved tight enough to join the others.
-    relaxed: Option<usize>,
+    relaxed: Option<Recipe>,
     /// By kind, and by strategy.
     records: [Vec<Record>; 2],
     visit: Option<Visit>,
@@ -79,32 +79,18 @@ pub struct Repair {
     rng: Rng,
 }
 
-fn best_cost(search: &Engine) -> i64 {
-    search.settings.minimum.as_ref().and_then(|minimum| minimum.best).unwrap_or(0)
+fn best_cost(engine: &Engine) -> i64 {
+    engine.minimum.as_ref().and_then(|minimum| minimum.best).unwrap_or(0)
 }
 
-impl Repair {
+impl Neighbourhoods {
     /// Any of the strategies may search a neighbourhood.
-    pub fn new(
-        model: Arc<Model>,
-        pools: Vec<Pool>,
-        strategies: Vec<usize>,
-        relaxed: Option<usize>,
-        seed: u64,
-    ) -> Self {
-        let mut kinds = Vec::new();
-        for (pool, Pool { orders, .. }) in pools.iter().enumerate() {
-            let shapes = [Shape::Random, Shape::Window, Shape::Runs, Shape::Graph, Shape::Paths];
-            for &shape in &shapes[..if orders.is_empty() { 5 } else { 3 }] {
-                kinds.push(Kind { source: Source::Best(pool, shape), share: FIRST_SHARE });
-            }
-        }
+    pub fn new(strategies: Vec<Recipe>, relaxed: Option<Recipe>, seed: u64) -> Self {
         Self {
-            records: [kinds.len(), strategies.len()].map(|count| vec![Record::default(); count]),
-            model,
+            records: [0, strategies.len()].map(|count| vec![Record::default(); count]),
             graph: None,
-            pools,
-            kinds,
+            pools: Vec::new(),
+            kinds: Vec::new(),
             strategies,
             relaxed,
             visit: None,
@@ -113,32 +99,21 @@ impl Repair {
         }
     }
 
-    pub fn can_play(&self, search: &Engine) -> bool {
-        search.brancher.experience.has_solution && !self.kinds.is_empty()
-    }
-
-    pub fn play(&mut self, search: &mut Engine, until: u64) -> Result<Event, Event> {
-        loop {
-            let Some(Visit { last_failure, last_work, .. }) = self.visit else {
-                if search.work() >= until {
-                    return Ok(Event::Paused);
-                }
-                self.begin_visit(search)?;
-                continue;
-            };
-            match search.run(search.work() + STRIDE) {
-                Event::Paused
-                    if search.stats().failures < last_failure && search.work() < last_work => {}
-                event @ (Event::Paused | Event::Refuted) => {
-                    self.end_visit(event == Event::Refuted, search)?
-                }
-                event => return Ok(event),
+    fn build(&mut self, Engine { plan, kernel, .. }: &mut Engine) -> Result<(), Stopped> {
+        self.graph = Some(Graph::new(&plan.model, &mut kernel.cx)?);
+        self.pools = Pool::list(&plan.model, &plan.compiled, &plan.scope.branched, &mut kernel.cx)?;
+        for (pool, Pool { orders, .. }) in self.pools.iter().enumerate() {
+            let shapes = [Shape::Random, Shape::Window, Shape::Runs, Shape::Graph, Shape::Paths];
+            for &shape in &shapes[..if orders.is_empty() { 5 } else { 3 }] {
+                self.kinds.push(Kind { source: Source::Best(pool, shape), share: FIRST_SHARE });
             }
         }
+        self.records[0].resize(self.kinds.len(), Record::default());
+        Ok(())
     }
 
-    fn admit_relaxation(&mut self, search: &Engine) {
-        let is_tight = |_: &mut usize| Relaxed::tightness(search).is_some_and(|it| it > TIGHT);
+    fn admit_relaxation(&mut self, engine: &Engine) {
+        let is_tight = |_: &mut Recipe| tightness(engine).is_some_and(|it| it > TIGHT);
         let Some(strategy) = self.relaxed.take_if(is_tight) else { return };
         self.strategies.push(strategy);
         let kind = |source| Kind { source, share: FIRST_SHARE };
@@ -150,50 +125,47 @@ impl Repair {
     fn draw(
         &mut self,
         Kind { source, share }: Kind,
-        search: &mut Engine,
+        engine: &mut Engine,
     ) -> Result<Vec<Atom>, Stopped> {
-        let (best, cx) = (&search.brancher.experience.targets[..], &mut search.kernel.cx);
+        let (best, cx) = (&engine.brancher.experience.targets[..], &mut engine.kernel.cx);
         let Source::Best(pool, shape) = source else {
-            let leanings = &search.relaxation.as_ref().expect("it was admitted").leanings;
+            let leanings = &engine.relaxation.as_ref().expect("it was admitted").leanings;
             cx.budget.spend(16 * leanings.len() + 16)?;
             let best = matches!(source, Source::Agreed).then_some(best);
             return Ok(kept_leanings(leanings, best, share, &mut self.rng));
         };
-        let (pool, model) = (&self.pools[pool], &*self.model);
-        let graph = match &mut self.graph {
-            Some(graph) => graph,
-            unbuilt => unbuilt.insert(Graph::new(model, cx)?),
-        };
+        let (pool, model) = (&self.pools[pool], &*engine.plan.model);
+        let graph = self.graph.as_ref().expect("it was built with the pools");
         cx.budget.spend(16 * pool.vars.len() + 8 * pool.orders.len())?;
         let count = (share * pool.vars.len() as f64).ceil() as usize;
         Ok(Draw { pool, best, rng: &mut self.rng, model, graph }.kept(shape, count))
     }
 
-    fn begin_visit(&mut self, search: &mut Engine) -> Result<(), Event> {
-        search.return_to_root()?;
-        self.admit_relaxation(search);
+    fn begin_visit(&mut self, engine: &mut Engine) -> Result<(), Event> {
+        engine.return_to_root()?;
+        self.admit_relaxation(engine);
         let [kind, strategy] = self.records.each_ref().map(|it| choose(it, &mut self.rng));
-        let work = search.work();
-        search.adopt(self.strategies[strategy]);
-        let kept = self.draw(self.kinds[kind], search)?;
-        let last_failure = search.stats().failures + self.failures as u64;
+        let work = engine.work();
+        engine.adopt(self.strategies[strategy])?;
+        let kept = self.draw(self.kinds[kind], engine)?;
+        let last_failure = engine.stats().failures + self.failures as u64;
         self.visit = Some(Visit {
             kind,
             strategy,
-            cost: best_cost(search),
+            cost: best_cost(engine),
             work,
             last_failure,
             last_work: 2 * work,
         });
-        let has_hope = keep(&kept, search)?;
-        search.confine();
-        if has_hope { Ok(()) } else { self.end_visit(true, search) }
+        let has_hope = keep(&kept, engine)?;
+        engine.confine();
+        if has_hope { Ok(()) } else { self.end_visit(true, engine) }
     }
 
-    fn end_visit(&mut self, is_finished: bool, search: &mut Engine) -> Result<(), Event> {
+    fn end_visit(&mut self, is_finished: bool, engine: &mut Engine) -> Result<(), Event> {
         let visit = self.visit.take().expect("a visit is under way");
-        let (kind, gain) = (&mut self.kinds[visit.kind], visit.cost - best_cost(search));
-        let work = (search.work() - visit.work) as f64;
+        let (kind, gain) = (&mut self.kinds[visit.kind], visit.cost - best_cost(engine));
+        let work = (engine.work() - visit.work) as f64;
         // If it cannot finish with a few variables set free, the pool does not settle a solution.
         let frees_few = |pool: usize| kind.share * (self.pools[pool].vars.len() as f64) < 4.0;
         let is_futile = !is_finished
@@ -214,11 +186,49 @@ impl Repair {
         }
         let growth = if gain > 0 { 0.9 } else { 1.01 };
         self.failures = (self.failures * growth).clamp(FEWEST_FAILURES, MOST_FAILURES);
-        search.return_to_root()
+        engine.return_to_root()
+    }
+}
+
+impl Driver for Neighbourhoods {
+    fn readiness(&self, engine: &Engine) -> Readiness {
+        match () {
+            _ if self.graph.is_some() && self.kinds.is_empty() => Readiness::Spent,
+            _ if engine.brancher.experience.has_solution => Readiness::Ready,
+            _ => Readiness::Idle,
+        }
     }
 
-    pub fn end_turn(&mut self) {
+    fn run(&mut self, engine: &mut Engine, until: u64) -> Result<Event, Event> {
+        if self.graph.is_none() {
+            self.build(engine)?;
+        }
+        loop {
+            let Some(Visit { last_failure, last_work, .. }) = self.visit else {
+                if engine.work() >= until || self.kinds.is_empty() {
+                    return Ok(Event::Paused);
+                }
+                self.begin_visit(engine)?;
+                continue;
+            };
+            match engine.run(engine.work() + STRIDE) {
+                Event::Paused
+                    if engine.stats().failures < last_failure && engine.work() < last_work => {}
+                event @ (Event::Paused | Event::Refuted) => {
+                    self.end_visit(event == Event::Refuted, engine)?
+                }
+                event => return Ok(event),
+            }
+        }
+    }
+
+    fn end_slice(&mut self, _: &mut Engine) -> Result<Option<f64>, Event> {
         self.visit = None;
+        Ok(None)
+    }
+
+    fn summary(&self) -> String {
+        format!("{} steps", self.records[0].iter().map(|record| record.uses).sum::<f64>())
     }
 }
 
@@ -240,17 +250,17 @@ fn choose(records: &[Record], rng: &mut Rng) -> usize {
 
 /// Decides the facts, many at a time, and says whether a better solution may be left. Those that
 /// it cannot have are passed over, which sets free just what stood in its way.
-fn keep(mut facts: &[Atom], search: &mut Engine) -> Result<bool, Stopped> {
+fn keep(mut facts: &[Atom], engine: &mut Engine) -> Result<bool, Stopped> {
     let mut batch = facts.len();
-    while let Some(first) = facts.iter().position(|&fact| search.kernel.cx.is_open(fact)) {
+    while let Some(first) = facts.iter().position(|&fact| engine.kernel.cx.is_open(fact)) {
         facts = &facts[first..];
         batch = batch.min(facts.len() * 3 / 4).max(1);
-        if search.attempt(&facts[..batch])? {
+        if engine.attempt(&facts[..batch])? {
             facts = &facts[batch..];
         } else if batch > 1 {
             batch /= 4;
         } else {
-            let (kernel, fact) = (&mut search.kernel, facts[0]);
+            let (kernel, fact) = (&mut engine.kernel, facts[0]);
             facts = &facts[1..];
             if kernel.cx.level() > 0 {
                 match kernel

@@ -1,0 +1,44 @@
+//! Compiles the model, and recruits the workers that need an engine.
+//!
+//! It cannot pause. So where it would take long, it waits until the local searches have had a
+//! comparable amount of work.
+
+use super::provers::provers;
+use crate::base::CompileError;
+use crate::cp::search::engine::Event;
+use crate::solve::context::Context;
+use crate::solve::outcome::SolveError;
+use crate::solve::worker::{Readiness, Report, Worker};
+
+/// It waits for this many times its own work while they have no solution, and once they have one.
+const PATIENCE: [f64; 2] = [0.5, 3.0];
+
+#[derive(Default)]
+pub struct Compilation {
+    /// An estimate of its work, or zero if it need not wait.
+    pub effort: u64,
+}
+
+impl Worker for Compilation {
+    fn readiness(&self, context: &Context) -> Readiness {
+        let patience = PATIENCE[usize::from(context.shared.solutions.best_cost().is_some())];
+        match () {
+            _ if context.try_engine().is_some() => Readiness::Spent,
+            _ if (context.work() as f64) < patience * self.effort as f64 => Readiness::Reluctant,
+            _ => Readiness::Ready,
+        }
+    }
+
+    fn run(&mut self, _: u64, context: &mut Context) -> Result<Event, Event> {
+        match context.compile() {
+            Ok(()) => Ok(Event::Paused),
+            Err(CompileError::Stopped) => Err(Event::Stopped),
+            Err(CompileError::Refuted) => Err(Event::Exhausted),
+            Err(CompileError::TooLarge(cause)) => Err(context.fail(SolveError::Refused(cause))),
+        }
+    }
+
+    fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
+        Ok(Report { recruits: provers(context), ..Report::default() })
+    }
+}

@@ -1,0 +1,166 @@
+//! Which workers drive a compiled model's engine, in what order, and which the model favours.
+
+use super::driver::{Driver, OnEngine};
+use super::relaxation::Relaxed;
+use super::tree::Tree;
+use super::{cores, lp_feasibility, neighbourhoods, objective_probing, shaving};
+use crate::base::Technique::{self, *};
+use crate::cp::search::engine::Engine;
+use crate::cp::search::plan::Plan;
+use crate::cp::search::recipe::Recipe;
+use crate::cp::search::strategy::Recovery;
+use crate::model::Node;
+use crate::solve::context::Context;
+use crate::solve::options::{Algorithm, Options};
+use crate::solve::weights::{FAVOURITE, ROLE};
+use crate::solve::worker::{Recruit, Worker};
+
+/// If scanning the variables is more work, an order that does so at each node is no way to start.
+const MOST_SCANNED: usize = 2000;
+/// With more variables than this to scan, one descent would take longer than learning ever does.
+const MOST_EVER_SCANNED: usize = 20_000;
+/// One conflict in a table of more rows takes too long to explain, and too much memory.
+const MOST_ROWS_EXPLAINED: usize = 1 << 22;
+
+const WHOLE_TREES: [Technique; 5] =
+    [Learning, FailureRate, AnnotatedLearning, StatedOrder, WeightedDegree];
+
+/// The variables that an order other than activity looks through at each node.
+fn scanned(Plan { model, guidance, scope, .. }: &Plan) -> usize {
+    if guidance.annotation.is_empty() { model.variables().len() } else { scope.branched.len() }
+}
+
+/// Learning wins where a model is mostly logic or a schedule, and plain search where it is mostly
+/// tables, sums and all-different. Modellers tend to state variables in an order that suits the
+/// proof of an optimum.
+fn favourite(Engine { plan, kernel, .. }: &Engine) -> Technique {
+    let open = || kernel.cx.vars().filter(|&var| !kernel.cx.is_fixed(var));
+    let suits_learning = !plan.compiled.starts.is_empty()
+        || 3 * open().filter(|&var| kernel.cx.is_pair(var)).count() > open().count()
+        || open().map(|var| kernel.cx.cost_of_size(var)).sum::<usize>() > MOST_SCANNED;
+    match () {
+        _ if suits_learning => Learning,
+        _ if plan.scope.is_optimising && !plan.guidance.is_directed() => StatedOrder,
+        _ => WeightedDegree,
+    }
+}
+
+/// Never empty, and the first searches the whole tree.
+fn techniques(engine: &Engine, options: &Options, favourite: Technique) -> Vec<Technique> {
+    let (plan @ Plan { model, guidance, scope, compiled }, scanned) =
+        (&engine.plan, scanned(&engine.plan));
+    let is_huge =
+        |node: &Node| matches!(node, Node::Table { rows, .. } if rows.len() > MOST_ROWS_EXPLAINED);
+    let has_huge_table = || model.exprs().any(|expr| is_huge(model.node(expr)));
+    match options.algorithm {
+        Algorithm::Learn => return vec![Learning],
+        Algorithm::Auto if scanned > MOST_SCANNED || !has_huge_table() => {}
+        _ => return vec![WeightedDegree],
+    }
+    let mut list = match () {
+        _ if guidance.is_directed() => vec![Learning, WeightedDegree],
+        _ if scope.is_enumeration => vec![WeightedDegree, Learning, StatedOrder],
+        _ => WHOLE_TREES.to_vec(),
+    };
+    // Backtracking lists solutions faster, if it can.
+    if !scope.is_enumeration || guidance.is_directed() || scanned > MOST_SCANNED {
+        list.sort_by_key(|&it| it != favourite);
+    }
+    if !guidance.is_directed() && !scope.is_enumeration {
+        list.push(Shaving);
+        if scope.is_optimising && guidance.value_order.is_none() {
+            // These come early, since on a large model the first round may be most of the run.
+            list.insert(2, Neighbourhoods);
+            let place = if options.is_penalty { 1 } else { 4 };
+            list.splice(place..place, [Cores, Relaxation]);
+            list.extend([Greedy, ObjectiveProbing]);
+        }
+    }
+    list.push(LpFeasibility);
+    let costs = compiled.costs.as_ref().map_or(0, |costs| costs.terms.len());
+    let has_rows = compiled.linear_rows.as_ref().is_some_and(|rows| rows.is_whole());
+    let applies = |technique| match technique {
+        LpFeasibility => !scope.is_optimising && has_rows,
+        WeightedDegree | FailureRate => scanned <= MOST_EVER_SCANNED,
+        Greedy => costs > 1 && scanned.max(costs) <= MOST_EVER_SCANNED,
+        Relaxation => costs > 0 && has_rows && scanned <= MOST_EVER_SCANNED,
+        Cores => costs > 1,
+        AnnotatedLearning => !plan.guidance.annotation.is_empty(),
+        _ => true,
+    };
+    list.retain(|&technique| options.techniques.has(technique) && applies(technique));
+    if !list.first().is_some_and(|first| WHOLE_TREES.contains(first)) {
+        list.insert(0, Learning);
+    }
+    list
+}
+
+fn on_engine(driver: impl Driver + 'static, recipe: Recipe) -> Box<dyn Worker> {
+    Box::new(OnEngine { driver, recipe })
+}
+
+/// For a context that has just compiled its model.
+pub fn provers(context: &mut Context) -> Vec<Recruit> {
+    let (problem, thread, seed) = (context.problem.clone(), context.thread, context.seed());
+    let (options, engine) = (&problem.options, context.engine());
+    let favourite = favourite(engine);
+    let mut list = techniques(engine, options, favourite);
+    let Engine { plan, brancher, kernel, .. } = engine;
+    let Plan { guidance, compiled, .. } = &*plan;
+    // Improving on a careless first descent takes long, so it grants what it can.
+    if let Some(costs) =
+        compiled.costs.as_ref().filter(|_| options.is_free() && guidance.hint.is_empty())
+        && (options.is_penalty
+            || (costs.terms.len() > MOST_SCANNED && guidance.annotation.is_empty()))
+    {
+        brancher.try_cheapest_first(&costs.terms, &kernel.cx);
+    }
+
+    let recipe = |technique| match (options.algorithm, Recipe::of(technique, guidance)) {
+        (Algorithm::MacCbj, recipe) => Recipe { recovery: Recovery::Backjump, ..recipe },
+        (_, recipe) => recipe,
+    };
+    // Every other thread leaves the favourite's way of searching to the rest, and improves solutions.
+    let role =
+        thread.filter(|_| options.is_free() && !problem.is_enumeration()).map(|it| it % 2 == 0);
+    let is_in_role = |technique| {
+        let is_like = recipe(technique).recovery == recipe(favourite).recovery;
+        role == Some(is_like && !matches!(technique, Neighbourhoods | Shaving | LpFeasibility))
+    };
+    if role == Some(false)
+        && let Some(at) = list.iter().position(|&it| WHOLE_TREES.contains(&it) && is_in_role(it))
+    {
+        list.swap(0, at);
+    }
+    let is_alone = list.len() == 1 && !options.is_free();
+
+    let recruit = |(place, &technique): (usize, &Technique)| {
+        let (tree, own) = (Tree::new(place == 0, is_alone, problem.adapts()), recipe(technique));
+        let worker = match (technique, engine.minimum.as_ref().zip(compiled.costs.as_ref())) {
+            (Shaving, _) => on_engine(shaving::Shaving::default(), own),
+            (ObjectiveProbing, _) => on_engine(objective_probing::ObjectiveProbing::default(), own),
+            (LpFeasibility, _) => on_engine(lp_feasibility::LpFeasibility::default(), own),
+            (Cores, Some((minimum, costs))) => {
+                on_engine(cores::Cores::new(minimum.view, costs), own)
+            }
+            (Relaxation, _) => on_engine(Relaxed(tree), own),
+            (Neighbourhoods, _) => {
+                let repairs = |it: &&Technique| matches!(it, Neighbourhoods | FailureRate | Greedy);
+                let strategies = list.iter().filter(repairs).map(|&it| recipe(it)).collect();
+                let relaxed = list.contains(&Relaxation).then(|| recipe(Relaxation));
+                on_engine(neighbourhoods::Neighbourhoods::new(strategies, relaxed, seed), own)
+            }
+            _ => on_engine(tree, own),
+        };
+        // Wishes tend to be nearly compatible, so that a bound from below is nearly right.
+        let suits_wishes = options.is_penalty && matches!(technique, Cores | Relaxation);
+        let factor = |applies, factor| if applies { factor } else { 1.0 };
+        let bias = factor(technique == favourite, FAVOURITE)
+            * factor(suits_wishes, FAVOURITE * FAVOURITE)
+            * factor(is_in_role(technique), ROLE);
+        Recruit { technique, worker, bias }
+    };
+    let recruits = list.iter().enumerate().map(recruit).collect();
+    engine.is_shared |= !is_alone;
+    recruits
+}
