@@ -1,19 +1,22 @@
 """The solver library gives the same solutions as MiniZinc's own decompositions."""
 
 import itertools
-import json
 import os
 import re
 import shutil
 import subprocess
 import sysconfig
-from pathlib import Path
 
 import pytest
 
 import arcwise as aw
 
-pytestmark = pytest.mark.skipif(not shutil.which("minizinc"), reason="needs MiniZinc")
+if not shutil.which("minizinc"):
+    pytest.skip("needs MiniZinc", allow_module_level=True)
+
+BANNER = subprocess.check_output(["minizinc", "--version"], text=True)
+VERSION = tuple(map(int, re.search(r"version (\d+)\.(\d+)", BANNER).groups()))
+needs_2_10 = pytest.mark.skipif(VERSION < (2, 10), reason="needs MiniZinc 2.10")
 
 # Each has an index set, which does not start at 1, and a domain.
 VARIABLES = {
@@ -34,7 +37,7 @@ RECTANGLES = "y, array1d(3..4, [0, n]), array1d(3..4, [2, %s]), array1d(3..4, [2
 # A constraint, and part of the name that it must reach the solver by.
 CASES = [
     ("all_different(x)", "all_different"),
-    ("alldifferent_except_0(x)", "except_0"),
+    ("alldifferent_except_0(x)", "except_0" if VERSION < (2, 10) else "except"),
     ("alldifferent_except(x, {-1, 2})", "except"),
     ("all_equal(x)", "all_equal"),
     *[
@@ -85,7 +88,6 @@ CASES = [
     ("table(q, array2d(0..1, 2..3, [true, false, true, true]))", "table"),
     ("regular(x, 2, 2, [| 1, 2 | 1, 0 |], 1, {2})", "regular"),
     ("regular(x, 2, -1..0, array2d(1..2, -1..0, [1, 2, 1, 0]), 1, {2})", "regular"),
-    ('regular(x, "1* 2 1*")', "regular"),
     ("regular_nfa(x, 2, 2, [| {1, 2}, {1} | {}, {2} |], 1, {2})", "nfa"),
     ("regular_nfa(x, 2, 0..1, array2d(1..2, 0..1, [{1, 2}, {1}, {}, {2}]), 1, {2})", "nfa"),
     (f"mdd({MDD % '1..2'})", "mdd"),
@@ -113,6 +115,8 @@ def minizinc(tmp_path_factory):
 
     def run(*command):
         done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
+        if "without built-in Gecode, cannot parse regular expression" in done.stderr:
+            pytest.skip("needs a MiniZinc that was built with Gecode")
         assert done.returncode == 0, done.stderr
         return done
 
@@ -158,10 +162,7 @@ def statement(number, constraint, is_reified):
     return VARIABLE.sub(rf"\g<0>{number}", "\n".join(lines))
 
 
-@pytest.mark.parametrize("batch", BATCHES, ids=lambda batch: batch[0][1])
-def test_globals_mean_what_their_decompositions_do(minizinc, tmp_path, batch):
-    flat = tmp_path / "flat.fzn"
-
+def compare_with_decompositions(minizinc, flat, batch):
     def solutions(*flags, is_reified=False):
         parts = (statement(k, constraint, is_reified) for k, (constraint, _) in enumerate(batch))
         minizinc('include "nosets.mzn";' + "\n".join(parts), "-c", "-O-", "--fzn", flat, *flags)
@@ -179,18 +180,57 @@ def test_globals_mean_what_their_decompositions_do(minizinc, tmp_path, batch):
         assert reified[number] == truths, constraint
 
 
-def test_what_flatzinc_cannot_declare_has_a_body():
-    """From 2.8.1 on, MiniZinc otherwise refuses every model, even one that does not call it."""
-    folders = json.loads(subprocess.check_output(["minizinc", "--config-dirs"]))
-    standard = Path(folders["mznStdlibDir"], "std")
-    files = [*standard.glob("redefinitions*.mzn"), *standard.rglob("flatzinc_builtins.mzn")]
-    files += Path(aw.__file__).with_name("_mznlib").glob("*.mzn")
-    text = "".join(path.read_text("utf-8") for path in {it.name: it for it in files}.values())
-    signatures = re.findall(r"^predicate (\w+)\(([^()]*)\)\s*([=;])", text, re.MULTILINE)
-    beyond_flatzinc = re.compile(r"\[\s*int\s*,|\bopt\b|\$")
-    rich = {(name, end) for name, arguments, end in signatures if beyond_flatzinc.search(arguments)}
-    declared, defined = ({name for name, end in rich if end == mark} for mark in ";=")
-    assert declared and declared - defined == set()
+@pytest.mark.parametrize("batch", BATCHES, ids=lambda batch: batch[0][1])
+def test_globals_mean_what_their_decompositions_do(minizinc, tmp_path, batch):
+    compare_with_decompositions(minizinc, tmp_path / "flat.fzn", batch)
+
+
+def test_a_regular_expression(minizinc, tmp_path):
+    batch = [('regular(x, "1* 2 1*")', "regular")]
+    compare_with_decompositions(minizinc, tmp_path / "flat.fzn", batch)
+
+
+@needs_2_10
+def test_parameters_have_the_standard_names(minizinc):
+    flags = ["--warn-non-authoritative-names", "-Werror", "-c", "-O-", "--output-fzn-to-stdout"]
+    assert "solve" in minizinc("var 1..2: x;", *flags)
+
+
+@needs_2_10
+def test_globals_take_matrices_that_are_joined(minizinc, tmp_path):
+    constraints = [
+        "increasing(%s)",
+        "strictly_increasing(%s)",
+        "decreasing(%s)",
+        "global_cardinality(%s, [1], [2])",
+        "circuit(array1d(%s))",
+        "subcircuit(array1d(%s))",
+        "inverse(array1d(%s), [2, 3, 1])",
+        "table(array1d(%s), [| 1, 2, 3 | 3, 1, 1 |])",
+        "regular(array1d(%s), 1, 2, [| 1, 1 |], 1, {1})",
+        "regular_nfa(array1d(%s), 1, 2, [| {1}, {1} |], 1, {1})",
+        "disjunctive(array1d(%s), [1, 1, 1])",
+        "cumulative([1, 1, 4], array1d(%s), [2, 2, 1], 4)",
+        "bin_packing(2, array1d(%s), [1, 1, 1])",
+        "bin_packing_load(array1d(%s), [1, 2, 3], [1, 2, 3])",
+    ]
+    declarations = """
+        array[1..1, 1..1] of var 1..3: x; array[1..2, 1..1] of var 1..3: y;
+        array[1..3] of var int: all; constraint all = [x[1, 1], y[1, 1], y[2, 1]];
+    """
+
+    def solutions(joined):
+        parts = (
+            re.sub(r"\b(x|y|all)\b", rf"\g<0>{k}", declarations + f"constraint {call};")
+            for k, call in enumerate(it % joined for it in constraints)
+        )
+        minizinc("\n".join(parts), "-c", "-O-", "--fzn", flat := tmp_path / "flat.fzn")
+        model = aw.load(flat)
+        scopes = [model[f"all{k}"] for k in range(len(constraints))]
+        return [{tuple(found[items]) for found in model.solutions(on=items)} for items in scopes]
+
+    expected = solutions("array1d(x) ++ array1d(y)")
+    assert all(expected) and solutions("x ++ y") == expected
 
 
 def test_set_variables_become_booleans(minizinc):

@@ -41,3 +41,27 @@ jobs:
       - run: python -m pip install . --group test
       - run: cargo test --workspace
       - run: python -m pytest --numprocesses auto
+
+  # The job on Linux has the distribution's MiniZinc, which is years older than most users'.
+  current-minizinc:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - name: Install the latest release of MiniZinc
+        working-directory: ${{ runner.temp }}
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          gh release download --repo MiniZinc/MiniZincIDE --pattern '*-bundle-linux-x86_64.tgz' \
+            --output minizinc.tgz
+          mkdir minizinc
+          tar --extract --file minizinc.tgz --directory minizinc --strip-components 1
+          echo "$PWD/minizinc/bin" >> "$GITHUB_PATH"
+      # Without it the tests would be skipped.
+      - run: minizinc --version
+      - run: python -m pip install . pytest hypothesis
+      - run: python -m pytest tests/test_minizinc*.py

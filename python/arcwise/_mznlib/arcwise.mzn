@@ -4,6 +4,11 @@
 function int: arcwise_first(set of int: indices) =
   if card(indices) = 0 then 1 else min(indices) endif;
 
+% MiniZinc 2.10 loses the type of `x ++ y` on matrices, and then leaves that array undeclared in
+% the FlatZinc. A copy has its type again.
+function array[int] of var int: arcwise_copy(array[int] of var int: xs) :: promise_total =
+  [x | x in xs];
+
 predicate arcwise_element(var int: index, array[int] of var int: x, var int: result, int: first);
 predicate arcwise_element(var int: index, array[int] of var bool: x, var bool: result, int: first);
 predicate arcwise_element2d(var int: row, var int: column, set of int: rows, set of int: columns,

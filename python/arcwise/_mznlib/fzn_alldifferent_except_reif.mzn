@@ -1,2 +1,2 @@
-predicate fzn_alldifferent_except_reif(array[int] of var int: x, set of int: values,
-    var bool: holds);
+predicate fzn_alldifferent_except_reif(array[int] of var int: xs, set of int: except,
+    var bool: b);

@@ -1,5 +1,6 @@
 include "arcwise.mzn";
 
-predicate fzn_cumulative(array[int] of var int: s, array[int] of var int: d,
-    array[int] of var int: r, var int: b) =
-  arcwise_cumulative(s, d, [], r, b);
+predicate fzn_cumulative(array[int] of var int: start, array[int] of var int: duration,
+    array[int] of var int: resource, var int: capacity) =
+  arcwise_cumulative(arcwise_copy(start), arcwise_copy(duration), [], arcwise_copy(resource),
+    capacity);

@@ -1,5 +1,6 @@
 include "arcwise.mzn";
 
-predicate fzn_cumulative_reif(array[int] of var int: s, array[int] of var int: d,
-    array[int] of var int: r, var int: b, var bool: holds) =
-  arcwise_cumulative_reif(s, d, [], r, b, holds);
+predicate fzn_cumulative_reif(array[int] of var int: start, array[int] of var int: duration,
+    array[int] of var int: resource, var int: capacity, var bool: bb) =
+  arcwise_cumulative_reif(arcwise_copy(start), arcwise_copy(duration), [], arcwise_copy(resource),
+    capacity, bb);

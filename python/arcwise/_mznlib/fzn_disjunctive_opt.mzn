@@ -1,5 +1,6 @@
 include "arcwise.mzn";
 
-predicate fzn_disjunctive_opt(array[int] of var opt int: s, array[int] of var int: d) =
-  forall(duration in d)(duration >= 0) /\
-  arcwise_disjunctive([deopt(t) | t in s], d, [occurs(t) | t in s], false);
+predicate fzn_disjunctive_opt(array[int] of var opt int: start, array[int] of var int: duration) =
+  forall(d in duration)(d >= 0) /\
+  arcwise_disjunctive([deopt(t) | t in start], arcwise_copy(duration), [occurs(t) | t in start],
+    false);

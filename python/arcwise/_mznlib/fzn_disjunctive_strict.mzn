@@ -1,4 +1,4 @@
 include "arcwise.mzn";
 
-predicate fzn_disjunctive_strict(array[int] of var int: s, array[int] of var int: d) =
-  arcwise_disjunctive(s, d, [], true);
+predicate fzn_disjunctive_strict(array[int] of var int: start, array[int] of var int: duration) =
+  arcwise_disjunctive(arcwise_copy(start), arcwise_copy(duration), [], true);

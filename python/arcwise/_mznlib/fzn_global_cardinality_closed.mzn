@@ -1,5 +1,5 @@
 include "arcwise.mzn";
 
-predicate fzn_global_cardinality_closed(array[int] of var int: x, array[int] of int: cover,
-    array[int] of var int: counts) =
-  arcwise_cardinality(x, cover, counts, counts, true);
+predicate fzn_global_cardinality_closed(array[int] of var int: xs, array[int] of int: cover,
+    array[int] of var int: count) =
+  arcwise_cardinality(arcwise_copy(xs), cover, arcwise_copy(count), arcwise_copy(count), true);

@@ -1,4 +1,4 @@
 include "arcwise.mzn";
 
-predicate fzn_increasing_bool(array[int] of var bool: x) =
-  arcwise_increasing(x, false);
+predicate fzn_increasing_bool(array[int] of var bool: xs) =
+  arcwise_increasing(xs, false);

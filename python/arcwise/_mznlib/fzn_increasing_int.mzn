@@ -1,4 +1,4 @@
 include "arcwise.mzn";
 
-predicate fzn_increasing_int(array[int] of var int: x) =
-  arcwise_increasing(x, false);
+predicate fzn_increasing_int(array[int] of var int: xs) =
+  arcwise_increasing(arcwise_copy(xs), false);

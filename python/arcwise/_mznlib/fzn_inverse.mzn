@@ -1,4 +1,5 @@
 include "arcwise.mzn";
 
-predicate fzn_inverse(array[int] of var int: f, array[int] of var int: g) =
-  arcwise_inverse(f, g, arcwise_first(index_set(f)), arcwise_first(index_set(g)));
+predicate fzn_inverse(array[int] of var int: f, array[int] of var int: invf) =
+  arcwise_inverse(arcwise_copy(f), arcwise_copy(invf), arcwise_first(index_set(f)),
+    arcwise_first(index_set(invf)));

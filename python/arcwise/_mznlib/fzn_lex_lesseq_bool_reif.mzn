@@ -1,2 +1,2 @@
-predicate fzn_lex_lesseq_bool_reif(array[int] of var bool: x, array[int] of var bool: y,
-    var bool: holds);
+predicate fzn_lex_lesseq_bool_reif(array[int] of var bool: xs, array[int] of var bool: ys,
+    var bool: c);

@@ -1,2 +1,2 @@
-predicate fzn_lex_lesseq_int_reif(array[int] of var int: x, array[int] of var int: y,
-    var bool: holds);
+predicate fzn_lex_lesseq_int_reif(array[int] of var int: xs, array[int] of var int: ys,
+    var bool: c);

@@ -1,5 +1,5 @@
 include "arcwise.mzn";
 
-predicate fzn_mdd(array[int] of var int: x, int: N, array[int] of int: level, int: E,
+predicate fzn_mdd(array[int] of var int: xs, int: N, array[int] of int: level, int: E,
     array[int] of int: from, array[int] of set of int: label, array[int] of int: to) =
-  arcwise_mdd(x, from, label, to);
+  arcwise_mdd(arcwise_copy(xs), from, label, to);

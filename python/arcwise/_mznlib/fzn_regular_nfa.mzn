@@ -1,5 +1,5 @@
 include "arcwise.mzn";
 
-predicate fzn_regular_nfa(array[int] of var int: x, int: Q, int: S,
+predicate fzn_regular_nfa(array[int] of var int: xs, int: Q, int: S,
     array[int, int] of set of int: d, int: q0, set of int: F) =
-  arcwise_regular_nfa(x, 1..S, array1d(d), q0, F);
+  arcwise_regular_nfa(arcwise_copy(xs), 1..S, array1d(d), q0, F);

@@ -1,4 +1,4 @@
 include "arcwise.mzn";
 
-predicate fzn_subcircuit(array[int] of var int: x) =
-  arcwise_subcircuit(x, arcwise_first(index_set(x)));
+predicate fzn_subcircuit(array[int] of var int: xs) =
+  arcwise_subcircuit(arcwise_copy(xs), arcwise_first(index_set(xs)));

@@ -1,4 +1,4 @@
 include "arcwise.mzn";
 
-predicate fzn_subcircuit_reif(array[int] of var int: x, var bool: holds) =
-  arcwise_subcircuit_reif(x, arcwise_first(index_set(x)), holds);
+predicate fzn_subcircuit_reif(array[int] of var int: xs, var bool: b) =
+  arcwise_subcircuit_reif(arcwise_copy(xs), arcwise_first(index_set(xs)), b);

@@ -1,6 +1,6 @@
 include "arcwise.mzn";
 
-predicate fzn_table_bool_reif(array[int] of var bool: x, array[int, int] of bool: t,
-    var bool: holds) =
-  if length(x) = 0 then holds = (card(index_set_1of2(t)) > 0)
-  else arcwise_table_reif(x, array1d(t), holds) endif;
+predicate fzn_table_bool_reif(array[int] of var bool: xs, array[int, int] of bool: tuples,
+    var bool: b) =
+  if length(xs) = 0 then b = (card(index_set_1of2(tuples)) > 0)
+  else arcwise_table_reif(xs, array1d(tuples), b) endif;

@@ -1,2 +1,2 @@
-predicate fzn_value_precede_chain_int_reif(array[int] of int: values, array[int] of var int: x,
-    var bool: holds);
+predicate fzn_value_precede_chain_int_reif(array[int] of int: order, array[int] of var int: xs,
+    var bool: b);

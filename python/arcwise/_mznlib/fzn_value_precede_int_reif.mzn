@@ -1,1 +1,2 @@
-predicate fzn_value_precede_int_reif(int: s, int: t, array[int] of var int: x, var bool: holds);
+predicate fzn_value_precede_int_reif(int: before, int: after, array[int] of var int: xs,
+    var bool: b);
