@@ -124,5 +124,13 @@ def test_a_signal_reaches_the_solver(tmp_path):
     assert code == 0 and out.endswith("----------\n")
 
 
+@pytest.mark.parametrize("solutions", ["", "x = 1;\n----------\n"])
+def test_unknown_never_follows_a_solution(files, tmp_path, solutions):
+    script = f"#!/bin/sh\nprintf %s '{solutions}=====UNKNOWN=====\n'"
+    write(tmp_path, "minizinc", script).chmod(0o755)
+    out = answer("arcwise", "solve", *files, env={"PATH": str(tmp_path)})
+    assert out == (solutions or "=====UNKNOWN=====\n")
+
+
 def test_without_minizinc_it_says_how_to_get_it(files, tmp_path):
     assert "minizinc.org" in refusal("arcwise", "solve", *files, env={"PATH": str(tmp_path)})

@@ -112,6 +112,9 @@ def _search(runner: _Runner, command: list[str], work: dict[str, Any]) -> None:
     flags += ["-s"] if work["stats"] else []
     with runner.running(command + flags, subprocess.PIPE) as child:
         for line in child.stdout or ():
+            # After a signal, MiniZinc 2.10 says this even if there was a solution.
+            if has_answered and line.rstrip() == b"=====UNKNOWN=====":
+                continue
             sys.stdout.buffer.write(line)
             if line.startswith((b"-----", b"=====")):
                 has_answered = True
