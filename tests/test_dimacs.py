@@ -1,5 +1,6 @@
 """DIMACS CNF and weighted CNF."""
 
+import gzip
 import random
 import re
 from itertools import product
@@ -58,6 +59,9 @@ def test_layouts(tmp_path, text, count):
         ("a.cnf", "p wcnf 1 2 7\n9 1 0\n6 -1 0\n", 6),
         ("a.wcnf", f"p wcnf 1 2 {2**64}\n{2**64} 1 0\n{2**60} -1 0\n", 2**60),
         ("a.wcnf", "c no clauses\n", 0),
+        ("a.wcnf", "", 0),
+        ("a.wcnf", " \r\n", 0),
+        ("a.wcnf.gz", gzip.compress(b"", mtime=0), 0),
         ("a.wcnf", "p cnf 1 1\n1 0\n", None),
     ],
 )
@@ -106,3 +110,5 @@ def test_the_sat_competitions_answer(tmp_path):
 def test_the_maxsat_evaluations_answer(tmp_path):
     path = write(tmp_path, "a.wcnf", "h 1 2 0\n4 -1 0\n3 -2 0\n1 3 0\n")
     assert re.fullmatch(r"(o \d\n)*o 3\ns OPTIMUM FOUND\nv 011\n", answer("arcwise", "solve", path))
+    empty = write(tmp_path, "b.wcnf", "")
+    assert answer("arcwise", "solve", empty) == "o 0\ns OPTIMUM FOUND\nv \n"

@@ -97,6 +97,7 @@ def test_streams_joined_end_to_end(load, packing):
         ("a.cnf.bz2", b"BZh", "unpack"),
         ("a.cnf", b"PK\x03\x04", "zip file"),
         ("a.fzn", " \n", "the file is empty"),
+        ("a.cnf", "", "the file is empty"),
         ("a.cnf", "p cnf 0 0".encode("utf-16")[:-1], "UTF-16"),
     ],
 )

@@ -38,8 +38,12 @@ impl Source {
             (None, Err(DecodeError::Stopped)) => return Err(FileError::Stopped),
             (None, _) => Format::of(path).map_err(|cause| refused(cause.into()))?,
         };
+        // Weighted clauses need no header, and there may be none of them.
+        let may_be_empty = format == Format::WeightedDimacs;
         match text {
-            Ok(text) if text.trim_start().is_empty() => Err(refused("the file is empty".into())),
+            Ok(text) if text.trim_start().is_empty() && !may_be_empty => {
+                Err(refused("the file is empty".into()))
+            }
             Ok(text) => Ok(Self { path: path.into(), format, text }),
             Err(DecodeError::Io(error)) => Err(failed(error)),
             Err(DecodeError::Refused(cause)) => Err(refused(cause)),
