@@ -217,6 +217,28 @@ def test_a_bad_file_is_refused_with_its_line(file):
     assert refusal("arcwise", "solve", path).startswith(f"arcwise: error: {path}:3: expected")
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "flags"),
+    [
+        ("intension", "allDistant", []),
+        ('"CSP"', '"WCSP"', ["--all"]),
+        ("</instance>", "", ["--stats"]),
+        ("0 1", "0..1000000000000", ["--algorithm=bt"]),
+    ],
+)
+def test_xcsp3_that_cannot_be_taken_is_unsupported(file, old, new, flags):
+    path = file("xml", SATISFY["xml"].replace(old, new))
+    code, out, err = finish(start("arcwise", "solve", path, *flags))
+    assert (code, out) == (2, "s UNSUPPORTED\n") and err.startswith(f"arcwise: error: {path}:")
+
+
+def test_other_refusals_have_no_status(file, tmp_path):
+    path = file("xml", SATISFY["xml"].replace("intension", "allDistant"))
+    assert "allDistant" in refusal("arcwise", "solve", path, "--json")
+    assert "allDistant" in refusal("arcwise", "solve", path, "--count")
+    assert "missing.xml" in refusal("arcwise", "solve", tmp_path / "missing.xml")
+
+
 def test_help_and_version():
     assert answer("arcwise", "--help") == answer("arcwise", "solve", "-h")
     assert ", ".join(aw.ALGORITHMS) in answer("fzn-arcwise", "--help")

@@ -4,32 +4,50 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::process::exit;
 
+use arcwise_formats::escaped;
+
 const ANSWERED: i32 = 0;
 const FAILED: i32 = 1;
 const REFUSED: i32 = 2;
 
+fn write(text: &str) -> io::Result<()> {
+    let mut out = io::stdout().lock();
+    out.write_all(text.as_bytes()).and_then(|()| out.flush())
+}
+
 /// Writes to standard output at once. If nobody reads it any more, there is nothing left to do.
 pub fn print(text: &str) {
-    let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    match write(text) {
         Ok(()) => {}
         Err(error) if error.kind() == ErrorKind::BrokenPipe => answered(),
         Err(error) => fail(format!("cannot write the answer: {error}")),
     }
 }
 
-/// Writes a line to standard error, if that can be done.
+/// Writes one line to standard error, if that can be done. It may quote a file or an argument.
+fn complain(line: &str) {
+    let _ = io::stderr().write_all(format!("{}\n", escaped(line)).as_bytes());
+}
+
 pub fn remark(message: impl Display) {
-    let _ = io::stderr().write_all(format!("arcwise: {message}\n").as_bytes());
+    complain(&format!("arcwise: {message}"));
 }
 
 pub fn answered() -> ! {
     exit(ANSWERED)
 }
 
-/// For input that cannot be taken.
-pub fn refuse(cause: impl Display) -> ! {
+/// For input that cannot be taken. The exit code says so even if nobody reads the `status` line.
+pub fn refuse(status: &str, cause: impl Display) -> ! {
+    let _ = write(status);
     remark(format_args!("error: {cause}"));
+    exit(REFUSED)
+}
+
+/// For a command line that cannot be taken.
+pub fn refuse_usage(cause: impl Display, program: &str) -> ! {
+    remark(format_args!("error: {cause}"));
+    complain(&format!("See `{program} --help`."));
     exit(REFUSED)
 }
 

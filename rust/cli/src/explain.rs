@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use arcwise_core::solve::Member;
-use arcwise_formats::Instance;
+use arcwise_formats::{Instance, escaped};
 
 /// A conflict that a limit has cut short may be the whole file.
 const MOST_SHOWN_IF_CUT_SHORT: usize = 1000;
@@ -40,8 +40,7 @@ impl Conflict {
         let mut lines = vec![format!("conflict of {size} constraint{plural} ({extent}):")];
         lines.extend(described.iter().map(|Described { name, location, constraint }| {
             let label = name.as_ref().map_or(String::new(), |name| format!("{name}: "));
-            // A line break in a name would end the comment that this goes into.
-            format!("  {location}: {label}{constraint}").replace(char::is_control, " ")
+            escaped(&format!("  {location}: {label}{constraint}")).into_owned()
         }));
         lines.extend(
             (size > described.len()).then(|| format!("  and {} more", size - described.len())),

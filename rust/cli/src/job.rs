@@ -27,6 +27,13 @@ pub struct Job {
     pub verbose: bool,
 }
 
+impl Job {
+    /// The format as far as it is known before the file is opened.
+    pub(crate) fn named_format(&self) -> Option<Format> {
+        self.format.or(Format::of(&self.path).ok())
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Wanted {
     /// One solution; with an objective, the best.

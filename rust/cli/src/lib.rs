@@ -31,6 +31,6 @@ pub fn run(program: Program, arguments: Vec<OsString>, describer: Describer) -> 
         }
         Ok(Command::Solve(job)) => solve::solve(job, started, describer),
         Ok(Command::Delegate(work)) => work,
-        Err(error) => exit::refuse(format!("{error}\nSee `{} --help`.", program.name())),
+        Err(error) => exit::refuse_usage(error, program.name()),
     }
 }

@@ -38,7 +38,10 @@ pub fn solve(job: Job, started: Instant, describer: Describer) -> ! {
     let at_limit = answer.clone();
     watchdog::start(deadline, move || at_limit.lock().conclude(false));
 
-    let (instance, lines) = read(&job).unwrap_or_else(|error| exit::refuse(error));
+    let (instance, lines) = read(&job).unwrap_or_else(|error| match error {
+        FileError::Refused(notice) => answer.lock().refuse(notice),
+        _ => exit::refuse("", error),
+    });
     let instance = Arc::new(instance);
     let (goal, most) = match job.wanted {
         Wanted::Count => (Goal::Enumerate { on: instance.shown.clone() }, u64::MAX),
@@ -51,7 +54,7 @@ pub fn solve(job: Job, started: Instant, describer: Describer) -> ! {
     answer.lock().begin(instance.clone());
     loop {
         let step = if job.wanted == Wanted::Count { solver.count() } else { solver.step() };
-        let (step, mut answer) = (unless_failed(step, &job), answer.lock());
+        let (step, mut answer) = (unless_failed(step, &job, &answer), answer.lock());
         answer.note(solver.progress());
         answer.note_bounds(solver.bounds());
         if job.wanted == Wanted::Count {
@@ -74,7 +77,7 @@ pub fn solve(job: Job, started: Instant, describer: Describer) -> ! {
     let mut explainer =
         Explainer::new(instance.model.clone(), search_options(&job, &instance), None);
     loop {
-        let is_minimal = unless_failed(explainer.step(), &job) == Step::Exhausted;
+        let is_minimal = unless_failed(explainer.step(), &job, &answer) == Step::Exhausted;
         let members =
             explainer.conflict().unwrap_or_else(|| exit::internal_error("two searches disagree"));
         let mut answer = answer.lock();
@@ -85,9 +88,11 @@ pub fn solve(job: Job, started: Instant, describer: Describer) -> ! {
     }
 }
 
-fn unless_failed(step: Result<Step, SolveError>, job: &Job) -> Step {
+fn unless_failed(step: Result<Step, SolveError>, job: &Job, answer: &SharedAnswer) -> Step {
     step.unwrap_or_else(|error| match error {
-        SolveError::Refused(cause) => exit::refuse(format_args!("{}: {cause}", job.path.display())),
+        SolveError::Refused(cause) => {
+            answer.lock().refuse(format_args!("{}: {cause}", job.path.display()))
+        }
         SolveError::Internal(cause) => exit::internal_error(cause),
     })
 }

@@ -6,6 +6,7 @@
 pub mod decode;
 pub mod dimacs;
 mod error;
+mod escape;
 pub mod flatzinc;
 mod format;
 mod instance;
@@ -15,6 +16,7 @@ mod source;
 pub mod xcsp3;
 
 pub use error::{Fault, FileError, Notice, ReadError};
+pub use escape::escaped;
 pub use format::Format;
 pub use instance::{Convention, Declared, Ending, Instance, Kind, Spelling, cell_name};
 pub use source::Source;

@@ -1,7 +1,7 @@
 //! Answers with one JSON object. With `--all` it opens with the solutions, a line for each.
 
 use arcwise_core::model::{ExprId, Node};
-use arcwise_formats::{Declared, Ending, Kind};
+use arcwise_formats::{Declared, Ending, Kind, escaped};
 
 use super::{State, Style};
 use crate::Wanted;
@@ -127,14 +127,8 @@ fn value(state: &State, kind: &Kind, cell: Option<ExprId>, out: &mut String) {
 }
 
 fn string(text: &str, out: &mut String) {
-    out.push('"');
-    for character in text.chars() {
-        match character {
-            '"' | '\\' | '\0'..' ' => *out += &format!("\\u{:04x}", u32::from(character)),
-            _ => out.push(character),
-        }
-    }
-    out.push('"');
+    let text = text.replace('\\', "\\u005c").replace('"', "\\u0022");
+    out.extend(["\"", &escaped(&text), "\""]);
 }
 
 fn or_null(number: Option<impl ToString>) -> String {

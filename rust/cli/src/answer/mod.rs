@@ -5,6 +5,7 @@
 mod json;
 mod text;
 
+use std::fmt::Display;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -23,6 +24,8 @@ trait Style: Send {
     fn stream(&self, state: &State, out: &mut String);
     /// The end, with the last solution if that was not streamed.
     fn conclude(&self, state: &State, ending: Ending, out: &mut String);
+    /// The end, for a problem that cannot be taken.
+    fn refuse(&self, _state: &State, _out: &mut String) {}
 }
 
 /// What is known so far.
@@ -60,7 +63,7 @@ fn style_for(job: &Job, is_flatzinc: bool) -> Box<dyn Style> {
 
 impl Answer {
     pub fn new(job: Job, started: Instant) -> Self {
-        let is_flatzinc = job.format.or(Format::of(&job.path).ok()) == Some(Format::FlatZinc);
+        let is_flatzinc = job.named_format() == Some(Format::FlatZinc);
         let style = style_for(&job, is_flatzinc);
         let state = State {
             job,
@@ -154,6 +157,13 @@ impl Answer {
         self.style.conclude(&self.state, ending, &mut self.buffer);
         exit::print(&self.buffer);
         exit::answered()
+    }
+
+    /// Ends the process, for a file that was opened but holds what cannot be taken.
+    pub fn refuse(&mut self, cause: impl Display) -> ! {
+        self.buffer.clear();
+        self.style.refuse(&self.state, &mut self.buffer);
+        exit::refuse(&self.buffer, cause)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Answers in the formats' own conventions.
 
-use arcwise_formats::Ending;
+use arcwise_formats::{Ending, Format};
 
 use super::{State, Style};
 use crate::exit;
@@ -79,6 +79,13 @@ impl Style for Competition {
         out.extend(state.explanation().iter().map(|line| format!("c {line}\n")));
         if state.job.stats {
             out.extend(statistics(state).map(|line| format!("c {line}\n")));
+        }
+    }
+
+    /// The SAT and MaxSAT competitions have no such status.
+    fn refuse(&self, state: &State, out: &mut String) {
+        if state.job.named_format() == Some(Format::Xcsp3) {
+            *out += "s UNSUPPORTED\n";
         }
     }
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::value::joined;
 use super::{Document, Layout, Name, Operand, Type, Value};
+use crate::escape::{escaped, steers};
 use crate::{Declared, Instance, Kind, ReadError, limits};
 
 struct Names<'b> {
@@ -127,9 +128,9 @@ pub fn spell(instance: &Instance, assignment: &[i64], out: &mut String) {
 
 /// Quotes, as JSON does, what would not read as one word.
 fn word(text: &str, out: &mut String) {
-    let is_plain = |c: char| !(c.is_whitespace() || c.is_control() || c == '"' || c == '=');
+    let is_plain = |c: char| !(c.is_whitespace() || steers(c) || c == '"' || c == '=');
     if !text.is_empty() && text.chars().all(is_plain) {
         return out.push_str(text);
     }
-    *out += &serde_json::Value::from(text).to_string();
+    *out += &escaped(&serde_json::Value::from(text).to_string());
 }

@@ -4,12 +4,13 @@ use std::fmt::Write;
 
 use arcwise_core::model::Node;
 
+use crate::escape::escaped_for_xml;
 use crate::{Instance, Kind};
 
 pub fn spell(instance: &Instance, assignment: &[i64], out: &mut String) {
     out.push_str("v <instantiation type=\"solution\">\nv   <list>");
     for declared in &instance.declared {
-        out.extend([" ", &declared.name]);
+        out.extend([" ", &escaped_for_xml(&declared.name)]);
         out.extend(declared.shape.iter().map(|_| "[]"));
     }
     out.push_str(" </list>\nv   <values>");
@@ -21,7 +22,9 @@ pub fn spell(instance: &Instance, assignment: &[i64], out: &mut String) {
             };
             match (value, &declared.kind) {
                 (None, _) => out.push_str(" *"),
-                (Some(value), Kind::Symbolic(names)) => out.extend([" ", &names[value as usize]]),
+                (Some(value), Kind::Symbolic(names)) => {
+                    out.extend([" ", &escaped_for_xml(&names[value as usize])])
+                }
                 (Some(value), _) => write!(out, " {value}").expect("a string takes any text"),
             }
         }
