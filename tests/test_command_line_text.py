@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 import unicodedata
 from xml.etree import ElementTree
@@ -79,10 +80,18 @@ def test_a_message_that_quotes_the_file(tmp_path, rest, code):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs any character in a file's name")
-@pytest.mark.parametrize("extension", ["cnf", "mzn"])
-def test_a_path(extension):
-    code, _, [line] = run("solve", f"{NAME}.{extension}")
-    assert code == 2 and line.startswith(f"arcwise: error: {ESCAPED}.{extension}: ")
+def test_a_path():
+    code, _, [line] = run("solve", f"{NAME}.cnf")
+    assert code == 2 and line.startswith(f"arcwise: error: {ESCAPED}.cnf: ")
+    code, _, [line] = run("solve", f"{NAME}.mzn")
+    assert code == 2 and line.endswith("\\u2069\\n.mzn: no such file")
+
+
+@pytest.mark.skipif(not shutil.which("minizinc"), reason="needs MiniZinc")
+def test_minizincs_message_beside_json(tmp_path):
+    model = write(tmp_path, "a.mzn", 'constraint assert(false, "a\x9b\u202eb");')
+    code, _, [line] = run("solve", model, "--json")
+    assert code == 2 and line.endswith("a\\x9b\\u202eb")
 
 
 @pytest.mark.parametrize("program", ["arcwise", "fzn-arcwise"])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 
 from .._errors import Error
+from .._text import plain
 from . import config
 
 TYPE_CHECKING = False
@@ -16,7 +17,8 @@ def run(work: dict[str, Any]) -> int:
     """Do what the native command line handed back, and give the exit code."""
     try:
         if work["action"] == "install":
-            print(f"Wrote {config.install()}\nRun: minizinc --solver arcwise model.mzn data.dzn")
+            print(f"Wrote {plain(config.install())}")
+            print("Run: minizinc --solver arcwise model.mzn data.dzn")
         elif work["action"] == "path":
             print(config.publish().parent)
         else:
@@ -24,6 +26,6 @@ def run(work: dict[str, Any]) -> int:
 
             return solve(work)
     except (Error, OSError) as error:
-        print(f"arcwise: error: {error}", file=sys.stderr)
+        print(f"arcwise: error: {plain(error)}", file=sys.stderr)
         return 2 if isinstance(error, Error) else 1
     return 0

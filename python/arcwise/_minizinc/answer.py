@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from .._result import NO_WORK, Stats
+from .._text import plain
 
 _COMPLETE = {
     "ALL_SOLUTIONS": "FEASIBLE",
@@ -42,8 +43,9 @@ class JsonAnswer:
             elif message["type"] in ("error", "warning"):
                 place = message.get("location")
                 where = f"{place['filename']}:{place['firstLine']}: " if place else ""
-                cause = message.get("message") or message.get("what")
-                print(f"arcwise: {message['type']}: {where}{cause}", file=sys.stderr)
+                parts = str(message.get("message") or message.get("what")).split("\n")
+                cause = "\n".join(map(plain, parts))
+                print(f"arcwise: {message['type']}: {plain(where)}{cause}", file=sys.stderr)
 
     def _add(self, solution: dict[str, Any]) -> None:
         self._objective = solution.pop("_objective", None)
