@@ -6,6 +6,8 @@
 pub mod base;
 mod classic;
 mod cp;
+// Public only for the benchmarks of the trail and the bitsets.
+#[doc(hidden)]
 pub mod kernel;
 mod local;
 mod lp;

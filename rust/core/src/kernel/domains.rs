@@ -1,18 +1,24 @@
 //! The current domains, and the questions that can be asked of them.
 //!
-//! `layout` stores holes, `narrow` makes changes, `trail` undoes them, `history` keeps their
+//! `layout` stores holes, `narrow` makes changes, `undo` takes them back, `history` keeps their
 //! reasons, and `past` looks back.
 
 use std::sync::Arc;
 
 use super::atom::Code;
 use super::history::History;
-use super::layout::{Layout, Shape, Small, WideDomain};
-use super::narrow::Wipeout;
 use super::ranks::Ranks;
+use super::shape::{Layout, Shape, Small, WideDomain};
 use super::trail::Trail;
 use super::{Atom, Reason, Signed, Var, View, bits};
 use crate::model::IntSet;
+
+/// A false atom, and a reason for it to be true.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Wipeout {
+    pub atom: Atom,
+    pub reason: Reason,
+}
 
 /// Both bounds are always values of the domain, so a domain is never empty: a change that would
 /// empty it is refused and reported as a conflict.

@@ -1,7 +1,7 @@
 //! Runs nogoods and propagators to a fixpoint, and gathers their explanations.
 
 use super::creep::Creep;
-use super::narrow::Wipeout;
+use super::domains::Wipeout;
 use super::nogoods::Nogoods;
 use super::queue::{DemonId, Queue};
 use super::reason::Source;

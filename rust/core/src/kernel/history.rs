@@ -6,8 +6,7 @@
 use std::cell::Cell;
 
 use super::atom::Code;
-use super::layout::Layout;
-use super::{Atom, Domains, Fact, Reason, Signed, Var};
+use super::{Atom, Fact, Reason, Signed, Var};
 
 pub(super) const NO_ENTRY: u32 = u32::MAX;
 /// Most walks along a bound's entries end within this many steps.
@@ -76,7 +75,7 @@ pub(super) struct History {
     /// The work that the explanation under way has reported.
     pub explaining_work: Cell<usize>,
     /// The lengths of `entries`, `notes` and `listed` when each level began.
-    marks: Vec<[usize; 3]>,
+    pub(super) marks: Vec<[usize; 3]>,
 }
 
 impl History {
@@ -135,7 +134,7 @@ impl History {
     }
 
     #[inline]
-    fn push(&mut self, stated: Atom, reason: Reason, previous: u32, old: i64) -> u32 {
+    pub(super) fn push(&mut self, stated: Atom, reason: Reason, previous: u32, old: i64) -> u32 {
         let (Atom { code, value }, level) = (stated, self.marks.len() as u32);
         self.entries.push(Entry { code, posted: code, value, reason, level, previous, old });
         self.entries.len() as u32 - 1
@@ -150,65 +149,5 @@ impl History {
     #[inline]
     pub fn log_fixing(&mut self, var: Var, value: i64, reason: Reason) {
         self.of_fixing[var.index()] = self.push(var.equal(value), reason, NO_ENTRY, 0);
-    }
-}
-
-impl Domains {
-    /// Whether changes are being given reasons.
-    #[inline]
-    pub fn is_explaining(&self) -> bool {
-        self.history.is_on
-    }
-
-    /// Only at the root.
-    pub fn set_explaining(&mut self, explaining: bool) {
-        debug_assert_eq!(self.level(), 0);
-        self.history.is_wanted = explaining;
-    }
-
-    #[inline]
-    pub fn entry_count(&self) -> usize {
-        self.history.entries.len()
-    }
-
-    #[inline]
-    pub fn entry(&self, entry: usize) -> &Entry {
-        &self.history.entries[entry]
-    }
-
-    /// The first entry of a level above the root, or the one to come if that is not open.
-    pub fn first_entry_of(&self, level: usize) -> usize {
-        self.history.marks.get(level - 1).map_or(self.entry_count(), |mark| mark[0])
-    }
-
-    /// A reason whose premises are known now. They must all be true.
-    pub fn list_reason(&mut self, premises: impl IntoIterator<Item = Atom>) -> Reason {
-        if !self.is_explaining() {
-            return Reason::AXIOM;
-        }
-        let listed = &mut self.history.listed;
-        let start = listed.len();
-        listed.extend(premises.into_iter().filter(|&atom| atom != Atom::TRUE));
-        listed.push(Atom::TRUE);
-        Reason::listed(start as u32)
-    }
-
-    /// Logs the removal of a value that is about to become a hole.
-    #[inline]
-    pub(super) fn log_hole(&mut self, var: Var, value: i64, reason: Reason) {
-        let entry = self.history.push(var.not_equal(value), reason, NO_ENTRY, 0);
-        let shape = &self.shapes[var.index()];
-        if let Layout::Wide(index) = shape.layout {
-            self.wide[index as usize].holes.insert(value, entry);
-            return;
-        }
-        let slot = shape.first_slot as usize + self.slot_from(shape, value);
-        if slot >= self.history.of_hole.len() {
-            // Fresh zeros cost nothing until they are written, and any stale value is harmless.
-            let mut grown = vec![0; (self.slot_total as usize).max(2 * self.history.of_hole.len())];
-            grown[..self.history.of_hole.len()].copy_from_slice(&self.history.of_hole);
-            self.history.of_hole = grown;
-        }
-        self.history.of_hole[slot] = entry;
     }
 }

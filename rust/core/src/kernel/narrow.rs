@@ -1,7 +1,8 @@
 //! Changes to domains. Each is first written to the history, if that is on, and then made.
 
+use super::domains::Wipeout;
 use super::history::NO_ENTRY;
-use super::layout::Layout;
+use super::shape::Layout;
 use super::trail::{Change, Event, Kind};
 use super::{Atom, Domains, Fact, Reason, Signed, Var, View, Word, bits};
 use crate::model::IntSet;
@@ -14,13 +15,6 @@ const MOST_REMOVED_SINGLY: u64 = 64;
 pub struct Conflict;
 
 pub type Outcome<T = ()> = Result<T, Conflict>;
-
-/// A false atom, and a reason for it to be true.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Wipeout {
-    pub atom: Atom,
-    pub reason: Reason,
-}
 
 impl Domains {
     /// Makes the atom true.

@@ -1,7 +1,7 @@
 //! Questions about the domains as they were. They can be asked only while explaining.
 
 use super::history::NO_ENTRY;
-use super::layout::Layout;
+use super::shape::Layout;
 use super::{Atom, Domains, Fact, Signed, Var, View};
 
 impl Domains {

@@ -4,7 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::factors::{Entries, ZERO};
+pub const ZERO: f64 = 1e-11;
+
+pub type Entries = Vec<(u32, f64)>;
 
 /// A pivot is at least this part of its column's largest entry.
 const THRESHOLD: f64 = 0.1;

@@ -3,11 +3,7 @@
 //!
 //! A column is known by the row of its pivot, so every vector is indexed by row.
 
-use super::elimination::{Elimination, Pivot, take};
-
-pub const ZERO: f64 = 1e-11;
-
-pub type Entries = Vec<(u32, f64)>;
+use super::elimination::{Elimination, Entries, Pivot, ZERO, take};
 
 /// Sparse vectors in one allocation, each with the row that it belongs to.
 #[derive(Clone, Default)]

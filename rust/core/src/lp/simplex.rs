@@ -8,7 +8,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::factors::{Entries, Factors, ZERO};
+use super::elimination::{Entries, ZERO};
+use super::factors::Factors;
 use crate::base::{Budget, Stopped};
 
 pub const FEASIBLE: f64 = 1e-6;

@@ -3,9 +3,10 @@
 //! It is AC-3, but each search for a support goes on from where the last one ended.
 //! O(ed²) checks and O(ed) memory.
 
+use super::Sieve;
 use super::arcs::{Arc, Arcs};
 use super::mackworth::Revise;
-use super::{Outcome, Sieve};
+use super::outcome::Outcome;
 
 pub struct LastSupports {
     /// By arc and value: one past the slot of its last support, or zero before the first.

@@ -3,9 +3,10 @@
 //! It tests every pair on every arc at the start, and from then on only counts supports down.
 //! O(ed²) checks and memory.
 
+use super::Sieve;
 use super::arcs::{Arcs, Settle};
 use super::lists::Lists;
-use super::{Outcome, Sieve};
+use super::outcome::Outcome;
 
 pub struct Ac4 {
     /// By arc and value: how many supports it has, and which values of the other variable it

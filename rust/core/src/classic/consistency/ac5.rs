@@ -6,7 +6,8 @@
 
 use super::arcs::{Arc, Arcs, Settle};
 use super::mackworth::{Afresh, Revise};
-use super::{Cost, Linear, Outcome, Sieve};
+use super::outcome::Outcome;
+use super::{Cost, Linear, Sieve};
 use crate::classic::Network;
 use crate::model::{ExprId, Node, Relation, Rows, VarId};
 

@@ -3,9 +3,10 @@
 //! Each value keeps one support on each arc, and looks for the next only when that one is removed.
 //! O(ed²) checks and O(ed) memory.
 
+use super::Sieve;
 use super::arcs::{Arc, Arcs, Settle};
 use super::lists::Lists;
-use super::{Outcome, Sieve};
+use super::outcome::Outcome;
 
 /// A value that needs a support on an arc.
 #[derive(Clone, Copy)]

@@ -3,10 +3,11 @@
 //! It is AC-6 with the knowledge that a supports b exactly when b supports a, so it tests no pair
 //! twice, in either direction. At most ed² checks, and O(ed) memory.
 
+use super::Sieve;
 use super::ac6::{Need, Seek};
 use super::arcs::Arcs;
 use super::lists::Lists;
-use super::{Outcome, Sieve};
+use super::outcome::Outcome;
 
 pub struct Bidirectional {
     /// By arc and value: no remaining slot below this one supports it.

@@ -1,6 +1,6 @@
 //! Refuses work that would take too much memory or time, from the sizes of the domains alone.
 
-use super::Outcome;
+use super::outcome::Outcome;
 use crate::base::CompileError;
 
 const MEBIBYTE: f64 = (1 << 20) as f64;

@@ -3,7 +3,8 @@
 //! Each constraint supports the values of its earliest variable. Going from the last variable to
 //! the first, one revision of each constraint is enough: O(ed²) checks if they are binary.
 
-use super::{Cost, Outcome, Sieve};
+use super::outcome::Outcome;
+use super::{Cost, Sieve};
 use crate::classic::support::Supports;
 
 pub fn enforce(sieve: &mut Sieve) -> Outcome {

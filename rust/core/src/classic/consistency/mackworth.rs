@@ -2,9 +2,10 @@
 //!
 //! They differ only in which arcs they revise again. AC-1 takes O(ned³) checks, the others O(ed³).
 
+use super::Sieve;
 use super::arcs::{Arc, Arcs, Settle};
 use super::lists::Agenda;
-use super::{Outcome, Sieve};
+use super::outcome::Outcome;
 
 pub trait Revise {
     fn is_supported(&mut self, arc: Arc, slot: usize, sieve: &mut Sieve) -> Outcome<bool>;

@@ -4,7 +4,8 @@
 //! constraint among them. Each value takes a search by forward checking, smallest domain first,
 //! which is exponential in the size of the neighbourhood at worst.
 
-use super::{Cost, Outcome, Sieve};
+use super::outcome::Outcome;
+use super::{Cost, Sieve};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {

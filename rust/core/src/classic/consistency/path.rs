@@ -6,8 +6,9 @@
 
 use super::cost::tuple_counts;
 use super::lists::Agenda;
-use super::relations::{Relations, for_each_pair, report_pairs};
-use super::{Cost, Outcome, RemovedPairs, Sieve, pc4};
+use super::outcome::Outcome;
+use super::relations::{Path, Relations, for_each_pair, paths_through, report_pairs};
+use super::{Cost, RemovedPairs, Sieve, pc4};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PathAlgorithm {
@@ -15,10 +16,6 @@ pub enum PathAlgorithm {
     Pc2,
     Pc4,
 }
-
-/// From one variable through a second to a third. Relations are symmetric, so it never ends at a
-/// variable before its first.
-pub type Path = [usize; 3];
 
 pub fn enforce(algorithm: PathAlgorithm, sieve: &mut Sieve) -> Outcome<RemovedPairs> {
     let count = sieve.vars().len();
@@ -44,12 +41,6 @@ pub fn enforce(algorithm: PathAlgorithm, sieve: &mut Sieve) -> Outcome<RemovedPa
         report_pairs(scope, |pair| stated.has(pair) && !relations.has(pair), &mut report, sieve)?;
     }
     Ok(report)
-}
-
-pub fn paths_through(middle: usize, count: usize) -> impl Iterator<Item = Path> {
-    let all =
-        (0..count).flat_map(move |first| (first..count).map(move |last| [first, middle, last]));
-    all.filter(move |&[first, _, last]| first != middle && last != middle)
 }
 
 /// Keeps the pairs of the ends that some value in the middle joins, and says whether any went.

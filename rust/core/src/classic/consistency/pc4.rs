@@ -3,11 +3,11 @@
 //! As AC-4 does for values, it counts the supports of each pair in each third variable at the
 //! start, and from then on only counts down. O(n³d³) checks and memory.
 
+use super::Sieve;
 use super::lists::Lists;
-use super::path::paths_through;
-use super::relations::{Relations, for_each_pair};
+use super::outcome::Outcome;
+use super::relations::{Relations, for_each_pair, paths_through};
 use super::sieve::Label;
-use super::{Outcome, Sieve};
 
 /// `tuples` counts the tuples of each arity up to three.
 pub fn bytes(var_count: usize, tuples: &[f64]) -> f64 {

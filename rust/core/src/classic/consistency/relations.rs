@@ -1,7 +1,8 @@
 //! A relation between every two variables, as one symmetric matrix of bits over all their values.
 
+use super::outcome::Outcome;
 use super::sieve::Label;
-use super::{Outcome, RemovedPairs, Sieve};
+use super::{RemovedPairs, Sieve};
 use crate::kernel::bits;
 
 #[derive(Clone)]
@@ -109,4 +110,14 @@ pub fn report_pairs(
         }
         Ok(())
     })
+}
+
+/// From one variable through a second to a third. Relations are symmetric, so it never ends at a
+/// variable before its first.
+pub type Path = [usize; 3];
+
+pub fn paths_through(middle: usize, count: usize) -> impl Iterator<Item = Path> {
+    let all =
+        (0..count).flat_map(move |first| (first..count).map(move |last| [first, middle, last]));
+    all.filter(move |&[first, _, last]| first != middle && last != middle)
 }

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::Outcome;
 use super::lists::Agenda;
+use super::outcome::Outcome;
 use crate::base::{Budget, CompileError};
 use crate::classic::{Live, Network};
 use crate::model::{IntSet, Model};

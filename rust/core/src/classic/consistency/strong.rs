@@ -8,8 +8,9 @@
 use rustc_hash::FxHashMap;
 
 use super::cost::tuple_counts;
+use super::outcome::Outcome;
 use super::relations::report_pairs;
-use super::{Cost, Outcome, RemovedPairs, Sieve};
+use super::{Cost, RemovedPairs, Sieve};
 use crate::kernel::bits;
 
 /// Besides its bits.

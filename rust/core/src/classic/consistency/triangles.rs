@@ -9,8 +9,9 @@
 
 use std::collections::BTreeMap;
 
+use super::outcome::Outcome;
 use super::sieve::Label;
-use super::{Cost, Outcome, Sieve};
+use super::{Cost, Sieve};
 
 /// By variable and neighbour, the constraints between them.
 struct Graph(Vec<BTreeMap<usize, Vec<usize>>>);

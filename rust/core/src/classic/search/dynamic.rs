@@ -4,7 +4,7 @@
 //! So a level here is the time of an assignment. A value is out until one in its reason is undone.
 
 use super::backward::Test;
-use super::choice::Untried;
+use super::chooser::Untried;
 use super::state::{OPEN, State};
 use crate::base::Stopped;
 

@@ -8,10 +8,12 @@ mod algorithm;
 mod backward;
 mod bound;
 mod choice;
+mod chooser;
 mod dynamic;
 mod forest;
 mod look_ahead;
 mod look_back;
+mod reasons;
 mod restate;
 mod state;
 mod walk;
@@ -21,11 +23,9 @@ pub use algorithm::{Bounding, Classic};
 use std::sync::Arc;
 
 use bound::Bound;
-use choice::Chooser;
 use dynamic::Dynamic;
 use forest::Forest;
 use look_ahead::LookAhead;
-use look_back::LookBack;
 use rustc_hash::FxHashSet;
 use state::State;
 use walk::Walk;
@@ -35,6 +35,8 @@ use crate::base::{Budget, CompileError, Stopped};
 use crate::cp::search::guidance::{Goal, Guidance};
 use crate::cp::search::objective::LowerBound;
 use crate::model::{Evaluator, ExprId, Model, Node, Walker};
+use chooser::Chooser;
+use reasons::LookBack;
 
 type Projection = Vec<Option<i128>>;
 

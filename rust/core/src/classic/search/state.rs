@@ -1,8 +1,8 @@
 //! What every textbook search keeps: the assignment so far, the values left, and the counts.
 
 use super::bound::Bound;
-use super::choice::Chooser;
-use super::look_back::{LookBack, Reasons};
+use super::chooser::Chooser;
+use super::reasons::{LookBack, Reasons};
 use crate::base::{Budget, Stopped};
 use crate::classic::support::Supports;
 use crate::classic::warm::warm;

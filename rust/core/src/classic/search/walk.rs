@@ -1,10 +1,10 @@
 //! The one loop: choose a variable, try its values, look ahead, and at a dead end look back.
 
 use super::backward::{Mark, Test};
-use super::choice::Untried;
+use super::chooser::Untried;
 use super::forest::Forest;
 use super::look_ahead::{Agenda, Links, LookAhead, WipeOut};
-use super::look_back::LookBack;
+use super::reasons::LookBack;
 use super::state::{OPEN, State};
 use crate::base::Stopped;
 

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use fastrand::Rng;
 
 use super::activity::Activity;
+use super::candidates::{Candidates, Listed};
 use super::degrees::Degrees;
 use super::failure_rates::FailureRates;
 use super::functions::Functions;
@@ -19,42 +20,6 @@ pub struct Decision {
     pub atom: Atom,
     /// Whether its two branches differ on what is being enumerated.
     pub is_projected: bool,
-}
-
-pub enum Candidates {
-    /// Scanned at each node. Ties go to the first.
-    Listed(Listed),
-    /// Those in the heap of [`Activity`].
-    MostActive,
-    /// The terms of the objective. The one that loses most by missing its least value is first.
-    Costs(Vec<Term<i64>>),
-}
-
-pub struct Listed {
-    items: Vec<View>,
-    order: VarOrder,
-    first_open: Word,
-    /// The work of looking at one item, on average.
-    cost: usize,
-}
-
-pub struct Stage {
-    pub candidates: Candidates,
-    /// `None` leaves the value to [`Experience`].
-    pub value_order: Option<ValueOrder>,
-    pub is_projected: bool,
-}
-
-impl Candidates {
-    pub fn listed(items: Vec<View>, order: VarOrder, domains: &mut Domains) -> Self {
-        let total: usize = items.iter().map(|item| domains.cost_of_size(item.var())).sum();
-        let cost = if order.is_static() && order != VarOrder::Deg {
-            0
-        } else {
-            total / items.len().max(1)
-        };
-        Self::Listed(Listed { items, order, first_open: domains.new_words(1, 0), cost })
-    }
 }
 
 /// What the search has found out about the variables, for the orders to draw on.

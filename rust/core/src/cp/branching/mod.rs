@@ -2,6 +2,7 @@
 
 pub mod activity;
 pub mod brancher;
+pub mod candidates;
 pub mod degrees;
 pub mod failure_rates;
 pub mod functions;

@@ -4,11 +4,11 @@
 //! before anything else is decided.
 
 use super::activity::Tier;
-use super::brancher::{Candidates, Stage};
 use super::static_orders::static_ranks;
 use crate::base::Stopped;
 use crate::cp::compile::{Exposed, kernel_var};
 
+use super::candidates::{Candidates, Stage};
 use crate::cp::search::guidance::Guidance;
 use crate::kernel::{Context, Domains, Kernel, Var, View};
 use crate::model::{Model, ValueOrder, VarOrder};

@@ -5,24 +5,9 @@ use std::sync::Arc;
 use super::sum::Sum;
 use super::{Compiler, Lowered};
 use crate::cp::constraints::conditional::Conditional;
-use crate::cp::constraints::order::not_all_equal::NotAllEqual;
-use crate::cp::constraints::predicate::propagator::CalledPredicate;
 use crate::cp::constraints::sparing::Sparing;
 use crate::kernel::{Atom, Propagator, View};
-use crate::model::{Effort, Global, Predicate, Relation, Task, halves, items_and_limits};
-
-/// With up to this many values, a clause for each is cheaper than waking a propagator.
-const MOST_VALUES_IN_CLAUSES: u64 = 4;
-
-/// A global that has no better negation than to be checked.
-#[derive(Debug)]
-struct Checked(Arc<Global>);
-
-impl Predicate for Checked {
-    fn holds(&self, values: &[i64]) -> bool {
-        self.0.holds(values)
-    }
-}
+use crate::model::{Global, Relation, Task, halves, items_and_limits};
 
 impl Compiler<'_> {
     /// Posts `condition → global(operands) == truth`.
@@ -64,8 +49,7 @@ impl Compiler<'_> {
                 self.post_circuit(condition, operands, *is_partial)
             }
             Global::Inverse | Global::Circuit { .. } => {
-                let check = Arc::new(Checked(global.clone()));
-                self.post_called(condition, check, Effort::Auto, operands, false)
+                self.post_checked(condition, global, operands, false)
             }
             Global::Regular(automaton) => self.post_regular(condition, automaton, operands, truth),
             Global::NoOverlap { strict } if truth => {
@@ -94,19 +78,6 @@ impl Compiler<'_> {
                 self.post_called(condition, function.clone(), *effort, operands, truth)
             }
         }
-    }
-
-    fn post_called(
-        &mut self,
-        condition: Atom,
-        function: Arc<dyn Predicate>,
-        effort: Effort,
-        items: &[View],
-        truth: bool,
-    ) -> Lowered {
-        let propagator = CalledPredicate::new(condition, function, truth, effort, items);
-        self.kernel.add_propagator(propagator, self.origin);
-        Ok(())
     }
 
     pub fn post_under(&mut self, condition: Atom, inner: impl Propagator + 'static) {
@@ -152,15 +123,5 @@ impl Compiler<'_> {
     /// An atom that is true exactly when one of these is.
     pub fn disjunction(&mut self, atoms: impl IntoIterator<Item = Atom>) -> Atom {
         !self.conjunction(atoms.into_iter().map(|atom| !atom).collect())
-    }
-
-    fn post_not_all_equal(&mut self, items: &[View]) {
-        if self.kernel.cx.size(items[0].var()) > MOST_VALUES_IN_CLAUSES {
-            return self.post_under(Atom::TRUE, NotAllEqual { items: items.to_vec() });
-        }
-        for value in self.kernel.cx.values(items[0]).collect::<Vec<_>>() {
-            let differ: Vec<Atom> = items.iter().map(|&item| !self.equality(item, value)).collect();
-            self.clause(differ);
-        }
     }
 }

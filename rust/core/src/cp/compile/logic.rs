@@ -1,5 +1,6 @@
 //! Lowers Boolean structure. The primitive is `condition → expression`; an equivalence is two.
 
+use super::compiler::Requirement;
 use super::sum::Comparison;
 use super::usage::is_logical;
 use super::{Compiler, Lowered};
@@ -10,14 +11,6 @@ use crate::model::{ExprId, IntSet, Model, Node, Relation, mapped};
 const NARROW_GAP: u64 = 64;
 /// With more gaps than this, only single values count as narrow.
 const MOST_NARROW_GAPS: usize = 256;
-
-/// `condition → expr == truth`, still to be posted.
-#[derive(Clone, Copy, Debug)]
-pub struct Requirement {
-    condition: Atom,
-    expr: ExprId,
-    truth: bool,
-}
 
 fn strip_negations(model: &Model, mut expr: ExprId, mut truth: bool) -> (ExprId, bool) {
     while let Node::Not(operand) = model.node(expr) {

@@ -1,6 +1,7 @@
 //! Finds the results of look-ups and tables that the rest of the model only adds up or compares.
 //! Nothing would notice the loss of a value between their bounds.
 
+use super::usage::Readers;
 use super::{Compiler, Lowered, kernel_var};
 use crate::base::Technique;
 use crate::kernel::View;
@@ -8,14 +9,6 @@ use crate::model::{ExprId, Model, Node, Relation, Rows, VarId};
 
 /// Sorting more rows would hold up a limit.
 const MOST_ROWS: usize = 1 << 18;
-
-/// How an expression's value is read.
-#[derive(Clone, Copy, Default)]
-pub struct Readers {
-    /// Those that tell single values apart, up to 255.
-    exact: u8,
-    by_bounds: bool,
-}
 
 fn is_long_sum(model: &Model, expr: ExprId) -> bool {
     matches!(model.node(expr), Node::Linear { terms, .. } if terms.len() > 1)

@@ -120,3 +120,11 @@ fn pass_down(model: &Model, expr: ExprId, usage: &mut [Usage]) {
         _ => {}
     }
 }
+
+/// How an expression's value is read.
+#[derive(Clone, Copy, Default)]
+pub struct Readers {
+    /// Those that tell single values apart, up to 255.
+    pub(super) exact: u8,
+    pub(super) by_bounds: bool,
+}

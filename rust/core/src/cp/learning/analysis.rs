@@ -3,13 +3,10 @@
 //! Learning stops at the first unique implication point (Marques-Silva and Sakallah, 1999; for
 //! constraints, Katsirelos, 2008). Backjumping goes on to the decisions (Prosser, 1993).
 
-use super::minimise::Minimiser;
+use super::minimise::{Minimiser, Needs};
 use crate::base::Stopped;
 use crate::cp::branching::activity::Activity;
 use crate::kernel::{Atom, Domains, Kernel, Reason};
-
-/// For each trail entry, the atom that the conflict needs of it; `Atom::TRUE` if none.
-pub type Needs = Vec<Atom>;
 
 #[derive(Default)]
 pub struct Analysis {

@@ -1,7 +1,9 @@
 //! Drops the atoms of a nogood that follow from its others (Sörensson and Biere, 2009).
 
-use super::analysis::Needs;
 use crate::kernel::{Atom, Fact, Kernel, Reason, Signed};
+
+/// For each trail entry, the atom that the conflict needs of it; `Atom::TRUE` if none.
+pub type Needs = Vec<Atom>;
 
 /// How far behind an atom to look. This also bounds the recursion.
 const DEEPEST: usize = 24;

@@ -1,9 +1,11 @@
 //! A linear relaxation of the model, which bounds the objective and guides the branching.
 //!
-//! `program` lists the rows, and those that are found violated go to the `simplex`. Whatever that
+//! `builder` lists the rows of the `program`, and those that are found violated go to the `simplex`. Whatever that
 //! concludes is checked in integers by a `certificate` before a domain changes. `cuts` and
 //! `strengthening` list further rows.
 
+pub mod builder;
+pub mod bursts;
 pub mod certificate;
 pub mod cliques;
 pub mod cuts;
@@ -14,13 +16,14 @@ pub mod strengthening;
 #[cfg(test)]
 mod tests;
 
+use super::constraints::circuit::rows::subtours;
 use crate::base::{Stopped, Technique};
 use crate::kernel::{Atom, Context, Domains, Fact, Halt, Var, View};
 use crate::lp::simplex::{FEASIBLE, Simplex, Verdict, keep};
 use certificate::Certificate;
 pub use program::Program;
 use program::{Column, Row};
-use rounding::Rounding;
+use rounding::{INTEGRAL, Rounding};
 use strengthening::Strengthening;
 
 const MOST_ROWS: usize = 1 << 14;
@@ -36,7 +39,6 @@ const DEEPEST_COVER: usize = 4;
 const COVERS_PER_ROW: usize = 20;
 /// The root is solved before anything is decided, unless that takes more visits than this.
 const MOST_ROOT_VISITS: usize = 256;
-const INTEGRAL: f64 = 1e-5;
 const VIOLATED: f64 = 1e-4;
 
 pub enum Finding {
@@ -263,7 +265,7 @@ impl Relaxation {
         for legs in &self.program.tours {
             for _ in 0..if cx.level() == 0 { ROOT_TOUR_TRIES } else { 1 } {
                 cx.budget.charge(legs.len() * legs.len());
-                found.extend(cuts::subtours(legs, self.rng.usize(..legs.len().max(1)), value));
+                found.extend(subtours(legs, self.rng.usize(..legs.len().max(1)), value));
             }
         }
         if cx.level() <= DEEPEST_COVER && self.covers_left > 0 {

@@ -3,10 +3,11 @@
 
 use std::cmp::Reverse;
 
-use super::INTEGRAL;
 use super::program::Column;
 use crate::kernel::{Atom, Domains};
 use crate::lp::simplex::Simplex;
+
+pub const INTEGRAL: f64 = 1e-5;
 
 /// A value is rounded up first from this fraction on, since taking a thing settles more than
 /// leaving it does.

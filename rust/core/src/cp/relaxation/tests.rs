@@ -4,8 +4,10 @@
 use super::certificate::Certificate;
 use super::program::{Column, Leg, Program, Row};
 use super::{cliques, cuts, gomory};
+use crate::cp::constraints::circuit::rows::subtours;
 use crate::kernel::{Domains, Var};
-use crate::lp::factors::{Entries, Factors};
+use crate::lp::elimination::Entries;
+use crate::lp::factors::Factors;
 use crate::tests::{Draw, for_all};
 
 fn any_column(size: usize, draw: &mut Draw) -> Entries {
@@ -135,7 +137,7 @@ fn a_subtour_cut_keeps_a_tour() {
         };
         let (tour, loops) =
             (point(&draw.shuffled(6), 6), point(&draw.shuffled(6), draw.pick(&[2, 3])));
-        let cuts = cuts::subtours(&legs, draw.below(6), |at| loops[at] as f64);
+        let cuts = subtours(&legs, draw.below(6), |at| loops[at] as f64);
         assert!(!cuts.is_empty());
         assert!(cuts.iter().all(|cut| meets(cut, &tour) && !meets(cut, &loops)), "{cuts:?}");
     });

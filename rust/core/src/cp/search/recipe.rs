@@ -3,7 +3,7 @@
 use super::restarts::RestartSchedule;
 use super::strategy::{Recovery, Strategy};
 use crate::base::Technique;
-use crate::cp::branching::brancher::{Candidates, Stage};
+use crate::cp::branching::candidates::{Candidates, Stage};
 use crate::cp::branching::stages::{Lead, Scope};
 use crate::cp::constraints::linear::Term;
 use crate::cp::search::guidance::Guidance;

@@ -1,7 +1,7 @@
 //! One way to search a tree: what to decide, when to restart, and what follows a conflict.
 
 use super::restarts::RestartSchedule;
-use crate::cp::branching::brancher::Stage;
+use crate::cp::branching::candidates::Stage;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Recovery {

@@ -6,7 +6,7 @@ use super::Nogoods;
 use super::packed::Packed;
 use super::watches::{Directory, Watcher};
 use crate::kernel::atom::Code;
-use crate::kernel::layout::Small;
+use crate::kernel::shape::Small;
 use crate::kernel::trail::{Change, Event, Kind};
 use crate::kernel::{Atom, Context, Domains, Outcome, Reason, bits};
 

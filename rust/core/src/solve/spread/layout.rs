@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Job, Survey};
+use super::Survey;
 use crate::cp::search::guidance::Goal;
 use crate::model::{Model, Node, Objective, Relation, Sense, VarId};
 use crate::solve::levels::Levels;
@@ -31,22 +31,28 @@ impl Piece {
 }
 
 impl Layout {
-    pub fn new(job: &Job, held: &[i64]) -> Result<Self, SolveError> {
-        let (mut model, mut options) = (job.model.clone(), job.options.clone());
-        let split = match &job.goal {
+    pub fn new(
+        model: &Arc<Model>,
+        goal: &Goal,
+        is_counting: bool,
+        options: &Options,
+        held: &[i64],
+    ) -> Result<Self, SolveError> {
+        let (mut model, mut options) = (model.clone(), options.clone());
+        let split = match goal {
             Goal::Solve if model.is_ranked() => {
                 options.is_penalty = hold(Arc::make_mut(&mut model), held)?;
                 None
             }
             Goal::Solve => split::for_solving(&model, &options),
-            Goal::Enumerate { on } if job.is_counting => {
+            Goal::Enumerate { on } if is_counting => {
                 split::for_counting(&model, on.as_deref(), &options)
             }
             Goal::Enumerate { .. } => None,
         };
         let held = held.to_vec();
         let Some(split::Split { parts, constant, free_sizes }) = split else {
-            let pieces = vec![Piece::new(model, job.goal.clone(), options, None)];
+            let pieces = vec![Piece::new(model, goal.clone(), options, None)];
             return Ok(Self { held, pieces, constant: 0, free_sizes: Vec::new() });
         };
         let pieces = parts.into_iter().map(|(part, goal)| {

@@ -5,13 +5,14 @@ use std::time::{Duration, Instant};
 use std::sync::Arc;
 
 use super::layout::Piece;
-use super::{Allowance, Finding, Job, Leftover, Order, Reply};
+use super::{Allowance, Finding, Leftover, Order, Reply};
 use crate::base::{CompileError, Stats};
 use crate::cp::compile::kernel_var;
 use crate::cp::region::{Region, cut};
 use crate::cp::search::engine::Event;
 use crate::cp::search::guidance::Goal;
 use crate::kernel::Origin;
+use crate::model::Model;
 use crate::solve::context::Context;
 use crate::solve::outcome::{SolveError, Step};
 use crate::solve::scheduler::Scheduler;
@@ -27,7 +28,8 @@ const FEWEST_NODES_HALVED: u64 = 1000;
 const CUTTING_TIME: Duration = Duration::from_millis(200);
 
 pub struct Visit<'a> {
-    pub job: &'a Job,
+    pub model: &'a Model,
+    pub is_counting: bool,
     pub order: &'a Order,
     pub series: Series,
     pub reply: Reply,
@@ -75,7 +77,7 @@ impl Visit<'_> {
         let view = engine.minimum.as_ref().map(|minimum| minimum.view);
         finding.bound =
             Some(view.map_or(0, |it| engine.kernel.cx.root_lower(it.signed) + it.offset));
-        finding.variables = piece.variables.clone().filter(|_| !self.job.is_counting);
+        finding.variables = piece.variables.clone().filter(|_| !self.is_counting);
         self.series.retire(*engine.stats());
         self.reply.work += engine.work();
         Ok(finding)
@@ -87,7 +89,7 @@ impl Visit<'_> {
         let (shared, started) = (Arc::new(Shared::new(problem)), Instant::now());
         let mut context =
             Context::new(problem.clone(), shared, None, self.series.limits().budget());
-        context.is_counting = self.job.is_counting;
+        context.is_counting = self.is_counting;
         context.compile()?;
         self.reply.setup = (context.work(), started.elapsed());
         Ok(context)
@@ -127,12 +129,12 @@ impl Visit<'_> {
             if !context.problem.is_enumeration() {
                 // Those beyond the caller's variables are the flags of soft constraints.
                 finding.values.clone_from(&context.checker.values);
-                finding.values.truncate(self.job.model.variables().len());
+                finding.values.truncate(self.model.variables().len());
                 if !context.problem.is_optimising() {
                     return Event::Exhausted;
                 }
                 finding.cost = context.shared.solutions.best_cost().expect("it has one");
-            } else if !self.job.is_counting {
+            } else if !self.is_counting {
                 finding.values.extend(&context.checker.values);
             }
         }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::unspecified::Unspecified;
 use super::{AllDifferentBounds, AllDifferentDomain, AllDifferentValue, Permutation};
 use crate::base::CompileError;
 use crate::cp::compile::{Compiler, Lowered};
-use crate::kernel::{Atom, Origin, Reason, View, bits};
+use crate::kernel::{Atom, Reason, View, bits};
 use crate::model::{IntSet, Relation, Strength, mapped};
 
 /// Searching a permutation this short costs less than setting up its matching.
@@ -22,13 +23,6 @@ const MOST_ITEMS_IN_PAIRS: usize = 32;
 const PATIENCE_WITH_BOUNDS: u32 = 12;
 /// Among up to this many items, the fixed ones are dealt with while posting.
 const MOST_ITEMS_CLEARED_AT_ONCE: usize = 64;
-
-/// An all-different whose strength is left to the solver.
-pub struct Unspecified {
-    condition: Atom,
-    items: Vec<View>,
-    origin: Origin,
-}
 
 impl Compiler<'_> {
     pub fn post_all_different(

@@ -7,6 +7,8 @@ pub mod lower;
 pub mod matching;
 pub mod narrow;
 pub mod permutation;
+pub mod rows;
+pub mod unspecified;
 pub mod value;
 
 pub use bounds::AllDifferentBounds;

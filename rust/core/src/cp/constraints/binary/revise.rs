@@ -1,6 +1,6 @@
 //! Three ways to find the values that have lost their supports, with `d` values on each side.
 
-use super::{Arc, Network};
+use super::network::{Arc, Network};
 use crate::kernel::{Context, Domains, Outcome, Var, Word, bits};
 
 pub trait Revise: Send + Sized {

@@ -8,6 +8,7 @@ pub mod chains;
 pub mod inverse;
 pub mod lower;
 pub mod reach;
+pub mod rows;
 
 pub use chains::Chains;
 pub use reach::Reach;

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::look_up::{LookUp, Position};
 use super::propagator::Element;
 use crate::cp::compile::{Compiler, Lowered, Value};
-use crate::kernel::{Atom, Origin, View};
+use crate::kernel::{Atom, View};
 use crate::model::{self, ExprId, IntSet, Keys, Node, Rows};
 
 /// Up to this many constant entries become a table, which also keeps the result's holes.
@@ -14,17 +15,6 @@ const MOST_DEFAULTED: usize = 16;
 const FEW_DEFAULTED: usize = 128;
 /// Look-ups of a known value become a clause for each entry, up to this many in a model.
 const MOST_CLAUSES: usize = 1 << 19;
-
-/// Indices that are sure to name an entry, each with its dimension's length.
-type Position = Vec<(View, usize)>;
-
-/// One among variable entries. It is posted last, when its result may have been fixed.
-pub struct LookUp {
-    position: Position,
-    entries: Vec<View>,
-    result: View,
-    origin: Origin,
-}
 
 impl Compiler<'_> {
     pub fn post_look_ups(&mut self) -> Lowered {

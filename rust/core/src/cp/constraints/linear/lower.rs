@@ -4,7 +4,7 @@ use super::equal::Equal;
 use super::{Difference, Disequality, LongSum, Number, SumBounds, SumNotEqual, Term, UnitTriple};
 use crate::cp::compile::sum::Sum;
 use crate::cp::compile::{Comparison, Compiler, Test};
-use crate::kernel::{Atom, View};
+use crate::kernel::{Atom, Kernel, Origin, PropagatorId, View};
 use crate::model::Relation;
 
 /// Two variables with more values are too wide to be told apart value by value.
@@ -195,4 +195,22 @@ impl Compiler<'_> {
         let propagator = SumBounds::<N, Terms, IS_EQUATION> { condition, terms, total };
         self.kernel.add_propagator(propagator, self.origin);
     }
+}
+
+/// Posts `Σ terms <= total` at the root of a search. The sum must stay within `i64`. What it
+/// needs to track its terms is never freed.
+pub fn post_at_most(
+    terms: Box<[Term<i64>]>,
+    total: i64,
+    may_track: bool,
+    kernel: &mut Kernel,
+) -> PropagatorId {
+    let condition = Atom::TRUE;
+    if may_track && LongSum::suits(&terms, &kernel.cx) {
+        let sum = LongSum::new(condition, terms, total, &mut kernel.cx);
+        kernel.add_propagator(sum, Origin::NONE);
+    } else {
+        kernel.add_propagator(SumBounds::<_, _, false> { condition, terms, total }, Origin::NONE);
+    }
+    kernel.last_propagator()
 }

@@ -7,6 +7,7 @@ pub mod equal;
 pub mod long_sum;
 pub mod lower;
 pub mod not_equal;
+pub mod rows;
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 

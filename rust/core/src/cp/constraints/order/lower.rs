@@ -1,11 +1,25 @@
 //! Lowers the constraints on the order of items, to comparisons and clauses.
 
+use super::not_all_equal::NotAllEqual;
 use crate::cp::compile::sum::Sum;
 use crate::cp::compile::{Compiler, Lowered};
 use crate::kernel::{Atom, View};
 use crate::model::Relation;
 
+/// With up to this many values, a clause for each is cheaper than waking a propagator.
+const MOST_VALUES_IN_CLAUSES: u64 = 4;
+
 impl Compiler<'_> {
+    pub fn post_not_all_equal(&mut self, items: &[View]) {
+        if self.kernel.cx.size(items[0].var()) > MOST_VALUES_IN_CLAUSES {
+            return self.post_under(Atom::TRUE, NotAllEqual { items: items.to_vec() });
+        }
+        for value in self.kernel.cx.values(items[0]).collect::<Vec<_>>() {
+            let differ: Vec<Atom> = items.iter().map(|&item| !self.equality(item, value)).collect();
+            self.clause(differ);
+        }
+    }
+
     /// Whether each item stands in the relation to the next.
     pub fn post_chain(
         &mut self,

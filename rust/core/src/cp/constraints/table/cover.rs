@@ -1,7 +1,6 @@
 //! Explains why rows of a table were dead, by lost values that cover them.
 
-use super::Column;
-use super::supports::{Bitsets, SparseWord, Supports, WILDCARD};
+use super::supports::{Bitsets, Column, SparseWord, Supports, WILDCARD};
 use crate::kernel::{Atom, Past, bits};
 
 /// Reading a cell takes about as long as this many operations on a word.

@@ -10,6 +10,7 @@ mod cover;
 pub mod live_rows;
 pub mod lower;
 pub mod prices;
+pub mod rows;
 pub mod supports;
 pub mod tabulate;
 
@@ -17,21 +18,13 @@ use cover::Cover;
 use live_rows::LiveRows;
 pub use prices::Prices;
 pub use supports::{Cells, WILDCARD};
-use supports::{Supports, list_range};
+use supports::{Column, Supports, list_range};
 
 use crate::base::Stopped;
 use crate::kernel::{
     Atom, Context, Domains, Outcome, Past, Priority, Propagator, Status, Subscriptions, Var, Word,
     bits,
 };
-
-#[derive(Clone, Copy)]
-struct Column {
-    var: Var,
-    words: usize,
-    /// The slots that the variable had when the live rows were last brought up to date.
-    known: Word,
-}
 
 pub struct Table {
     columns: Vec<Column>,
@@ -223,14 +216,6 @@ impl Table {
             }
         }
         Ok(Status::Unsettled)
-    }
-}
-
-impl Column {
-    fn remember_slots(&self, domains: &mut Domains) {
-        for index in 0..self.words {
-            domains.store(self.known.at(index), domains.live_word(self.var, index));
-        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::base::{Budget, Grouped, Stopped};
-use crate::kernel::bits;
+use crate::kernel::{Domains, Var, Word, bits};
 
 /// The slot in each column, row after row.
 pub type Cells = Vec<u32>;
@@ -136,4 +136,20 @@ fn sparse_words(
         *last = SparseWord { index, word: last.word | 1 << (row % 64) };
     })?;
     Ok(words)
+}
+
+#[derive(Clone, Copy)]
+pub struct Column {
+    pub(super) var: Var,
+    pub(super) words: usize,
+    /// The slots that the variable had when the live rows were last brought up to date.
+    pub(super) known: Word,
+}
+
+impl Column {
+    pub(super) fn remember_slots(&self, domains: &mut Domains) {
+        for index in 0..self.words {
+            domains.store(self.known.at(index), domains.live_word(self.var, index));
+        }
+    }
 }

@@ -1,0 +1,107 @@
+//! Makes a burst of Gomory's cuts round by round, and undoes one that closes little of the gap.
+
+use super::program::Row;
+use super::strengthening::Burst;
+use super::{Relaxation, gomory};
+use crate::base::Stopped;
+use crate::kernel::Context;
+
+/// A round is idle if it closes less than this share of the gap, and so many in a row end a burst.
+const IDLE_SHARE: f64 = 0.02;
+const MOST_IDLE_ROUNDS: u32 = 3;
+/// A burst stays if it has raised the bound by this share of the gap that is left.
+const WORTHWHILE_SHARE: f64 = 0.15;
+/// The columns tried in a round, and the cuts kept.
+const MOST_TRIED: usize = 200;
+const MOST_KEPT: usize = 50;
+const LONGEST_CUT: usize = 500;
+/// The least distance from the vertex to a cut.
+const SHALLOWEST: f64 = 1e-4;
+
+impl Relaxation {
+    /// Lists a round of cuts, or ends a burst, if either is due. Only at the root, just after the
+    /// relaxation was solved.
+    pub(super) fn strengthen(&mut self, cx: &mut Context) -> Result<(), Stopped> {
+        let (bound, started) = (self.bound(), cx.budget.work());
+        let gap = self.cutoff as f64 - bound;
+        let burst = match self.strengthening.burst.take() {
+            Some(mut burst) => {
+                let rise = bound - std::mem::replace(&mut burst.bound, bound);
+                burst.idle_rounds = if rise < IDLE_SHARE * gap { burst.idle_rounds + 1 } else { 0 };
+                burst
+            }
+            None if self.strengthening.credit > 0
+                && gap < self.strengthening.gap / 2.0
+                && self.room_for_cuts > 0 =>
+            {
+                Burst {
+                    first_bound: bound,
+                    bound,
+                    idle_rounds: 0,
+                    simplex: self.simplex.clone(),
+                    active: self.active.clone(),
+                    bounds: self.bounds.clone(),
+                    rows: self.program.rows.len(),
+                }
+            }
+            None => return Ok(()),
+        };
+        let is_promising = burst.idle_rounds < MOST_IDLE_ROUNDS && self.room_for_cuts > 0;
+        let cuts = if is_promising { self.gomory_cuts(cx)? } else { Vec::new() };
+        self.strengthening.credit -= (cx.budget.work() - started) as i64;
+        if self.list_cuts(cuts) {
+            self.strengthening.burst = Some(burst);
+        } else {
+            self.strengthening.gap = gap;
+            self.end_burst(burst, gap);
+        }
+        (self.is_solved, self.is_unfinished) = (false, true);
+        Ok(())
+    }
+
+    fn end_burst(&mut self, burst: Burst, gap: f64) {
+        let rise = burst.bound - burst.first_bound;
+        if rise > WORTHWHILE_SHARE * gap {
+            self.root_bound.iter_mut().for_each(|bound| *bound += rise);
+        } else {
+            (self.simplex, self.active, self.bounds) = (burst.simplex, burst.active, burst.bounds);
+            let withdrawn = self.program.rows.drain(burst.rows..);
+            self.room_for_cuts += withdrawn.map(|row| row.terms.len()).sum::<usize>();
+            self.is_active = vec![false; burst.rows];
+            self.active.iter().for_each(|&(row, _)| self.is_active[row] = true);
+        }
+    }
+
+    /// The deepest for their length, with about as many terms as the stated rows have.
+    fn gomory_cuts(&mut self, cx: &mut Context) -> Result<Vec<Row>, Stopped> {
+        let off_half = |at: usize| (self.simplex.value(at).rem_euclid(1.0) - 0.5).abs();
+        let is_fractional =
+            |&at: &usize| off_half(at) < 0.5 - 1.0 / gomory::NEAREST_TO_WHOLE as f64;
+        let mut columns: Vec<_> = (0..self.bounds.len()).filter(is_fractional).collect();
+        columns.sort_by(|&a, &b| off_half(a).total_cmp(&off_half(b)));
+        let mut found = Vec::new();
+        for column in columns.into_iter().take(MOST_TRIED) {
+            let unscaled = |(at, raw): (u32, f64)| {
+                let (row, scale) = self.active[at as usize];
+                (&self.program.rows[row], raw / scale)
+            };
+            let rows: Vec<_> = self.simplex.tableau_row(column).into_iter().map(unscaled).collect();
+            let size: usize = rows.iter().map(|(row, _)| row.terms.len()).sum();
+            cx.budget.spend(2 * size + self.bounds.len())?;
+            let value = |at| self.simplex.value(at);
+            let Some(cut) = gomory::cut(&rows, &self.bounds, value) else { continue };
+            let depth = cut.excess(value) / cut.squared_length().sqrt();
+            if depth > SHALLOWEST && cut.terms.len() <= LONGEST_CUT {
+                found.push((depth / (cut.terms.len() as f64).sqrt(), cut));
+            }
+        }
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let stated = self.program.rows[..self.stated_rows].iter();
+        let mut room: usize = stated.map(|row| row.terms.len()).sum();
+        let fits = |cut: &Row| {
+            let left = room.saturating_sub(cut.terms.len());
+            std::mem::replace(&mut room, left) > 0
+        };
+        Ok(found.into_iter().map(|(_, cut)| cut).take(MOST_KEPT).take_while(fits).collect())
+    }
+}
