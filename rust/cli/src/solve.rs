@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use arcwise_core::base::Budget;
 use arcwise_core::solve::{
-    Algorithm, Explainer, Goal, Member, Monitor, Options, SolveError, Solver, Step,
+    Algorithm, Explainer, Goal, Member, Monitor, Options, Params, SolveError, Solver, Step,
 };
 use arcwise_formats::{FileError, Instance, Source};
 
@@ -110,7 +110,7 @@ fn read(job: &Job) -> Result<(Instance, Vec<usize>), FileError> {
     Ok((instance, lines))
 }
 
-/// Decides how much of the file's advice on search to take.
+/// Decides how much of the file's search annotations to follow.
 fn search_options(job: &Job, instance: &Instance) -> Options {
     let free = Options {
         algorithm: job.algorithm,
@@ -125,5 +125,7 @@ fn search_options(job: &Job, instance: &Instance) -> Options {
     if !job.follows_file {
         return free;
     }
-    Options { search: instance.search.clone(), params: instance.params.clone(), ..free }
+    let (restarts, restart_base) = (instance.restarts, instance.restart_base);
+    let params = Params { restarts, restart_base, ..Params::default() };
+    Options { search: instance.search.clone(), params, ..free }
 }

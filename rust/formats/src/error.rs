@@ -60,3 +60,5 @@ pub enum FileError {
     #[error("reading was stopped")]
     Stopped,
 }
+
+pub type Read<T = ()> = Result<T, ReadError>;

@@ -1,9 +1,8 @@
-//! What a reader gives: a model, its names, the file's advice on search, and how to answer.
+//! What a reader gives: a model, its names, the file's search annotations, and how to answer.
 
 use std::sync::Arc;
 
-use arcwise_core::model::{Branch, ExprId, Model, VarId};
-use arcwise_core::solve::Params;
+use arcwise_core::model::{Branch, ExprId, Model, Restarts, VarId};
 
 use crate::Fault;
 use crate::saved::Document;
@@ -16,7 +15,9 @@ pub struct Instance {
     /// What tells two solutions apart, if not all the variables.
     pub shown: Option<Vec<ExprId>>,
     pub search: Vec<Branch>,
-    pub params: Params,
+    pub restarts: Option<Restarts>,
+    /// Failures before the first restart; at least 1.
+    pub restart_base: Option<u64>,
     pub hint: Vec<(VarId, i64)>,
     /// What was understood and ignored, such as an annotation, or cut down to the limit on values.
     pub warnings: Vec<Fault>,

@@ -10,7 +10,8 @@ use pyo3::types::{PyDict, PyInt};
 
 use crate::errors::{model_error, quote, wrong_type};
 use crate::expr::Kind;
-use crate::expr::symbols::{Symbols, require_symbol};
+use crate::expr::kind::Symbols;
+use crate::expr::symbols::require_symbol;
 use crate::read::{self, Scalar};
 
 pub struct Domain {

@@ -4,6 +4,7 @@
 //! [`search`], [`explain`] and [`propagate`] run the solver without the GIL.
 
 mod allocator;
+mod choices;
 mod command;
 mod compat;
 mod domain;
@@ -16,6 +17,7 @@ mod lower;
 mod model;
 mod options;
 mod orders;
+mod panics;
 mod predicate;
 mod propagate;
 mod read;
@@ -44,7 +46,6 @@ mod _core {
     use crate::{
         command::run_command,
         compat::{Guarded, combine, lazy_predicate},
-        errors::panic,
         explain::Explanation,
         expr::Expr,
         expr::functions::{
@@ -55,11 +56,12 @@ mod _core {
             all_equal, bin_packing, cardinality, circuit, count, increasing, inverse, lex_less,
             n_values, value_precede,
         },
+        expr::kind::KnownSymbols,
         expr::regular::regular,
         expr::sums::{dot, total},
-        expr::symbols::{KnownSymbols, decode, encode, is_symbolic},
+        expr::symbols::{decode, encode, is_symbolic},
         expr::tables::{grid_element, keyed_element, table},
-        expr::tasks::{Task, cumulative, makespan, no_overlap, no_overlap_2d},
+        expr::tasks::{Task, cumulative, makespan, no_overlap, no_overlap_2d, restore_task},
         model::Model,
         model::anatomy::{
             aims_over, allowed_rows, first_values, scopes, solution_of, variable_like,
@@ -69,10 +71,11 @@ mod _core {
         model::restore::restore_model,
         model::task::task,
         options::Branch,
+        panics::panic,
         predicate::predicate,
         propagate::{Fixpoint, propagate},
         read::as_integer,
-        saved::bundle::{Bundle, reduce_branch, restore_bundle, restore_task},
+        saved::bundle::{Bundle, reduce_branch, restore_bundle},
         saved::group::Group,
         search::Search,
         solution::{Solution, restore_solution},
@@ -84,7 +87,7 @@ mod _core {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        crate::errors::adopt_panics(module.py())?;
+        crate::panics::adopt_panics(module.py())?;
         let algorithms = Algorithm::NAMES.iter().map(|(name, _)| *name);
         module.add("ALGORITHMS", PyTuple::new(module.py(), algorithms)?)?;
         module.add("VERSION", env!("CARGO_PKG_VERSION"))

@@ -10,11 +10,11 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
+use crate::choices::{listing, name_of, named};
 use crate::errors::{quote, wrong_type};
 use crate::expr::symbols::any_operand;
-use crate::expr::{Expr, Operand};
+use crate::expr::{Expr, Operand, require_narrow};
 use crate::hint::read_hint;
-use crate::model::require_narrow;
 use crate::orders::Order;
 use crate::read::{self, Scalar};
 use crate::variables::Catalog;
@@ -83,27 +83,6 @@ pub fn search_items(items: &Object<'_>, user: &str) -> PyResult<Vec<Operand>> {
         require_narrow(&operand, item, "an item to search on").and(Ok(operand))
     };
     items.iter().map(read_item).collect()
-}
-
-fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    names.into_iter().map(|name| format!("'{name}'")).collect::<Vec<_>>().join(", ")
-}
-
-pub fn choose<T: Copy>(option: &str, value: &Object<'_>, choices: &[(&str, T)]) -> PyResult<T> {
-    let name = value.extract::<&str>().ok();
-    let found = choices.iter().find(|(known, _)| Some(*known) == name);
-    found.map(|&(_, choice)| choice).ok_or_else(|| {
-        let names = listing(choices.iter().map(|&(name, _)| name));
-        PyValueError::new_err(format!("{option} must be one of {names}, not {}", quote(value)))
-    })
-}
-
-pub fn named<T: Named>(option: &str, value: &Object<'_>) -> PyResult<T> {
-    choose(option, value, T::NAMES)
-}
-
-pub fn name_of<T: Named + PartialEq>(choice: T) -> &'static str {
-    T::NAMES.iter().find(|(_, known)| *known == choice).map_or("?", |&(name, _)| name)
 }
 
 /// Reads an integer that is at least `least`. A huge one saturates.

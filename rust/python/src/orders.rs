@@ -11,8 +11,8 @@ use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 use rustc_hash::FxHashMap;
 
+use crate::choices::{name_of, named};
 use crate::expr::Expr;
-use crate::options::{name_of, named};
 use crate::shutdown;
 
 /// The expressions that a function may be asked about.

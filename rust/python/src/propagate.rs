@@ -10,10 +10,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
+use crate::choices::{choose, named};
 use crate::errors::{quote, solve_error, wrong_type};
 use crate::expr::Expr;
 use crate::model::Model;
-use crate::options::{choose, named};
 use crate::read::Scalar;
 use crate::variables::Catalog;
 use crate::watch::{Counters, counters, interruptibly, stopped_unasked};

@@ -79,9 +79,9 @@ impl<'a, 'py> Scalar<'a, 'py> {
         match self {
             Self::Huge => model_error(format!("{} does not fit in 64 bits", quote(object))),
             Self::Fractional if object.extract().is_ok_and(|it: f64| !it.is_finite()) => {
-                let advice = "; give a finite number, such as 10**9 for a bound that is out of reach, \
+                let remedy = "; give a finite number, such as 10**9 for a bound that is out of reach, \
                     and scale any fractions to integers";
-                PyTypeError::new_err(format!("{expectation}, not {}{advice}", quote(object)))
+                PyTypeError::new_err(format!("{expectation}, not {}{remedy}", quote(object)))
             }
             Self::Fractional => PyTypeError::new_err(format!(
                 "{} is not a whole number; scale the model's numbers to integers, \

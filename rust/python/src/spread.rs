@@ -11,10 +11,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
 
+use crate::choices::name_of;
 use crate::errors::solve_error;
 use crate::expr::Operand;
 use crate::model::Model;
-use crate::options::{name_of, search_items};
+use crate::options::search_items;
 use crate::request::Request;
 use crate::solution::Solution;
 use crate::variables::Catalog;

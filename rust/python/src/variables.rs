@@ -14,7 +14,7 @@ use pyo3::{IntoPyObjectExt, intern};
 
 use crate::errors::model_error;
 use crate::expr::Kind;
-use crate::expr::symbols::KnownSymbols;
+use crate::expr::kind::KnownSymbols;
 use crate::text::{extended, plain, str_of};
 
 /// About 10 GB of variables: more is surely a mistake in a shape.

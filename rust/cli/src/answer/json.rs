@@ -3,7 +3,7 @@
 use arcwise_core::model::{ExprId, Node};
 use arcwise_formats::{Declared, Ending, Kind, escaped};
 
-use super::{State, Style};
+use super::state::{State, Style};
 use crate::Wanted;
 
 pub struct Json;

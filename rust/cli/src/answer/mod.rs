@@ -3,48 +3,19 @@
 //! Each style is a [`Style`]: FlatZinc's, the competitions', a bare count, or JSON.
 
 mod json;
+mod state;
 mod text;
 
 use std::fmt::Display;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use arcwise_core::base::Stats;
 use arcwise_core::solve::{Member, Progress, Score};
 use arcwise_formats::{Convention, Ending, Format, Instance};
 
 use crate::explain::Conflict;
 use crate::{Job, Wanted, exit};
-
-/// Writes the parts of an answer.
-trait Style: Send {
-    /// On finding a solution, whether or not it is printed now.
-    fn announce(&self, _state: &State, _out: &mut String) {}
-    /// The last solution, as soon as it is found.
-    fn stream(&self, state: &State, out: &mut String);
-    /// The end, with the last solution if that was not streamed.
-    fn conclude(&self, state: &State, ending: Ending, out: &mut String);
-    /// The end, for a problem that cannot be taken.
-    fn refuse(&self, _state: &State, _out: &mut String) {}
-}
-
-/// What is known so far.
-struct State {
-    job: Job,
-    started: Instant,
-    /// `None` while the file is being read.
-    instance: Option<Arc<Instance>>,
-    reading_time: Option<Duration>,
-    progress: Progress,
-    /// The solutions handed over. The solver's own count and objective may be one ahead.
-    solutions: u64,
-    /// Once counting has ended, its result in decimal.
-    total: Option<String>,
-    score: Score,
-    bounds: Vec<i64>,
-    conflict: Option<Conflict>,
-    last: Vec<i64>,
-}
+use state::{State, Style};
 
 pub struct Answer {
     state: State,
@@ -164,71 +135,5 @@ impl Answer {
         self.buffer.clear();
         self.style.refuse(&self.state, &mut self.buffer);
         exit::refuse(&self.buffer, cause)
-    }
-}
-
-impl State {
-    fn instance(&self) -> &Instance {
-        self.instance.as_ref().expect("a solution comes after reading")
-    }
-
-    /// The last solution's penalties and objectives, in the order in which they count.
-    fn costs(&self) -> Option<String> {
-        let costs = self.score.penalties.iter().chain(&self.score.objectives);
-        costs.map(i64::to_string).reduce(|all, next| format!("{all} {next}"))
-    }
-
-    fn total(&self) -> String {
-        self.total.clone().unwrap_or_else(|| self.solutions.to_string())
-    }
-
-    /// The lines that report the conflict, if there is one.
-    fn explanation(&self) -> Vec<String> {
-        self.conflict.as_ref().map_or(Vec::new(), |it| it.report(&self.job.path, self.instance()))
-    }
-
-    /// Whether solutions are printed as they come.
-    fn streams(&self) -> bool {
-        match self.costs() {
-            Some(_) => self.job.shows_improvements,
-            None => matches!(self.job.wanted, Wanted::Several(_)),
-        }
-    }
-
-    fn has_unprinted_solution(&self) -> bool {
-        self.solutions > 0 && !self.streams() && self.job.wanted != Wanted::Count
-    }
-
-    /// Writes the last solution in the file's own convention.
-    fn spell(&self, out: &mut String) {
-        let (Convention::FlatZinc(spell) | Convention::Competition(spell)) =
-            &self.instance().convention;
-        spell(self.instance(), &self.last, out);
-    }
-
-    /// The counters, named as in Python's `Result.stats`.
-    fn counters(&self) -> [(&'static str, u64); 8] {
-        let Stats { nodes, failures, checks, propagations, backjumps, restarts, nogoods, .. } =
-            self.progress.stats;
-        [
-            ("nodes", nodes),
-            ("failures", failures),
-            ("checks", checks),
-            ("propagations", propagations),
-            ("backjumps", backjumps),
-            ("restarts", restarts),
-            ("nogoods", nogoods),
-            ("solutions", self.solutions),
-        ]
-    }
-
-    fn seconds(&self) -> f64 {
-        self.started.elapsed().as_secs_f64()
-    }
-
-    fn log(&self, event: std::fmt::Arguments<'_>) {
-        if self.job.verbose {
-            exit::remark(format_args!("{:.3} s: {event}", self.seconds()));
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use arcwise_formats::{Ending, Format};
 
-use super::{State, Style};
+use super::state::{State, Style};
 use crate::exit;
 
 /// The output protocol of the MiniZinc handbook's FlatZinc specification.

@@ -38,7 +38,7 @@ pub enum Fact {
 }
 
 impl Var {
-    /// Every engine's first variable, fixed at zero. Constants are views of it.
+    /// Every kernel's first variable, fixed at zero. Constants are views of it.
     pub const ZERO: Self = Self(0);
 
     pub fn index(self) -> usize {

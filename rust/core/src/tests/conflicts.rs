@@ -1,4 +1,4 @@
-//! Conflicts against brute force, with turns so short that every way to one is taken.
+//! Conflicts against brute force, with slices so short that every way to one is taken.
 
 use std::sync::Arc;
 

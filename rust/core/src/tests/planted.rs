@@ -1,7 +1,7 @@
 //! Constraints too large for brute force, each built around a known solution.
 //!
 //! They reach what small ones cannot: the second word of a bitset, long profiles and long cycles.
-//! The solution must survive every decision that agrees with it, and a second engine searches for
+//! The solution must survive every decision that agrees with it, and a second kernel searches for
 //! a counterexample to each explanation.
 
 use super::generate::Builder;
@@ -163,7 +163,7 @@ impl Walk<'_> {
     }
 }
 
-/// Leaves the engine at a solution, unless it runs out of failures first.
+/// Leaves the kernel at a solution, unless it runs out of failures first.
 fn dive(kernel: &mut Kernel, failures_left: &mut u32) -> bool {
     if kernel.propagate().is_err() {
         *failures_left -= 1;

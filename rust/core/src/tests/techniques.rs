@@ -198,7 +198,7 @@ fn coloured(draw: &mut Draw) -> (Builder<'_>, ExprId) {
     (builder, objective)
 }
 
-/// A model with an objective, and options that change turn at nearly every node.
+/// A model with an objective, and options that change worker at nearly every node.
 pub fn any_case(draw: &mut Draw) -> (Arc<Model>, Options) {
     let (mut builder, expr) = match draw.below(7) {
         0 => flattened(draw),
@@ -214,14 +214,14 @@ pub fn any_case(draw: &mut Draw) -> (Arc<Model>, Options) {
     };
     let sense = builder.draw.pick(&[Sense::Minimize, Sense::Minimize, Sense::Maximize]);
     builder.model.set_objectives([Objective { sense, expr }]).unwrap();
-    let advice = builder.draw.one_in(4).then(|| Branch {
+    let annotation = builder.draw.one_in(4).then(|| Branch {
         items: vec![small_number(&mut builder), small_number(&mut builder)],
         var_order: maybe(builder.draw),
         value_order: maybe(builder.draw),
     });
     let draw = builder.draw;
     let options = Options {
-        annotation: advice.into_iter().collect(),
+        annotation: annotation.into_iter().collect(),
         params: Params {
             restart_base: draw.one_in(2).then_some(1),
             nogood_limit: Some(2),

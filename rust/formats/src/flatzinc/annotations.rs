@@ -1,9 +1,9 @@
 //! Annotations as trees, and the warning for one that is not known.
 
-use super::Read;
 use super::parser::Parser;
 use super::program::Value;
 use super::scanner::quoted;
+use crate::error::Read;
 use crate::{Fault, ReadError};
 
 pub struct Annotation<'t> {

@@ -7,10 +7,9 @@ use arcwise_core::model::Operator::{self, Power, Product, TruncDiv, TruncMod};
 use arcwise_core::model::Relation::{Eq, Gt, Le, Lt, Ne};
 use arcwise_core::model::{ExprId, Node, Range, VALUE_LIMIT};
 
-use super::Read;
-use super::builder::Builder;
+use super::builder::{Builder, Rule};
 use super::program::Value;
-use super::rules::Rule;
+use crate::error::Read;
 
 /// With a greater exponent, only -1, 0 and 1 have a power within the limit.
 const GREATEST_EXPONENT: i64 = VALUE_LIMIT.ilog2() as i64;

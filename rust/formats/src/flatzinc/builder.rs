@@ -3,15 +3,21 @@
 use std::sync::Arc;
 
 use arcwise_core::model::{
-    ExprId, IntSet, Model, Node, Objective, Relation, Sense, Strength, VarId,
+    ExprId, Global, IntSet, Model, Node, Objective, Relation, Rows, Sense, Strength, VarId,
 };
 use rustc_hash::FxHashMap;
 
-use super::extension::Shared;
-use super::program::{Constraint, Program, Value};
-use super::rules::Form;
-use super::{Meter, Read};
+use super::meter::Meter;
+use super::program::{Program, Value};
 use crate::ReadError;
+use crate::error::Read;
+
+#[derive(Default)]
+pub struct Shared {
+    /// By array and arity.
+    pub(super) tables: FxHashMap<(Value, usize), Arc<Rows>>,
+    pub(super) automata: FxHashMap<[Value; 4], Arc<Global>>,
+}
 
 /// A node takes the memory of about this many operands.
 const NODE_SIZE: usize = 8;
@@ -29,8 +35,8 @@ pub struct Builder<'p, 'b> {
     sums: FxHashMap<[ExprId; 2], ExprId>,
     pub shared: Shared,
     /// What is being built: its name, its place and the strength that it asks for.
-    subject: &'static str,
-    offset: usize,
+    pub(super) subject: &'static str,
+    pub(super) offset: usize,
     pub strength: Option<Strength>,
 }
 
@@ -52,18 +58,7 @@ impl<'p, 'b> Builder<'p, 'b> {
         }
     }
 
-    pub fn build(&mut self) -> Read {
-        self.declare_variables()?;
-        if let Some(offset) = self.program.contradiction {
-            self.offset = offset;
-            let never = self.truth(false);
-            self.require(never)?;
-        }
-        self.program.constraints.iter().try_for_each(|constraint| self.state(constraint))?;
-        self.program.objective.map_or(Ok(()), |objective| self.optimise(objective))
-    }
-
-    fn declare_variables(&mut self) -> Read {
+    pub(super) fn declare_variables(&mut self) -> Read {
         // An empty domain has been noted as a contradiction.
         let stand_in = Arc::new(IntSet::interval(0, 0));
         for variable in &self.program.variables {
@@ -80,23 +75,7 @@ impl<'p, 'b> Builder<'p, 'b> {
         Ok(())
     }
 
-    fn state(&mut self, constraint: &Constraint) -> Read {
-        let &Constraint { meaning, arguments, strength, offset } = constraint;
-        (self.subject, self.offset, self.strength) = (meaning.rule.0, offset as usize, strength);
-        let (arguments, control) = self.program.items(arguments).split_at(meaning.rule.1);
-        let holds = meaning.rule.2(self, arguments)?;
-        let stated = match meaning.form {
-            Form::Plain => holds,
-            Form::Reified => self.reify(holds, control[0])?,
-            Form::Implied => {
-                let is_off = self.negated(control[0])?;
-                self.any([is_off, holds])?
-            }
-        };
-        self.require(stated)
-    }
-
-    fn optimise(&mut self, (sense, value, offset): (Sense, Value, usize)) -> Read {
+    pub(super) fn optimise(&mut self, (sense, value, offset): (Sense, Value, usize)) -> Read {
         (self.subject, self.offset) = ("the objective", offset);
         let expr = self.expr(value)?;
         self.model.set_objectives([Objective { sense, expr }]).map_err(|why| self.refuse(why))
@@ -328,3 +307,6 @@ impl Builder<'_, '_> {
         self.plus(index, shift)
     }
 }
+
+/// A name, a number of arguments, and what makes the Boolean expression from that many.
+pub struct Rule(pub &'static str, pub usize, pub fn(&mut Builder, &[Value]) -> Read<ExprId>);

@@ -3,10 +3,9 @@
 use arcwise_core::model::Relation::{self, Eq, Ge, Gt, Le, Lt, Ne};
 use arcwise_core::model::{Element, ExprId, Keys, Node, Range};
 
-use super::Read;
-use super::builder::Builder;
+use super::builder::{Builder, Rule};
 use super::program::Value;
-use super::rules::Rule;
+use crate::error::Read;
 
 /// In a sum too large to hold, each term is kept within this. Any array of them then fits.
 const LARGEST_TERM: u128 = 1 << 88;

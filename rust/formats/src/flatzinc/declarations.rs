@@ -2,11 +2,11 @@
 
 use arcwise_core::model::VALUE_LIMIT;
 
-use super::Read;
 use super::parser::Parser;
 use super::program::{Named, SetId, Value, Variable};
 use super::scanner::quoted;
 use super::symbols::MADE_UP;
+use crate::error::Read;
 use crate::{ReadError, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use arcwise_core::model::{Automaton, ExprId, Global, IntSet, Node, Rows, Transition, VALUE_LIMIT};
-use rustc_hash::FxHashMap;
 
-use super::Read;
-use super::builder::Builder;
+use super::builder::{Builder, Rule};
 use super::program::Value;
-use super::rules::Rule;
+use crate::error::Read;
 
 /// A transition takes the memory of about this many operands.
 const TRANSITION_SIZE: usize = 4;
@@ -21,13 +19,6 @@ pub const RULES: &[Rule] = &[
     Rule("arcwise_regular_nfa", 5, regular),
     Rule("arcwise_mdd", 4, mdd),
 ];
-
-#[derive(Default)]
-pub struct Shared {
-    /// By array and arity.
-    tables: FxHashMap<(Value, usize), Arc<Rows>>,
-    automata: FxHashMap<[Value; 4], Arc<Global>>,
-}
 
 /// The items, and the rows one after another.
 fn table(b: &mut Builder, args: &[Value]) -> Read<ExprId> {

@@ -9,10 +9,9 @@ use arcwise_core::model::Relation::{self, Eq, Ge, Gt, Le, Lt, Ne};
 use arcwise_core::model::{ExprId, Global, IntSet, Node, VALUE_LIMIT};
 use rustc_hash::FxHashSet;
 
-use super::Read;
-use super::builder::Builder;
+use super::builder::{Builder, Rule};
 use super::program::Value;
-use super::rules::Rule;
+use crate::error::Read;
 
 pub const RULES: &[Rule] = &[
     Rule("fzn_all_different_int", 1, |b, a| all_different(b, a[0], None)),

@@ -11,6 +11,7 @@ mod builtins;
 mod declarations;
 mod extension;
 mod globals;
+mod meter;
 mod output;
 mod parser;
 mod program;
@@ -26,8 +27,7 @@ use arcwise_core::base::Budget;
 
 use crate::{Convention, Instance, ReadError, limits};
 use builder::Builder;
-
-type Read<T = ()> = Result<T, ReadError>;
+use meter::Meter;
 
 pub fn read(text: &str, budget: &mut Budget) -> Result<Instance, ReadError> {
     if text.len() > limits::TEXT {
@@ -41,35 +41,18 @@ pub fn read(text: &str, budget: &mut Budget) -> Result<Instance, ReadError> {
     let (hint, declared, shown) = (builder.hint(), builder.declared(), builder.shown());
     let convention = Convention::FlatZinc(builder.spelling());
     let (model, offsets) = (builder.model.into(), builder.offsets);
-    let (params, warnings) = (program.advice.params, program.warnings);
+
     Ok(Instance {
         model,
         offsets,
         declared,
         shown,
         search,
-        params,
+        restarts: program.annotations.restarts,
+        restart_base: program.annotations.restart_base,
         hint,
-        warnings,
+        warnings: program.warnings,
         convention,
         saved: None,
     })
-}
-
-/// Counts work. A name may stand for a long array, so work is not bounded by the text's length.
-struct Meter<'b> {
-    budget: &'b mut Budget,
-    /// The operands that may still be expanded.
-    allowance: usize,
-}
-
-impl Meter<'_> {
-    #[inline]
-    fn expand(&mut self, operands: usize, offset: usize) -> Read {
-        self.allowance = self.allowance.checked_sub(operands).ok_or_else(|| {
-            let limit = limits::EXPANSION;
-            ReadError::at(offset, format!("the file stands for more than {limit} operands"))
-        })?;
-        Ok(self.budget.spend(operands)?)
-    }
 }

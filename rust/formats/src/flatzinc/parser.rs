@@ -3,12 +3,12 @@
 use arcwise_core::model::{IntSet, Sense, Strength};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::{Constraint, Program, Value};
-use super::rules::Meaning;
+use super::meter::Meter;
+use super::program::{Constraint, Meaning, Program, Value};
 use super::scanner::{Number, Scanner, quoted};
 use super::symbols::Symbols;
-use super::{Meter, Read};
 use crate::ReadError;
+use crate::error::Read;
 
 /// Reading a value is about this much work.
 const WORK_PER_VALUE: usize = 8;
@@ -112,7 +112,7 @@ impl<'t> Parser<'t, '_, '_> {
     fn solve_item(&mut self) -> Read {
         while self.scanner.eat("::") {
             let annotation = self.annotation(0)?;
-            self.advise(&annotation)?;
+            self.read_search(&annotation)?;
         }
         if !self.scanner.eat_keyword("satisfy") {
             let senses = [("minimize", Sense::Minimize), ("maximize", Sense::Maximize)];

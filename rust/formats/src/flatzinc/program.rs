@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{IntSet, Sense, Strength};
+use arcwise_core::model::{IntSet, Restarts, Sense, Strength, ValueOrder, VarOrder};
 use rustc_hash::FxHashMap;
 
-use super::rules::Meaning;
-use super::search::Advice;
 use crate::Fault;
 
 /// A stretch of [`Program::cells`].
@@ -72,7 +70,7 @@ pub struct Program<'t> {
     pub contradiction: Option<usize>,
     /// The sense, the expression and its offset.
     pub objective: Option<(Sense, Value, usize)>,
-    pub advice: Advice,
+    pub annotations: SearchAnnotations,
     pub warnings: Vec<Fault>,
 }
 
@@ -158,4 +156,28 @@ impl Program<'_> {
             var = grandparent;
         }
     }
+}
+
+#[derive(Default)]
+pub struct SearchAnnotations {
+    pub(super) branches: Vec<(Vec<u32>, Option<VarOrder>, Option<ValueOrder>)>,
+    pub(super) hint: Vec<(u32, i64)>,
+    pub restarts: Option<Restarts>,
+    pub restart_base: Option<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Plain,
+    /// One more argument is true exactly when the constraint holds.
+    Reified,
+    /// One more argument implies the constraint.
+    Implied,
+}
+
+#[derive(Clone, Copy)]
+pub struct Meaning {
+    /// The rule's table, and its position there.
+    pub rule: [u16; 2],
+    pub form: Form,
 }

@@ -1,32 +1,13 @@
-//! Finds what a constraint's name means.
+//! Finds what a constraint's name means, and states each constraint by its rule.
 
-use arcwise_core::model::ExprId;
-
-use super::builder::Builder;
-use super::program::Value;
+use super::builder::{Builder, Rule};
+use super::program::{Constraint, Form, Meaning};
 use super::scanner::quoted;
-use super::{Read, arithmetic, builtins, extension, globals, sets};
-
-/// A name, a number of arguments, and what makes the Boolean expression from that many.
-pub struct Rule(pub &'static str, pub usize, pub fn(&mut Builder, &[Value]) -> Read<ExprId>);
+use super::{arithmetic, builtins, extension, globals, sets};
+use crate::error::Read;
 
 const RULES: [&[Rule]; 5] =
     [builtins::RULES, arithmetic::RULES, sets::RULES, globals::RULES, extension::RULES];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Form {
-    Plain,
-    /// One more argument is true exactly when the constraint holds.
-    Reified,
-    /// One more argument implies the constraint.
-    Implied,
-}
-
-#[derive(Clone, Copy)]
-pub struct Meaning {
-    pub rule: &'static Rule,
-    pub form: Form,
-}
 
 impl Meaning {
     pub fn of(name: &str, arguments: usize) -> Result<Self, String> {
@@ -36,15 +17,18 @@ impl Meaning {
             _ => (name, Form::Plain),
         };
         // Before MiniZinc 2.3 the globals had no prefix.
-        let is_named = |rule: &&Rule| rule.0 == stem || rule.0.strip_prefix("fzn_") == Some(stem);
-        let named = || RULES.into_iter().flatten().filter(is_named);
+        let is_named = |rule: &Rule| rule.0 == stem || rule.0.strip_prefix("fzn_") == Some(stem);
+        let numbered = |(table, rules): (usize, &'static [Rule])| {
+            rules.iter().enumerate().map(move |(at, rule)| ([table, at], rule))
+        };
+        let named = || RULES.into_iter().enumerate().flat_map(numbered).filter(|it| is_named(it.1));
         let arity = |rule: &Rule| rule.1 + usize::from(form != Form::Plain);
-        if let Some(rule) = named().find(|rule| arity(rule) == arguments) {
-            return Ok(Self { rule, form });
+        if let Some((place, _)) = named().find(|(_, rule)| arity(rule) == arguments) {
+            return Ok(Self { rule: place.map(|at| at as u16), form });
         }
         let shown = quoted(name);
         Err(match named().next_back() {
-            Some(rule) => format!("{shown} takes {} arguments, not {arguments}", arity(rule)),
+            Some((_, rule)) => format!("{shown} takes {} arguments, not {arguments}", arity(rule)),
             None if name.contains("float") => {
                 format!("{shown} is a constraint on floats, which are not supported")
             }
@@ -53,5 +37,36 @@ impl Meaning {
                  `minizinc --solver arcwise`"
             ),
         })
+    }
+}
+
+impl Builder<'_, '_> {
+    pub fn build(&mut self) -> Read {
+        self.declare_variables()?;
+        if let Some(offset) = self.program.contradiction {
+            self.offset = offset;
+            let never = self.truth(false);
+            self.require(never)?;
+        }
+        self.program.constraints.iter().try_for_each(|constraint| self.state(constraint))?;
+        self.program.objective.map_or(Ok(()), |objective| self.optimise(objective))
+    }
+
+    fn state(&mut self, constraint: &Constraint) -> Read {
+        let [table, at] = constraint.meaning.rule.map(usize::from);
+        let rule = &RULES[table][at];
+        let &Constraint { meaning, arguments, strength, offset } = constraint;
+        (self.subject, self.offset, self.strength) = (rule.0, offset as usize, strength);
+        let (arguments, control) = self.program.items(arguments).split_at(rule.1);
+        let holds = rule.2(self, arguments)?;
+        let stated = match meaning.form {
+            Form::Plain => holds,
+            Form::Reified => self.reify(holds, control[0])?,
+            Form::Implied => {
+                let is_off = self.negated(control[0])?;
+                self.any([is_off, holds])?
+            }
+        };
+        self.require(stated)
     }
 }

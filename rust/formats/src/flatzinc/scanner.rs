@@ -1,6 +1,6 @@
 //! Reads tokens straight from the bytes. Each method also passes the blanks after its token.
 
-use super::Read;
+use crate::error::Read;
 use crate::{ReadError, limits};
 
 /// The longest stretch of the text that a message quotes.

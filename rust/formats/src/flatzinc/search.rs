@@ -1,21 +1,13 @@
 //! The solve item's annotations: branching, restarts and warm starts.
 
 use arcwise_core::model::{Branch, Restarts, ValueOrder, VarId, VarOrder};
-use arcwise_core::solve::Params;
 
-use super::Read;
 use super::annotations::{Annotation, Term};
 use super::builder::Builder;
 use super::parser::Parser;
 use super::program::Value;
 use crate::ReadError;
-
-#[derive(Default)]
-pub struct Advice {
-    branches: Vec<(Vec<u32>, Option<VarOrder>, Option<ValueOrder>)>,
-    hint: Vec<(u32, i64)>,
-    pub params: Params,
-}
+use crate::error::Read;
 
 /// The nearest order that the solver has.
 fn var_order(name: &str) -> Option<VarOrder> {
@@ -47,7 +39,7 @@ fn value_order(name: &str) -> Option<ValueOrder> {
 }
 
 impl<'t> Parser<'t, '_, '_> {
-    pub fn advise(&mut self, annotation: &Annotation<'t>) -> Read {
+    pub fn read_search(&mut self, annotation: &Annotation<'t>) -> Read {
         let mut unread = vec![annotation];
         while let Some(Annotation { offset, term }) = unread.pop() {
             match term {
@@ -64,21 +56,22 @@ impl<'t> Parser<'t, '_, '_> {
     fn follow(&mut self, name: &'t str, arguments: &[Annotation<'t>], offset: usize) -> Read {
         match (name, arguments) {
             ("int_search" | "bool_search", [items, select, choose, explore @ ..]) => {
-                let items = self.advised_items(items)?;
+                let items = self.annotated_items(items)?;
                 let items = items.into_iter().filter_map(Value::variable).collect();
                 let (select, choose) =
                     (self.choice(select, var_order)?, self.choice(choose, value_order)?);
                 for explore in explore {
                     self.choice(explore, |name| (name == "complete").then_some(()))?;
                 }
-                self.program.advice.branches.push((items, select, choose));
+                self.program.annotations.branches.push((items, select, choose));
             }
             ("warm_start", [items, values]) => {
-                let pairs = self.advised_items(items)?.into_iter().zip(self.advised_items(values)?);
+                let pairs =
+                    self.annotated_items(items)?.into_iter().zip(self.annotated_items(values)?);
                 let pairs = pairs.filter_map(|(item, value)| item.variable().zip(value.constant()));
-                self.program.advice.hint.extend(pairs);
+                self.program.annotations.hint.extend(pairs);
             }
-            ("restart_none", []) => self.program.advice.params.restarts = Some(Restarts::Never),
+            ("restart_none", []) => self.program.annotations.restarts = Some(Restarts::Never),
             // Restarts at a constant interval would leave a search without learning incomplete.
             ("restart_luby" | "restart_constant" | "restart_linear", [scale]) => {
                 self.restart(Restarts::Luby, scale)?;
@@ -89,7 +82,7 @@ impl<'t> Parser<'t, '_, '_> {
         Ok(())
     }
 
-    fn advised_items(&mut self, list: &Annotation) -> Read<Vec<Value>> {
+    fn annotated_items(&mut self, list: &Annotation) -> Read<Vec<Value>> {
         let items = self.values_of(list)?;
         self.meter.expand(items.len(), list.offset)?;
         Ok(items)
@@ -110,15 +103,16 @@ impl<'t> Parser<'t, '_, '_> {
         let Value::Int(failures) = self.value_of(scale)? else {
             return Err(ReadError::at(scale.offset, "expected an integer"));
         };
-        let params = &mut self.program.advice.params;
-        (params.restarts, params.restart_base) = (Some(restarts), Some(failures.max(1) as u64));
+        let stated = &mut self.program.annotations;
+        (stated.restarts, stated.restart_base) = (Some(restarts), Some(failures.max(1) as u64));
         Ok(())
     }
 }
 
 impl Builder<'_, '_> {
     pub fn branches(&self) -> Vec<Branch> {
-        let branches = self.program.advice.branches.iter().filter(|(items, ..)| !items.is_empty());
+        let branches =
+            self.program.annotations.branches.iter().filter(|(items, ..)| !items.is_empty());
         let branches = branches.map(|&(ref items, var_order, value_order)| {
             let items = items.iter().map(|&var| self.variable(var)).collect();
             Branch { items, var_order, value_order }
@@ -127,6 +121,11 @@ impl Builder<'_, '_> {
     }
 
     pub fn hint(&self) -> Vec<(VarId, i64)> {
-        self.program.advice.hint.iter().map(|&(var, value)| (self.var_id(var), value)).collect()
+        self.program
+            .annotations
+            .hint
+            .iter()
+            .map(|&(var, value)| (self.var_id(var), value))
+            .collect()
     }
 }

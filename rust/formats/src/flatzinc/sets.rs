@@ -4,10 +4,9 @@ use std::cmp::Ordering;
 
 use arcwise_core::model::{ExprId, IntSet, Node, Relation};
 
-use super::Read;
-use super::builder::Builder;
+use super::builder::{Builder, Rule};
 use super::program::Value;
-use super::rules::Rule;
+use crate::error::Read;
 
 pub const RULES: &[Rule] = &[
     Rule("set_in", 2, member),

@@ -1,64 +1,23 @@
 //! Builds the model that a document stands for, which checks all that the document says.
 
-use std::fmt;
-
 use arcwise_core::base::Budget;
 use arcwise_core::model::{self as core, ExprId, Model, Node, Objective, Range, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::document::size_of_grid;
-use super::outline::Section;
-use super::parse::find;
+use super::document::require_shape;
+use super::pool::find;
+use super::section::{Flaw, Section};
 use super::{
     Alias, Constraint, Document, Expression, Goal, Layout, Operand, Preference, Show, Symbols,
     Type, Value, Variables, first_repeat,
 };
 use crate::limits;
 
-/// As in NumPy.
-const MOST_AXES: usize = 64;
-
-#[derive(Debug)]
-pub enum Flaw {
-    /// A record, and what is wrong with it.
-    In(Section, usize, String),
-    /// The budget ran out.
-    Stopped,
-}
-
-impl fmt::Display for Flaw {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::In(section, position, cause) => {
-                write!(f, "{}[{position}]: {cause}", section.key())
-            }
-            Self::Stopped => f.write_str("stopped"),
-        }
-    }
-}
-
 /// The fault in one record.
 type Checked<T = ()> = Result<T, String>;
 
 fn cause(error: core::ModelError) -> String {
     error.to_string()
-}
-
-pub fn require_shape(shape: &[usize], cells: usize) -> Checked {
-    let is_huge = |len: &usize| *len > limits::VARIABLES.max(cells);
-    if shape.len() > MOST_AXES {
-        Err(format!("a shape has at most {MOST_AXES} axes"))
-    } else if shape.iter().any(is_huge) || shape.iter().try_fold(1, times).is_none() {
-        Err(format!("the shape {shape:?} is too large"))
-    } else if size_of_grid(shape) != cells {
-        Err(format!("the shape {shape:?} does not match its {cells} cells"))
-    } else {
-        Ok(())
-    }
-}
-
-fn times(size: usize, &len: &usize) -> Option<usize> {
-    size.checked_mul(len)
 }
 
 fn require_distinct(values: &[Value]) -> Checked {

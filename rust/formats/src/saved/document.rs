@@ -5,8 +5,9 @@ use std::sync::Arc;
 use arcwise_core::model::{IntSet, Node, Sense, VarId};
 use serde::{Deserialize, Serialize};
 
-use super::records::whole;
+use super::operand::{Operand, whole};
 use super::{Text, Value};
+use crate::limits;
 
 #[derive(Default)]
 pub struct Document {
@@ -22,13 +23,6 @@ pub struct Document {
     pub objectives: Vec<Goal>,
     /// What tells two solutions apart, if not all the variables.
     pub projection: Option<Vec<VarId>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operand {
-    Constant(i64),
-    Variable(VarId),
-    Expression(u32),
 }
 
 /// How integers read back.
@@ -186,4 +180,24 @@ impl Goal {
             Self::Maximize(operand) => (Sense::Maximize, operand),
         }
     }
+}
+
+/// As in NumPy.
+const MOST_AXES: usize = 64;
+
+pub fn require_shape(shape: &[usize], cells: usize) -> Result<(), String> {
+    let is_huge = |len: &usize| *len > limits::VARIABLES.max(cells);
+    if shape.len() > MOST_AXES {
+        Err(format!("a shape has at most {MOST_AXES} axes"))
+    } else if shape.iter().any(is_huge) || shape.iter().try_fold(1, times).is_none() {
+        Err(format!("the shape {shape:?} is too large"))
+    } else if size_of_grid(shape) != cells {
+        Err(format!("the shape {shape:?} does not match its {cells} cells"))
+    } else {
+        Ok(())
+    }
+}
+
+fn times(size: usize, &len: &usize) -> Option<usize> {
+    size.checked_mul(len)
 }

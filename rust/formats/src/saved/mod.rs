@@ -6,10 +6,13 @@
 mod answer;
 mod check;
 mod document;
+mod operand;
 mod operation;
 mod outline;
 mod parse;
+mod pool;
 mod records;
+mod section;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -18,16 +21,15 @@ mod write;
 use arcwise_core::base::Budget;
 
 use crate::{Convention, Instance, ReadError};
-pub use check::Flaw;
 pub use document::{
-    Alias, Constraint, Document, Expression, Goal, Layout, Name, Operand, Preference, Show,
-    Symbols, Type, Variables,
+    Alias, Constraint, Document, Expression, Goal, Layout, Name, Preference, Show, Symbols, Type,
+    Variables,
 };
-use outline::{Outline, Section};
+pub use operand::Operand;
+use outline::Outline;
+pub use section::Flaw;
+use section::Section;
 pub use value::{MOST_DIGITS, MOST_NESTING, Text, Value, first_repeat};
-
-const FORMAT: &str = "arcwise-model";
-const VERSION: u64 = 1;
 
 /// No other format starts with a brace.
 pub fn is_recognised(text: &str) -> bool {
@@ -49,7 +51,8 @@ pub fn read(text: &str, budget: &mut Budget) -> Result<Instance, ReadError> {
         declared,
         shown,
         search: Vec::new(),
-        params: Default::default(),
+        restarts: None,
+        restart_base: None,
         hint: Vec::new(),
         warnings: Vec::new(),
         convention: Convention::Competition(Box::new(answer::spell)),

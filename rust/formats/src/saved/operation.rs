@@ -8,10 +8,9 @@ use arcwise_core::model::{
 use serde::{Deserialize, Serialize};
 
 use super::Operand;
-use super::check::require_shape;
-use super::parse::Shared;
-use super::records::Int;
-use super::write::Pool;
+use super::document::require_shape;
+use super::operand::Int;
+use super::pool::{Pool, Shared};
 
 type Items = Box<[Operand]>;
 type Pair = [Operand; 2];

@@ -8,49 +8,12 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 use serde_json::error::Category;
 use serde_json::value::RawValue;
 
-use super::{FORMAT, Flaw, VERSION};
+use super::Flaw;
+use super::section::{FORMAT, KEYS, Section, VERSION};
 use crate::ReadError;
 
 /// A message may quote a string of any length.
 const MOST_QUOTED: usize = 200;
-
-/// The lists of a file, in the order in which they are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Section {
-    Files,
-    Sets,
-    Symbols,
-    Tables,
-    Automata,
-    Variables,
-    Aliases,
-    Expressions,
-    Constraints,
-    Preferences,
-    Objectives,
-    Projection,
-}
-
-const KEYS: [&str; 12] = [
-    "files",
-    "sets",
-    "symbols",
-    "tables",
-    "automata",
-    "variables",
-    "aliases",
-    "expressions",
-    "constraints",
-    "preferences",
-    "objectives",
-    "projection",
-];
-
-impl Section {
-    pub fn key(self) -> &'static str {
-        KEYS[self as usize]
-    }
-}
 
 pub struct Outline<'t> {
     text: &'t str,

@@ -9,51 +9,15 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::outline::{Outline, Section};
+use super::operand::Int;
+use super::outline::Outline;
+use super::pool::{AutomatonRecord, Shared};
 use super::records::{
-    AutomatonRecord, ExpressionRecord, FileRecord, Int, SetRecord, SymbolsRecord, TableRecord,
-    VariablesRecord,
+    ExpressionRecord, FileRecord, SetRecord, SymbolsRecord, TableRecord, VariablesRecord,
 };
+use super::section::Section;
 use super::{Document, Expression, Flaw, Layout, Name, Operand, Symbols, Type, Variables};
 use crate::ReadError;
-
-/// What is stored once, and used by any number of records.
-pub struct Shared {
-    sets: Vec<Arc<IntSet>>,
-    tables: Vec<Arc<Rows>>,
-    automata: Vec<Arc<Automaton>>,
-    /// The tables that have been found fit to be keys.
-    keys: FxHashSet<usize>,
-}
-
-pub fn find<'a, T>(list: &'a [T], position: usize, what: &str) -> Result<&'a T, String> {
-    list.get(position).ok_or_else(|| format!("there is no {what} {position}"))
-}
-
-impl Shared {
-    pub fn set(&self, position: usize) -> Result<Arc<IntSet>, String> {
-        find(&self.sets, position, "set").cloned()
-    }
-
-    pub fn table(&self, position: usize) -> Result<Arc<Rows>, String> {
-        find(&self.tables, position, "table").cloned()
-    }
-
-    pub fn automaton(&self, position: usize) -> Result<Arc<Automaton>, String> {
-        find(&self.automata, position, "automaton").cloned()
-    }
-
-    pub fn keys(&mut self, position: usize) -> Result<Arc<Rows>, String> {
-        let rows = self.table(position)?;
-        let mut seen = FxHashSet::default();
-        if self.keys.insert(position)
-            && !rows.iter().all(|row| !row.contains(&Rows::ANY) && seen.insert(row))
-        {
-            return Err(format!("table {position} cannot be keys: it has a repeat or a wildcard"));
-        }
-        Ok(rows.clone())
-    }
-}
 
 fn require_id<T: PartialEq + Display>(found: T, expected: T) -> Result<(), String> {
     if found == expected {

@@ -7,7 +7,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::records::LARGEST_NUMBER;
+use super::operand::LARGEST_NUMBER;
 
 /// Tuples within each other. It bounds every recursion over a value.
 pub const MOST_NESTING: usize = 32;

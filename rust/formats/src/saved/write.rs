@@ -1,78 +1,20 @@
 //! Writes a document as text, a record to a line.
 
 use std::borrow::Cow;
-use std::hash::Hash;
 use std::io::Write;
 
 use arcwise_core::base::{Budget, Stopped};
-use arcwise_core::model::{Automaton, IntSet, Rows, VarId};
-use rustc_hash::FxHashMap;
+use arcwise_core::model::{Rows, VarId};
 use serde::Serialize;
 
+use super::operand::Int;
 use super::operation::Operation;
-use super::outline::Section;
-use super::records::{
-    AutomatonRecord, ExpressionRecord, FileRecord, Int, SetRecord, SymbolsRecord, VariablesRecord,
-};
-use super::{Document, FORMAT, Layout, Name, Operand, Type, VERSION};
+use super::pool::{Pool, automaton_record};
+use super::records::{ExpressionRecord, FileRecord, SetRecord, SymbolsRecord, VariablesRecord};
+use super::section::{FORMAT, Section, VERSION};
+use super::{Document, Layout, Name, Operand, Type};
 
 const INFALLIBLE: &str = "memory takes any record";
-
-/// Numbers things by their content, in the order met. Each address is looked into only once.
-struct Numbering<'d, T, Content> {
-    items: Vec<&'d T>,
-    by_address: FxHashMap<*const T, usize>,
-    by_content: FxHashMap<Content, usize>,
-}
-
-impl<T, Content> Default for Numbering<'_, T, Content> {
-    fn default() -> Self {
-        Self { items: Vec::new(), by_address: Default::default(), by_content: Default::default() }
-    }
-}
-
-impl<'d, T, Content: Hash + Eq> Numbering<'d, T, Content> {
-    fn number(&mut self, item: &'d T, content: impl FnOnce() -> Content) -> usize {
-        *self.by_address.entry(item).or_insert_with(|| {
-            *self.by_content.entry(content()).or_insert_with(|| {
-                self.items.push(item);
-                self.items.len() - 1
-            })
-        })
-    }
-}
-
-/// The sets, tables and automata that the records so far refer to.
-#[derive(Default)]
-pub struct Pool<'d> {
-    sets: Numbering<'d, IntSet, &'d IntSet>,
-    tables: Numbering<'d, Rows, (usize, Vec<&'d [i64]>)>,
-    automata: Numbering<'d, Automaton, AutomatonRecord>,
-}
-
-impl<'d> Pool<'d> {
-    pub fn set(&mut self, set: &'d IntSet) -> usize {
-        self.sets.number(set, || set)
-    }
-
-    pub fn table(&mut self, rows: &'d Rows) -> usize {
-        self.tables.number(rows, || (rows.arity(), rows.iter().collect()))
-    }
-
-    pub fn automaton(&mut self, automaton: &'d Automaton) -> usize {
-        self.automata.number(automaton, || automaton_record(0, automaton))
-    }
-}
-
-fn automaton_record(id: usize, automaton: &Automaton) -> AutomatonRecord {
-    let (start, steps) = (automaton.start(), automaton.transitions());
-    let reached = steps.iter().map(|step| step.to).chain([start]);
-    let mut accepting: Vec<_> = reached.filter(|&state| automaton.is_accepting(state)).collect();
-    accepting.sort_unstable();
-    accepting.dedup();
-    let transitions = steps.iter().map(|step| (step.from, Int(step.value), step.to)).collect();
-    AutomatonRecord { id, start, accepting, transitions }
-}
 
 struct Writer<'b> {
     out: Vec<u8>,

@@ -6,9 +6,9 @@ use arcwise_core::base::Budget;
 use arcwise_core::model::{ExprId, Global, IntSet, Model, ModelError, Node, Relation};
 use rustc_hash::FxHashMap;
 
-use super::Read;
-use super::items::Item;
+use super::item::Item;
 use super::names::Names;
+use crate::error::Read;
 use crate::{ReadError, limits};
 
 /// A node takes about as much memory as this many operands, and counts so towards the limit.

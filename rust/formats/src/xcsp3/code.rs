@@ -2,12 +2,12 @@
 
 use arcwise_core::model::ExprId;
 
-use super::Read;
 use super::builder::Builder;
 use super::cursor::{Cursor, excerpt, is_word_byte};
-use super::functions::Function;
-use super::items::Item;
+use super::item::Item;
 use super::names::Selection;
+use super::operators::Function;
+use crate::error::Read;
 use crate::{ReadError, limits};
 
 pub enum Step {

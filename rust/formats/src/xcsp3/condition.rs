@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use arcwise_core::model::{ExprId, IntSet, Node, Relation, VALUE_LIMIT};
 
-use super::Read;
 use super::builder::Builder;
-use super::functions::Function;
-use super::items::Item;
+use super::item::Item;
+use super::operators::Function;
 use super::xml::Tag;
+use crate::error::Read;
 
 pub enum Condition {
     Compare(Relation, ExprId),

@@ -2,8 +2,8 @@
 
 use arcwise_core::model::VALUE_LIMIT;
 
-use super::Read;
 use crate::ReadError;
+use crate::error::Read;
 
 /// As much of a text as a message should quote.
 pub fn excerpt(text: &str) -> &str {

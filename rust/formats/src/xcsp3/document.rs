@@ -2,18 +2,18 @@
 
 use arcwise_core::base::Budget;
 use arcwise_core::model::Branch;
-use arcwise_core::solve::Params;
 
 use super::builder::Builder;
 use super::cursor::excerpt;
+use super::spelling;
 use super::xml::{Stream, Tag};
-use super::{Read, spelling};
+use crate::error::Read;
 use crate::{Convention, Fault, Instance, ReadError};
 
 const SECTIONS: [&str; 4] = ["variables", "constraints", "objectives", "annotations"];
 
 #[derive(Default)]
-struct Advice {
+struct SearchAnnotations {
     search: Vec<Branch>,
     warnings: Vec<Fault>,
 }
@@ -22,7 +22,7 @@ pub fn read(text: &str, budget: &mut Budget) -> Read<Instance> {
     let (mut stream, mut builder) = (Stream::new(text), Builder::new(text, budget));
     let root = stream.next_child()?.ok_or_else(|| ReadError::at(0, "expected <instance>"))?;
     check_root(&root)?;
-    let (mut advice, mut seen) = (Advice::default(), Vec::new());
+    let (mut annotations, mut seen) = (SearchAnnotations::default(), Vec::new());
     while let Some(section) = stream.next_child()? {
         if !SECTIONS.contains(&section.name) || seen.contains(&section.name) {
             return Err(section.unsupported_in("instance"));
@@ -32,7 +32,7 @@ pub fn read(text: &str, budget: &mut Budget) -> Read<Instance> {
             "variables" => builder.read_variables(&mut stream)?,
             "constraints" => builder.read_constraints(&mut stream)?,
             "objectives" => builder.read_objectives(&section, &mut stream)?,
-            _ => advice = read_annotations(&mut builder, &mut stream)?,
+            _ => annotations = read_annotations(&mut builder, &mut stream)?,
         }
         section.finish()?;
     }
@@ -46,10 +46,11 @@ pub fn read(text: &str, budget: &mut Budget) -> Read<Instance> {
         offsets: builder.offsets,
         declared: builder.names.declared,
         shown: None,
-        search: advice.search,
-        params: Params::default(),
+        search: annotations.search,
+        restarts: None,
+        restart_base: None,
         hint: Vec::new(),
-        warnings: advice.warnings,
+        warnings: annotations.warnings,
         convention: Convention::Competition(Box::new(spelling::spell)),
         saved: None,
     })
@@ -68,8 +69,11 @@ fn check_root(root: &Tag) -> Read {
     root.finish()
 }
 
-fn read_annotations<'a>(builder: &mut Builder<'a>, stream: &mut Stream<'a>) -> Read<Advice> {
-    let (mut advice, mut is_in_variables) = (Advice::default(), false);
+fn read_annotations<'a>(
+    builder: &mut Builder<'a>,
+    stream: &mut Stream<'a>,
+) -> Read<SearchAnnotations> {
+    let (mut annotations, mut is_in_variables) = (SearchAnnotations::default(), false);
     loop {
         let tag = match stream.next_child()? {
             Some(tag) => tag,
@@ -86,13 +90,13 @@ fn read_annotations<'a>(builder: &mut Builder<'a>, stream: &mut Stream<'a>) -> R
             if items.iter().any(|&item| builder.domain_of(item).is_none()) {
                 return Err(tag.fault("needs variables"));
             }
-            advice.search.push(Branch { items, var_order: None, value_order: None });
+            annotations.search.push(Branch { items, var_order: None, value_order: None });
             tag.finish()?;
         } else {
             let cause = format!("the annotation <{}> is ignored", excerpt(tag.name));
-            advice.warnings.push(Fault { offset: tag.offset, cause });
+            annotations.warnings.push(Fault { offset: tag.offset, cause });
             stream.skip()?;
         }
     }
-    Ok(advice)
+    Ok(annotations)
 }

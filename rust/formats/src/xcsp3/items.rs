@@ -4,34 +4,12 @@ use std::sync::Arc;
 
 use arcwise_core::model::{ExprId, IntSet};
 
-use super::Read;
 use super::builder::Builder;
 use super::code::Step;
-use super::functions::Function;
-use super::sum::Sum;
+use super::item::Item;
 use super::xml::Tag;
+use crate::error::Read;
 use crate::{ReadError, limits};
-
-#[derive(Clone)]
-pub enum Item {
-    Int(i64),
-    Expr(ExprId),
-    Sum(Box<Sum>),
-    Set(Arc<IntSet>),
-    /// It holds no further tuple.
-    Tuple(Arc<[Item]>),
-    /// As in `(le,4)`.
-    Operator(Function),
-    Star,
-    /// A cell without a domain, in a compact list.
-    Hole,
-}
-
-impl Item {
-    pub fn is_hole(&self) -> bool {
-        matches!(self, Self::Hole)
-    }
-}
 
 /// Rows of equal length, at least one by one.
 pub struct Matrix {

@@ -11,9 +11,11 @@ mod constraints;
 mod cursor;
 mod document;
 mod functions;
+mod item;
 mod items;
 mod names;
 mod objective;
+mod operators;
 mod spelling;
 mod sum;
 mod templates;
@@ -25,8 +27,6 @@ mod xml;
 use arcwise_core::base::Budget;
 
 use crate::{Instance, ReadError};
-
-type Read<T = ()> = Result<T, ReadError>;
 
 pub fn read(text: &str, budget: &mut Budget) -> Result<Instance, ReadError> {
     document::read(text, budget).map_err(|mut error| {

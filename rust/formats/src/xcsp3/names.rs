@@ -5,8 +5,8 @@ use std::ops::Range;
 use arcwise_core::model::ExprId;
 use rustc_hash::FxHashMap;
 
-use super::Read;
 use super::cursor::Cursor;
+use crate::error::Read;
 use crate::{Declared, ReadError};
 
 #[derive(Default)]

@@ -2,9 +2,9 @@
 
 use arcwise_core::model::{ExprId, ModelError, Node, Objective, Sense};
 
-use super::Read;
 use super::builder::Builder;
 use super::xml::{Stream, Tag};
+use crate::error::Read;
 
 impl<'a> Builder<'a> {
     pub fn read_objectives(&mut self, section: &Tag, stream: &mut Stream<'a>) -> Read {

@@ -2,26 +2,9 @@
 
 use arcwise_core::model::{ExprId, Node, Operator};
 
-use super::Read;
 use super::builder::Builder;
-use super::items::Item;
-
-#[derive(Clone, Default)]
-pub struct Sum {
-    pub terms: Vec<(i64, ExprId)>,
-    constant: i64,
-}
-
-impl Sum {
-    /// Adds a multiple of another sum, unless a number would overflow.
-    fn absorb(&mut self, weight: i64, terms: &[(i64, ExprId)], constant: i64) -> Option<()> {
-        let constant = self.constant.checked_add(constant.checked_mul(weight)?)?;
-        terms.iter().try_for_each(|(inner, _)| inner.checked_mul(weight).map(drop))?;
-        self.terms.extend(terms.iter().map(|&(inner, term)| (inner * weight, term)));
-        self.constant = constant;
-        Some(())
-    }
-}
+use super::item::{Item, Sum};
+use crate::error::Read;
 
 impl Builder<'_> {
     pub fn sum(&mut self, terms: impl IntoIterator<Item = (i64, Item)>) -> Read<Item> {

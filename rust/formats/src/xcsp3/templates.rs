@@ -1,11 +1,11 @@
 //! What holds constraints: `<block>`, and `<group>` and `<slide>` with their templates.
 
-use super::Read;
 use super::builder::{Builder, NODE};
 use super::constraints::{Post, poster};
 use super::cursor::Cursor;
-use super::items::Item;
+use super::item::Item;
 use super::xml::{Stream, Tag};
+use crate::error::Read;
 
 struct Template<'t, 'a> {
     tag: &'t Tag<'a>,

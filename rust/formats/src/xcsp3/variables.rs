@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use arcwise_core::model::{IntSet, Node};
 
-use super::Read;
 use super::builder::Builder;
 use super::cursor::{Cursor, excerpt};
 use super::names::Selection;
 use super::xml::{Stream, Tag};
+use crate::error::Read;
 use crate::{Declared, Kind, ReadError, limits};
 
 #[derive(Clone)]

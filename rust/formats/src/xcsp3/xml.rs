@@ -10,8 +10,8 @@ use quick_xml::Reader;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
-use super::Read;
 use super::cursor::{Cursor, excerpt};
+use crate::error::Read;
 use crate::{ReadError, limits};
 
 /// No element that is held whole has more levels below it.

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use super::symbols::{codes_for, stand_in, unify};
 use super::{Expr, Form, Kind, Operand};
-use crate::options::choose;
+use crate::choices::choose;
 use crate::read;
 
 type Object<'py> = Bound<'py, PyAny>;

@@ -6,7 +6,8 @@ use arcwise_core::model::{Automaton, Global, Transition};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use super::symbols::{Strangers, Symbols, code_for, require_symbol, stand_in, unify};
+use super::kind::Symbols;
+use super::symbols::{Strangers, code_for, require_symbol, stand_in, unify};
 use super::{Expr, Form, globals, print};
 use crate::errors::{model_error, quote, wrong_type};
 use crate::read;

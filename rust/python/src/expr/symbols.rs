@@ -5,98 +5,16 @@ use std::sync::Arc;
 
 use arcwise_core::model::{Element, IntSet, Keys, Node, Rows, VALUE_LIMIT};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyIterator, PySet, PyString, PyTuple, PyType};
+use pyo3::types::{PyIterator, PyString, PyTuple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::kind::Symbols;
 use super::{Expr, Form, Kind, Operand};
 use crate::errors::{model_error, quote, warn, wrong_type};
 use crate::read::{self, Scalar};
 
 /// The most values of an integer expression that are listed so that it can meet symbols.
 const MIXING_LIMIT: u64 = 1 << 16;
-
-pub struct Symbols {
-    values: Vec<Py<PyAny>>,
-    codes: Py<PyDict>,
-}
-
-impl Symbols {
-    pub fn new(py: Python<'_>) -> Self {
-        Self { values: Vec::new(), codes: PyDict::new(py).unbind() }
-    }
-
-    /// Gives each value its position as its code.
-    pub fn of_distinct(py: Python<'_>, values: &[Bound<'_, PyAny>]) -> PyResult<Self> {
-        let mut symbols = Self::new(py);
-        for (value, position) in values.iter().zip(0..) {
-            if symbols.intern(value)? != position {
-                let value = quote(value);
-                return Err(model_error(format!(
-                    "{value} now equals another of its variable's values"
-                )));
-            }
-        }
-        Ok(symbols)
-    }
-
-    pub fn values(&self) -> &[Py<PyAny>] {
-        &self.values
-    }
-
-    pub fn code(&self, value: &Bound<'_, PyAny>) -> PyResult<Option<i64>> {
-        self.codes.bind(value.py()).get_item(value)?.map(|code| code.extract()).transpose()
-    }
-
-    pub fn intern(&mut self, value: &Bound<'_, PyAny>) -> PyResult<i64> {
-        if let Some(code) = self.code(value)? {
-            return Ok(code);
-        }
-        let code = self.values.len() as i64;
-        self.codes.bind(value.py()).set_item(value, code)?;
-        self.values.push(value.clone().unbind());
-        Ok(code)
-    }
-
-    /// Interns a value, first copying the list if it is shared and must grow.
-    fn intern_shared(symbols: &mut Arc<Self>, value: &Bound<'_, PyAny>) -> PyResult<i64> {
-        let py = value.py();
-        if let Some(own) = Arc::get_mut(symbols) {
-            return own.intern(value);
-        }
-        if let Some(code) = symbols.code(value)? {
-            return Ok(code);
-        }
-        let values = symbols.values.iter().map(|value| value.clone_ref(py)).collect();
-        let mut own = Self { values, codes: symbols.codes.bind(py).copy()?.unbind() };
-        let code = own.intern(value)?;
-        *symbols = Arc::new(own);
-        Ok(code)
-    }
-}
-
-/// Every symbol of a model's variables, to tell typos by.
-#[pyclass(frozen, module = "arcwise._core")]
-pub struct KnownSymbols(Py<PySet>);
-
-#[pymethods]
-impl KnownSymbols {
-    #[new]
-    pub fn new(py: Python<'_>) -> PyResult<Self> {
-        Ok(Self(PySet::empty(py)?.unbind()))
-    }
-
-    /// It is pickled empty, and the variables in the pickle fill it again.
-    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, Bound<'py, PyTuple>) {
-        (py.get_type::<Self>(), PyTuple::empty(py))
-    }
-}
-
-impl KnownSymbols {
-    pub fn learn(&self, py: Python<'_>, kind: &Kind) -> PyResult<()> {
-        let mut values = kind.symbols().into_iter().flat_map(|symbols| symbols.values());
-        values.try_for_each(|value| self.0.bind(py).add(value))
-    }
-}
 
 /// Refuses what cannot be a symbol, and what is hashable but surely not meant as one.
 pub fn require_symbol(value: &Bound<'_, PyAny>) -> PyResult<()> {
@@ -169,7 +87,7 @@ fn is_known(subject: &Operand, symbol: &Bound<'_, PyAny>) -> PyResult<bool> {
     let mut seen = FxHashSet::default();
     while let Some(expr) = pending.pop() {
         if let Some((block, _)) = expr.variable() {
-            return block.known_symbols.get().0.bind(symbol.py()).contains(symbol);
+            return block.known_symbols.get().contains(symbol);
         }
         if seen.insert(std::ptr::from_ref(expr)) {
             expr.node.for_each_operand(|operand| pending.extend(operand.expr()));

@@ -9,6 +9,8 @@ use super::globals::{build, require_as_many};
 use super::{Expr, Form, Kind, Operand, print, sums};
 use crate::errors::{model_error, quote, wrong_type};
 use crate::read;
+use crate::saved::bundle::Bundle;
+use crate::saved::restorer;
 use crate::text::plain;
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -99,7 +101,7 @@ impl Task {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
-        crate::saved::bundle::reduce_task(py, self)
+        reduce_task(py, self)
     }
 
     fn __copy__(slf: Py<Self>) -> Py<Self> {
@@ -224,4 +226,15 @@ pub fn no_overlap_2d(x_tasks: &Object<'_>, y_tasks: &Object<'_>) -> PyResult<Py<
     require_as_many(function, (ys.0.len(), "y_tasks"), (xs.0.len(), "x_tasks"))?;
     let form = Form::quoting(py, &format!("{}, {}", xs.listing(), ys.listing()));
     build(py, Global::NoOverlap2d, Vec::from_iter(xs.operands().chain(ys.operands())), form)
+}
+
+pub fn reduce_task<'py>(py: Python<'py>, task: &Task) -> PyResult<Object<'py>> {
+    let parts = Bundle::of(py, [&task.start, &task.duration, &task.end, &task.present]);
+    (restorer(py, "restore_task")?, (parts, &task.name)).into_bound_py_any(py)
+}
+
+#[pyfunction]
+pub fn restore_task(parts: [Object<'_>; 4], name: Option<Py<PyString>>) -> PyResult<Task> {
+    let [start, duration, end, present] = parts.each_ref().map(Operand::number);
+    Ok(Task { start: start?, duration: duration?, end: end?, present: present?, name })
 }

@@ -6,7 +6,8 @@ use arcwise_core::model::{ExprId, VarId, Walker};
 use arcwise_core::solve::{Goal, Options, Solver, Step};
 use pyo3::prelude::*;
 
-use super::{Model, Object};
+use super::Model;
+use super::state::Object;
 use crate::domain::Domain;
 use crate::errors::{model_error, wrong_type};
 use crate::expr::{Expr, calls_python};

@@ -7,7 +7,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 use rustc_hash::FxHashSet;
 
-use super::{Model, Object, Statement, read_name};
+use super::state::{Object, Statement};
+use super::{Model, read_name};
 use crate::domain::Domain;
 use crate::errors::model_error;
 use crate::expr::{Expr, Form, Kind, Operand, calls_python};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arcwise_core::base::Budget;
-use arcwise_core::model::{self as core, ExprId, Node, VarId};
+use arcwise_core::model::{ExprId, Node, VarId};
 use arcwise_formats::{
     self as formats, Declared, FileError, Instance, Notice, Source, cell_name, saved,
 };
@@ -14,34 +14,15 @@ use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use super::names::{Alias, Named};
-use super::{Model, Object};
+use super::Model;
+use super::names::Named;
+use super::state::{Alias, Object, Origin, Projection};
 use crate::errors::{ParseError, warn};
 use crate::expr::Kind;
-use crate::expr::symbols::Symbols;
+use crate::expr::kind::Symbols;
 use crate::saved::heed_signals;
 use crate::variables::{Block, Layout};
 use crate::watch::on_budget;
-
-/// Where a model's first constraints come from.
-pub struct Origin {
-    pub path: PathBuf,
-    /// One for each of those constraints.
-    pub lines: Vec<usize>,
-}
-
-/// What tells a file's solutions apart, and how many variables it has in all.
-#[derive(Clone)]
-pub struct Projection {
-    shown: Arc<[ExprId]>,
-    variable_count: usize,
-}
-
-impl Projection {
-    pub(super) fn of(shown: Arc<[ExprId]>, core: &core::Model) -> Self {
-        Self { shown, variable_count: core.variables().len() }
-    }
-}
 
 impl Model {
     /// The model of a file of any format. Its constraints are the instance's, in the same order,

@@ -9,86 +9,29 @@ pub mod load;
 mod names;
 pub mod restore;
 mod save;
+mod state;
 pub mod task;
 
 use std::sync::Arc;
 
-use arcwise_core::model::{self as core, Objective, Preference, Sense};
+use arcwise_core::model::{Objective, Preference, Sense};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use crate::domain::Domain;
-use crate::errors::{model_error, quote, warn, wrong_type};
-use crate::expr::symbols::KnownSymbols;
-use crate::expr::{Expr, Operand};
+use crate::errors::{model_error, warn, wrong_type};
+use crate::expr::kind::KnownSymbols;
+use crate::expr::{Expr, Operand, require_narrow};
 use crate::lower::Lowering;
 use crate::read;
-use crate::variables::{Catalog, MAX_VARIABLES, fresh_origin};
+use crate::variables::{MAX_VARIABLES, fresh_origin};
+use state::{Object, Statement, StatementRecord};
 
-type Object<'py> = Bound<'py, PyAny>;
+pub use state::Model;
 
 /// Iterables within iterables, beyond which one must contain itself.
 const NESTING_LIMIT: usize = 32;
-
-/// A constraint as the user stated it.
-struct Statement {
-    constraint: Operand,
-    name: Option<Py<PyString>>,
-    /// The caller's code object and instruction: finding the line is left until it is needed.
-    /// In a restored model, the path and the line.
-    code: Py<PyAny>,
-    instruction: i32,
-}
-
-/// A statement for Python: the constraint, its name, the code object and the instruction.
-/// For a file's constraint the last two are the path and the line.
-type StatementRecord = (Py<PyAny>, Option<Py<PyString>>, Py<PyAny>, i64);
-
-impl Statement {
-    /// For constraints that one call has stated.
-    fn each(
-        constraints: Vec<Operand>,
-        name: Option<&Py<PyString>>,
-        code: &Object<'_>,
-        instruction: i32,
-    ) -> impl Iterator<Item = Self> {
-        constraints.into_iter().map(move |constraint| Self {
-            constraint,
-            name: name.map(|name| name.clone_ref(code.py())),
-            code: code.clone().unbind(),
-            instruction,
-        })
-    }
-
-    fn record(&self, py: Python<'_>) -> StatementRecord {
-        let name = self.name.as_ref().map(|name| name.clone_ref(py));
-        (self.constraint.to_truth(py), name, self.code.clone_ref(py), self.instruction.into())
-    }
-}
-
-#[pyclass(module = "arcwise._core")]
-pub struct Model {
-    /// Shared with running searches, and copied if it changes under them.
-    pub core: Arc<core::Model>,
-    pub catalog: Arc<Catalog>,
-    origin: u64,
-    unnamed: usize,
-    variables: Vec<Py<Expr>>,
-    known_symbols: Py<KnownSymbols>,
-    lowering: Lowering,
-    /// Whether an expression that calls a function of the user's was ever lowered.
-    has_predicates: bool,
-    /// The file of a loaded model. Its constraints come first, and have no statements.
-    file: Option<Arc<load::Origin>>,
-    aliases: Arc<[names::Alias]>,
-    projection: Option<load::Projection>,
-    statements: Vec<Statement>,
-    /// One for each of the core's soft constraints.
-    preferences: Vec<Statement>,
-    /// The objectives as they were stated. Empty if they are a file's.
-    objectives: Vec<Operand>,
-}
 
 #[pymethods]
 impl Model {
@@ -328,12 +271,6 @@ pub fn read_objectives(objectives: &Bound<'_, PyTuple>) -> PyResult<Vec<Operand>
         require_narrow(&operand, &objective, "the objective").and(Ok(operand))
     };
     objectives.iter().map(read).collect()
-}
-
-/// Refuses an expression that no solver variable could hold.
-pub fn require_narrow(operand: &Operand, source: &Object<'_>, role: &'static str) -> PyResult<()> {
-    let checked = operand.range().require_narrow(role);
-    checked.map(drop).map_err(|cause| model_error(format!("in {}: {cause}", quote(source))))
 }
 
 fn read_name(name: &Object<'_>) -> PyResult<Option<Py<PyString>>> {

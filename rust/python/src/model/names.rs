@@ -4,19 +4,10 @@ use arcwise_formats::saved;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
 
-use super::{Model, Object};
-use crate::expr::Kind;
+use super::Model;
+use super::state::{Alias, Object};
 use crate::saved::heed_signals;
 use crate::variables::Layout;
-
-/// A name that a file gave to variables and constants, in any arrangement.
-pub struct Alias {
-    pub name: Py<PyString>,
-    /// Empty for a single cell.
-    pub shape: Box<[usize]>,
-    pub kind: Kind,
-    pub cells: Box<[Option<saved::Operand>]>,
-}
 
 pub type Named<'py> = Vec<(Py<PyString>, Object<'py>)>;
 

@@ -8,11 +8,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 use rustc_hash::FxHashSet;
 
-use super::load::Projection;
-use super::names::Alias;
-use super::{Model, Statement};
+use super::Model;
+use super::state::{Alias, Projection, Statement};
 use crate::errors::model_error;
-use crate::expr::symbols::KnownSymbols;
+use crate::expr::kind::KnownSymbols;
 use crate::saved::group::Group;
 use crate::saved::record::Parcel;
 use crate::saved::restore::Restorer;

@@ -8,8 +8,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString};
 use rustc_hash::FxHashMap;
 
-use super::names::Alias;
-use super::{Model, Object, Statement};
+use super::Model;
+use super::state::{Alias, Object, Statement};
 use crate::errors::{ModelError, model_error, quote};
 use crate::expr::Operand;
 use crate::saved::record::Recorder;

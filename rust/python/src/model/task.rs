@@ -4,12 +4,12 @@ use arcwise_core::model::{IntSet, Node, Relation};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use super::{Model, read_name, require_narrow};
+use super::{Model, read_name};
 use crate::domain::Domain;
 use crate::errors::{model_error, quote, wrong_type};
 use crate::expr::functions::implication;
 use crate::expr::tasks::Task;
-use crate::expr::{Expr, Kind, Operand, sums};
+use crate::expr::{Expr, Kind, Operand, require_narrow, sums};
 use crate::read::{self, Scalar};
 use crate::text::extended;
 use crate::variables::Layout;

@@ -8,30 +8,14 @@ use arcwise_core::model::Predicate;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple, PyWeakrefReference};
-use pyo3::{PyTraverseError, PyVisit};
 
-use super::{Object, ask};
+use super::ask::{Object, ask};
+use super::functions::Functions;
 use crate::errors::{quote, wrong_type};
 use crate::expr::Kind;
 use crate::expr::symbols::code_in;
 use crate::read;
 use crate::shutdown;
-
-/// The user's functions. The expression owns them, where the cycle collector can see it.
-#[pyclass(frozen, weakref, module = "arcwise._core")]
-pub struct Functions {
-    pub name: String,
-    pub holds: Py<PyAny>,
-    pub prune: Option<Py<PyAny>>,
-}
-
-#[pymethods]
-impl Functions {
-    fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
-        visit.call(&self.holds)?;
-        visit.call(&self.prune)
-    }
-}
 
 pub struct Callback {
     /// Weak, as a function may refer to its model, and the collector cannot look into the core.

@@ -1,26 +1,25 @@
 //! The user's own rules. A small one becomes a table at once; the solver calls back for the rest.
 
+mod ask;
 mod callback;
+mod functions;
 mod tabulate;
 
 use std::sync::Arc;
 
 use arcwise_core::model::{Effort, Global, Node};
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyTuple};
 
 use self::callback::Callback;
-pub use self::callback::{Functions, kinds_of};
+pub use self::callback::kinds_of;
 use crate::errors::{quote, wrong_type};
 use crate::expr::symbols::{any_operand, require_symbol};
-use crate::expr::{Expr, Form, Kind, Operand, globals};
-use crate::model::require_narrow;
+use crate::expr::{Expr, Form, Kind, Operand, globals, require_narrow};
 use crate::read::{self, Scalar};
-use crate::shutdown;
-use crate::text::{plain, str_of};
-
-type Object<'py> = Bound<'py, PyAny>;
+use ask::{Object, name_of};
+pub use functions::Functions;
 
 fn read_effort(level: &Object<'_>) -> PyResult<Effort> {
     match (level.extract::<&str>().ok(), Scalar::of(level)?) {
@@ -65,24 +64,6 @@ fn read_item(item: &Object<'_>) -> PyResult<(Operand, Kind)> {
         }
     };
     Ok((operand, kind))
-}
-
-fn name_of(function: &Object<'_>) -> PyResult<String> {
-    let name = function.getattr_opt(pyo3::intern!(function.py(), "__name__"))?;
-    Ok(name.map_or_else(|| quote(function), |name| plain(&str_of(&name))))
-}
-
-fn ask<'py>(function: &Object<'py>, values: &[Object<'py>]) -> PyResult<bool> {
-    let answer = shutdown::call(function, PyTuple::new(function.py(), values)?)?;
-    if answer.is_exact_instance_of::<Expr>() {
-        return Err(PyTypeError::new_err(format!(
-            "the predicate {} returned the expression {}. It must compute with its arguments, \
-             which are plain values, and not with the model's variables",
-            name_of(function)?,
-            quote(&answer)
-        )));
-    }
-    answer.is_truthy()
 }
 
 #[pyfunction]

@@ -7,7 +7,7 @@ use arcwise_core::model::{Evaluator, IntSet, Model, Node, Rows};
 use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Object, ask};
+use super::ask::{Object, ask};
 use crate::errors::model_error;
 use crate::expr::tables::share;
 use crate::expr::{Expr, Kind, Operand, calls_python};

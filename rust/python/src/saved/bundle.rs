@@ -5,13 +5,12 @@ use arcwise_formats::saved::{Alias, Type};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyIterator, PyList, PyString};
+use pyo3::types::{PyIterator, PyList};
 
 use super::group::Group;
 use super::record::{Parcel, Recorder};
 use super::restore::Restorer;
 use super::{Object, damaged, restorer};
-use crate::expr::tasks::Task;
 use crate::expr::{Expr, Form, Operand};
 use crate::options::Branch;
 
@@ -22,7 +21,7 @@ pub struct Bundle {
 }
 
 impl Bundle {
-    fn of<'a>(py: Python<'_>, items: impl IntoIterator<Item = &'a Operand>) -> Self {
+    pub fn of<'a>(py: Python<'_>, items: impl IntoIterator<Item = &'a Operand>) -> Self {
         Self { items: items.into_iter().map(|item| item.clone_ref(py)).collect() }
     }
 }
@@ -69,17 +68,6 @@ pub fn reduce_expr<'py>(expr: &Bound<'py, Expr>) -> PyResult<Object<'py>> {
         return (getitem, (Group::of(py, block)?, var.0 - block.vars.start)).into_bound_py_any(py);
     }
     (getitem, (Bundle { items: vec![Operand::of(expr)] }, 0)).into_bound_py_any(py)
-}
-
-pub fn reduce_task<'py>(py: Python<'py>, task: &Task) -> PyResult<Object<'py>> {
-    let parts = Bundle::of(py, [&task.start, &task.duration, &task.end, &task.present]);
-    (restorer(py, "restore_task")?, (parts, &task.name)).into_bound_py_any(py)
-}
-
-#[pyfunction]
-pub fn restore_task(parts: [Object<'_>; 4], name: Option<Py<PyString>>) -> PyResult<Task> {
-    let [start, duration, end, present] = parts.each_ref().map(Operand::number);
-    Ok(Task { start: start?, duration: duration?, end: end?, present: present?, name })
 }
 
 #[pyfunction]

@@ -14,7 +14,7 @@ use pyo3::types::{PyDict, PyList, PyString, PyTuple, PyWeakrefReference};
 
 use super::{Object, damaged, heed_signals};
 use crate::errors::model_error;
-use crate::expr::symbols::{KnownSymbols, Symbols};
+use crate::expr::kind::{KnownSymbols, Symbols};
 use crate::expr::{Expr, Kind};
 use crate::variables::{Block, BlockId, Catalog, Layout, MAX_VARIABLES};
 

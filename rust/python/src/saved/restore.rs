@@ -13,7 +13,7 @@ use super::record::{Call, Parcel};
 use super::values::{object_of, referred, string_of};
 use super::{Object, damaged, heed_signals};
 use crate::errors::model_error;
-use crate::expr::symbols::Symbols;
+use crate::expr::kind::Symbols;
 use crate::expr::{Expr, Form, Kind, Operand};
 use crate::predicate::{Functions, calling};
 use crate::watch::on_budget;

@@ -6,7 +6,7 @@ use crate::cp::constraints::linear::{Difference, Differences};
 use crate::kernel::{Atom, Kernel, Origin, Reason, Var};
 use crate::tests::{Draw, for_all};
 
-/// Analyses the conflict that the engine has met, checks the nogood and returns to the root.
+/// Analyses the conflict that the kernel has met, checks the nogood and returns to the root.
 fn check_nogood(kernel: &mut Kernel, analysis: &mut Analysis) {
     let level = analysis.begin(0, kernel);
     analysis.find_nogood(level, kernel, &mut Activity::new(kernel.cx.var_count(), &[])).unwrap();

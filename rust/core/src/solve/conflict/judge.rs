@@ -1,8 +1,8 @@
 //! Decides whether some of a model's constraints have a solution.
 //!
 //! A guarded search keeps what it learns and gives cores, but guards hide structure from presolve
-//! and from the relaxation. So on a hard question it takes turns with a plain solve of just those
-//! constraints, and whichever answered last gets the longer turns.
+//! and from the relaxation. So on a hard question it alternates with a plain solve of just those
+//! constraints, and whichever answered last gets the longer slices.
 
 use super::guarded::Guarded;
 use super::verdict::{Role, Verdict};
@@ -16,10 +16,10 @@ use crate::solve::progress::Monitor;
 use crate::solve::run::Run;
 use crate::solve::series::Series;
 
-/// The first turn is this many times the work of compiling, or else this much work.
-const FIRST_TURN: u64 = 2;
-const SHORTEST_TURN: u64 = 1 << 14;
-/// The most by which the turns of one outweigh those of the other, as a power of two.
+/// The first slice is this many times the work of compiling, or else this much work.
+const FIRST_SLICE: u64 = 2;
+const SHORTEST_SLICE: u64 = 1 << 14;
+/// The most by which the slices of one outweigh those of the other, as a power of two.
 const MOST_LEAD: i32 = 3;
 
 pub struct Judge {
@@ -119,12 +119,12 @@ impl Judge {
 
     fn take_turns(&mut self, model: &Model, asked: &[usize]) -> Result<Verdict, SolveError> {
         let setup = self.guarded.as_ref().map_or(u64::MAX, |&(_, setup)| setup);
-        let first_turn = setup.saturating_mul(FIRST_TURN).max(SHORTEST_TURN);
-        let mut turn = self.options.shortest_slice.map_or(first_turn, |turn| turn + 2);
+        let first_slice = setup.saturating_mul(FIRST_SLICE).max(SHORTEST_SLICE);
+        let mut slice = self.options.shortest_slice.map_or(first_slice, |slice| slice + 2);
         let mut plain: Option<Plain> = None;
         let (verdict, is_guarded) = loop {
             if let Some((guarded, _)) = &mut self.guarded {
-                let work = (turn >> (-self.lead).max(0)).saturating_mul(1 << self.lead.max(0));
+                let work = (slice >> (-self.lead).max(0)).saturating_mul(1 << self.lead.max(0));
                 let verdict = guarded.answer(work, self.series.nodes_left())?;
                 self.series.retire(guarded.take_stats());
                 if let Some(verdict) = verdict {
@@ -133,13 +133,13 @@ impl Judge {
             }
             if self.options.algorithm != Algorithm::Learn {
                 let plain = plain.get_or_insert_with(|| self.start_plain(model, asked));
-                let verdict = plain.answer(model, turn, self.series.nodes_left())?;
+                let verdict = plain.answer(model, slice, self.series.nodes_left())?;
                 self.series.retire(plain.take_stats());
                 if let Some(verdict) = verdict {
                     break (verdict, false);
                 }
             }
-            turn = turn.saturating_add(turn / 2);
+            slice = slice.saturating_add(slice / 2);
         };
         if plain.is_some() {
             self.lead = (self.lead + if is_guarded { 1 } else { -1 }).clamp(-MOST_LEAD, MOST_LEAD);

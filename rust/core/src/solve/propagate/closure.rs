@@ -63,7 +63,7 @@ pub fn current_domains(
 }
 
 impl<'a> Closure<'a> {
-    /// Gives an empty engine the model's variables and these constraints, and propagates.
+    /// Gives an empty kernel the model's variables and these constraints, and propagates.
     pub fn new(
         model: &'a Model,
         constraints: impl IntoIterator<Item = &'a Scoped>,

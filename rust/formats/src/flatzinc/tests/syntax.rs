@@ -118,8 +118,8 @@ fn search_annotations() {
     let branches = instance.search.iter().map(|it| (it.items.len(), it.var_order, it.value_order));
     let first = (1, Some(VarOrder::Smallest), Some(ValueOrder::ReverseSplit));
     assert_eq!(branches.collect::<Vec<_>>(), [first, (1, None, Some(ValueOrder::Max))]);
-    assert_eq!(instance.params.restarts, Some(Restarts::Geometric));
-    assert_eq!(instance.params.restart_base, Some(20));
+    assert_eq!(instance.restarts, Some(Restarts::Geometric));
+    assert_eq!(instance.restart_base, Some(20));
     assert_eq!(instance.hint, [(VarId(0), 3), (VarId(1), 1)]);
     let ignored = instance.warnings.iter().map(|warning| warning.cause.split('`').nth(1).unwrap());
     assert_eq!(ignored.collect::<Vec<_>>(), ["priority", "novel", "lds"]);
@@ -138,9 +138,9 @@ fn every_standard_choice_is_known() {
         "restart_none restart_luby(0) restart_linear(5) restart_constant(5) restart_geometric(2,5)";
     let pairs = selections.split(' ').cycle().zip(choices.split(' '));
     for ((select, choose), restart) in pairs.zip(restarts.split(' ').cycle()) {
-        let advice = format!(":: int_search([x], {select}, {choose}, complete) :: {restart}");
-        let instance = read(&format!("var 1..3: x; solve {advice} satisfy;"));
-        assert!(instance.warnings.is_empty() && instance.params.restarts.is_some(), "{advice}");
+        let annotations = format!(":: int_search([x], {select}, {choose}, complete) :: {restart}");
+        let instance = read(&format!("var 1..3: x; solve {annotations} satisfy;"));
+        assert!(instance.warnings.is_empty() && instance.restarts.is_some(), "{annotations}");
     }
 }
 

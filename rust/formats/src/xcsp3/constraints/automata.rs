@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arcwise_core::model::{Automaton, ExprId, Global, Transition};
 use rustc_hash::FxHashMap;
 
-use crate::xcsp3::Read;
+use crate::error::Read;
 use crate::xcsp3::builder::Builder;
 use crate::xcsp3::cursor::Cursor;
 use crate::xcsp3::xml::Tag;

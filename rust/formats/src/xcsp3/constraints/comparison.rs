@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use arcwise_core::model::{ExprId, Global, Node, Relation};
 
-use crate::xcsp3::Read;
+use crate::error::Read;
 use crate::xcsp3::builder::{Builder, NODE};
-use crate::xcsp3::functions::{Function, chain};
-use crate::xcsp3::items::{Item, Matrix};
+use crate::xcsp3::functions::chain;
+use crate::xcsp3::item::Item;
+use crate::xcsp3::items::Matrix;
+use crate::xcsp3::operators::Function;
 use crate::xcsp3::xml::Tag;
 
 fn has_several_lists(tag: &Tag) -> bool {

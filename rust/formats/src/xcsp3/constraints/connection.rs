@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arcwise_core::model::{Element, ExprId, Global, IntSet, Keys, Node, Relation};
 
-use crate::xcsp3::Read;
+use crate::error::Read;
 use crate::xcsp3::builder::Builder;
 use crate::xcsp3::condition::Condition;
 use crate::xcsp3::functions::chain;

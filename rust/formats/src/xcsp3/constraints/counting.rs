@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use arcwise_core::model::{ExprId, Global, IntSet, Node, Relation};
 
-use crate::xcsp3::Read;
+use crate::error::Read;
 use crate::xcsp3::builder::{Builder, NODE};
 use crate::xcsp3::condition::Condition;
-use crate::xcsp3::items::Item;
+use crate::xcsp3::item::Item;
 use crate::xcsp3::xml::Tag;
 
 impl Builder<'_> {

@@ -10,10 +10,10 @@ mod tables;
 
 use arcwise_core::model::{Node, Relation};
 
-use super::Read;
 use super::builder::Builder;
-use super::items::Item;
+use super::item::Item;
 use super::xml::Tag;
+use crate::error::Read;
 
 pub type Post<'a> = fn(&mut Builder<'a>, &Tag) -> Read;
 

@@ -2,7 +2,7 @@
 
 use arcwise_core::model::{ExprId, Global, Node, Relation};
 
-use crate::xcsp3::Read;
+use crate::error::Read;
 use crate::xcsp3::builder::{Builder, NODE};
 use crate::xcsp3::condition::Condition;
 use crate::xcsp3::xml::Tag;

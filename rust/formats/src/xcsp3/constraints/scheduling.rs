@@ -2,10 +2,11 @@
 
 use arcwise_core::model::{ExprId, Global, Node, Relation, Task};
 
-use crate::xcsp3::Read;
+use crate::error::Read;
 use crate::xcsp3::builder::{Builder, NODE};
 use crate::xcsp3::condition::Condition;
-use crate::xcsp3::items::{Item, Matrix};
+use crate::xcsp3::item::Item;
+use crate::xcsp3::items::Matrix;
 use crate::xcsp3::xml::Tag;
 
 fn operands(tasks: &[Task<ExprId>]) -> Vec<ExprId> {

@@ -3,7 +3,7 @@
 use arcwise_core::model::{ExprId, IntSet, Node, Rows};
 
 use crate::ReadError;
-use crate::xcsp3::Read;
+use crate::error::Read;
 use crate::xcsp3::builder::Builder;
 use crate::xcsp3::condition::Condition;
 use crate::xcsp3::cursor::Cursor;

@@ -99,7 +99,7 @@ impl CalledPredicate {
         Ok(true)
     }
 
-    /// A limit ends it early, and the engine then stops too.
+    /// A limit ends it early, and the kernel then stops too.
     fn remove_unsupported(&mut self, open: &[usize], cx: &mut Context) -> Outcome {
         for &place in open {
             let (view, reason) = (self.vars[place].view(), cx.reason(place as u32));

@@ -1,0 +1,63 @@
+//! A file's header and lists, and the place of a fault among them.
+
+use std::fmt;
+
+pub const FORMAT: &str = "arcwise-model";
+pub const VERSION: u64 = 1;
+
+/// The lists of a file, in the order in which they are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    Files,
+    Sets,
+    Symbols,
+    Tables,
+    Automata,
+    Variables,
+    Aliases,
+    Expressions,
+    Constraints,
+    Preferences,
+    Objectives,
+    Projection,
+}
+
+pub const KEYS: [&str; 12] = [
+    "files",
+    "sets",
+    "symbols",
+    "tables",
+    "automata",
+    "variables",
+    "aliases",
+    "expressions",
+    "constraints",
+    "preferences",
+    "objectives",
+    "projection",
+];
+
+impl Section {
+    pub fn key(self) -> &'static str {
+        KEYS[self as usize]
+    }
+}
+
+#[derive(Debug)]
+pub enum Flaw {
+    /// A record, and what is wrong with it.
+    In(Section, usize, String),
+    /// The budget ran out.
+    Stopped,
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::In(section, position, cause) => {
+                write!(f, "{}[{position}]: {cause}", section.key())
+            }
+            Self::Stopped => f.write_str("stopped"),
+        }
+    }
+}
