@@ -300,6 +300,10 @@ impl Engine {
     /// What follows from these values, if they can all be taken. Only at the root, before the
     /// cut-off of their own cost is in force.
     pub fn consequences(&mut self, values: &[(Var, i64)]) -> Result<Vec<(Var, i64)>, Stopped> {
+        // A new engine is not yet at a fixpoint. The kernel remembers a conflict at the root.
+        if let Err(halt) = self.kernel.propagate() {
+            return if halt == Halt::Stopped { Err(Stopped) } else { Ok(Vec::new()) };
+        }
         let mut atoms: Vec<Atom> = values.iter().map(|&(var, value)| var.equal(value)).collect();
         atoms.retain(|&atom| self.kernel.cx.is_open(atom));
         if atoms.is_empty() || !self.attempt(&atoms)? {
