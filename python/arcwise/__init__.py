@@ -65,6 +65,7 @@ __all__ = [
     "ModelError",
     "NoSolutionError",
     "ParseError",
+    "Progress",
     "Result",
     "Solution",
     "Status",
@@ -109,9 +110,15 @@ if TYPE_CHECKING:
     from ._conflict import Conflict
     from ._domains import Domains
     from ._status import Status
+    from ._watching import Progress
 else:
     # These are seldom used or need slow parts of the standard library, so they load on first use.
-    _DEFERRED = {"Conflict": "_conflict", "Domains": "_domains", "Status": "_status"}
+    _DEFERRED = {
+        "Conflict": "_conflict",
+        "Domains": "_domains",
+        "Progress": "_watching",
+        "Status": "_status",
+    }
 
     def __getattr__(name):
         if name not in _DEFERRED:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from . import _core
 from ._errors import Interrupted, LimitReached, ModelError
 from ._result import Result
-from ._search import Watcher, check_options
+from ._search import Watcher
 from ._statement import Statement, counted, statements_of
 from ._text import plain
 
@@ -67,7 +67,7 @@ class Conflict:
 def explain(
     model: _core.Model, options: dict[str, Any], caller: tuple[CodeType, int]
 ) -> Conflict | None:
-    check_options("explain", options)
+    _core.check_options("explain", options)
     watcher = Watcher(options.get("stop"), options.get("progress"))
     objectives = model.objectives()
     search = _core.Explanation(model, options, watcher)
@@ -89,7 +89,7 @@ def explain(
         raise
     finally:
         if watcher.line:
-            watcher.line.finish(watcher.stats(search.counters()), None, None)
+            watcher.line.finish(watcher.stats(search.counters()))
     conflict = smallest(minimal=is_complete)
     if conflict is None and not is_complete:
         raise LimitReached(0)

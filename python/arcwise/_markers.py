@@ -20,4 +20,4 @@ ANY = Marker("ANY")
 """In a row of a table, matches every value."""
 
 STOP = Marker("STOP")
-"""Returned by `on_solution`, ends the search."""
+"""Returned by `on_solution` or `on_progress`, ends the search."""

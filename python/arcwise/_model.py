@@ -37,7 +37,9 @@ if TYPE_CHECKING:
         GridShape,
         Hint,
         Integer,
+        Log,
         Number,
+        OnProgress,
         OnSolution,
         Order,
         Time,
@@ -254,6 +256,7 @@ class Model:
         *,
         time_limit: float | None = None,
         node_limit: int | None = None,
+        gap: float | None = None,
         threads: int = 1,
         seed: int = 0,
         algorithm: str = "auto",
@@ -265,8 +268,10 @@ class Model:
         hint: Hint | None = None,
         assume: Constraints = (),
         on_solution: OnSolution | None = None,
+        on_progress: OnProgress | None = None,
         stop: Event | None = None,
         progress: bool | None = None,
+        log: Log | None = None,
         executor: Executor | None = None,
         **unknown: Never,
     ) -> Result:
@@ -278,6 +283,7 @@ class Model:
         Args:
             time_limit: Seconds of wall-clock time.
             node_limit: Branches to try.
+            gap: Stop once `Result.gap` is at most this, such as 0.01 for 1%.
             threads: How many to search on. Only a search on one repeats exactly.
             seed: The same seed gives the same search.
             algorithm: One of `aw.ALGORITHMS`.
@@ -294,8 +300,12 @@ class Model:
                 A key may also be a row of variables, with a list of their values.
             assume: Constraints that hold for this call alone.
             on_solution: Called with each improving solution; it may return `aw.STOP`.
+            on_progress: Called with a `Progress` at each better solution or bound, and at least
+                once a second; it may return `aw.STOP`.
             stop: A `threading.Event` that ends the search as a limit does.
             progress: Forces the progress line on or off.
+            log: Where to log the search: `True` for standard error, a text file or a
+                `logging.Logger`.
             executor: A Dask client or a `concurrent.futures.Executor` to spread the search over.
         """
         options = {
@@ -316,6 +326,8 @@ class Model:
             "progress": progress,
             **unknown,
         }
+        if not (gap is on_progress is log is None):
+            options.update(gap=gap, on_progress=on_progress, log=log)
         if executor is not None:
             from ._spread import solve
 
@@ -334,7 +346,7 @@ class Model:
 
         With `on`, yield one solution for each assignment of those items. The iterator ends
         quietly after `limit` solutions; any other limit raises `LimitReached`. The options are
-        those of `solve`, without `on_solution`.
+        those of `solve`, without `gap`, `log` and the two callbacks.
         """
         if executor is not None:
             from ._spread import Solutions
@@ -371,7 +383,7 @@ class Model:
         """Find a minimal set of constraints that cannot hold together; `None` if all can.
 
         At a limit it gives the smallest conflict so far, or raises `LimitReached` if it has none.
-        The options are those of `solve`, without `on_solution` and `executor`.
+        The options are those of `solve`, without `gap`, `log`, `executor` and the two callbacks.
         """
         from ._conflict import explain
 

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 from time import perf_counter
 
+from . import _core
 from ._terminal import LOG_PERIOD, Line, is_terminal, write
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ._result import Stats
+    from ._result import Result, Stats
 
 QUIET_SECONDS = 2.0
 """How long a search runs before the line appears unasked."""
 TERMINAL_PERIOD = 0.1
 
 
-def _figures(value: int | tuple[int, ...]) -> str:
+def _figures(value: float | tuple[int, ...]) -> str:
+    if isinstance(value, float):
+        return f"{value:.2%}"
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-def _describe(stats: Stats, objective: int | None, bound: int | None, note: str) -> str:
-    found = {"best": objective, "bound": bound, "solutions": stats.solutions, "nodes": stats.nodes}
+def _describe(stats: Stats, note: str, **found: float | None) -> str:
+    found.update(solutions=stats.solutions, nodes=stats.nodes)
     parts = [f"{name} {_figures(value)}" for name, value in found.items() if value is not None]
     return "  ".join(filter(None, [f"{stats.seconds:.1f} s", note, *parts]))
 
@@ -39,7 +42,8 @@ class ProgressLine(Line):
         return perf_counter() >= self._due
 
     def draw(self, stats: Stats, objective: int | None, bound: int | None, note: str = "") -> None:
-        text = _describe(stats, objective, bound, note)
+        gap = None if objective is None or bound is None else _core.gap(objective, bound)
+        text = _describe(stats, note, best=objective, bound=bound, gap=gap)
         if is_terminal():
             self.redraw(text)
             self._due = perf_counter() + TERMINAL_PERIOD
@@ -48,10 +52,13 @@ class ProgressLine(Line):
                 write(text + "\n")
             self._due = perf_counter() + LOG_PERIOD
 
-    def finish(
-        self, stats: Stats, objective: int | None, bound: int | None, note: str = ""
-    ) -> None:
+    def finish(self, stats: Stats, result: Result | None = None, note: str = "") -> None:
         """Remove the line; a forced one leaves its final figures."""
         self.erase()
         if self._forced:
-            write(_describe(stats, objective, bound, note) + "\n")
+            found = (
+                {}
+                if result is None
+                else {"best": result.objective, "bound": result.bound, "gap": result.gap}
+            )
+            write(_describe(stats, note, **found) + "\n")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from . import _core
 from ._errors import NoSolutionError, no_attribute
 
 TYPE_CHECKING = False
@@ -62,7 +63,7 @@ class Stats:
 NO_WORK = (0,) * 8
 
 
-def _one_or_tuple(values: Sequence[int]) -> int | tuple[int, ...] | None:
+def one_or_tuple(values: Sequence[int]) -> int | tuple[int, ...] | None:
     return values[0] if len(values) == 1 else tuple(values) or None
 
 
@@ -79,6 +80,14 @@ class Result:
     """That solution's objective: an int, a tuple of them if there are several, or `None`."""
     bound: Any
     """No solution of the least penalty has a better objective than this. `None` if unknown."""
+    gap: float | None
+    """`abs(objective - bound) / abs(objective)`, or `None` without both.
+
+    It is 0.0 if they are equal, and otherwise infinite at an objective of 0. With soft constraints
+    or several objectives, it is that of the first priority or objective that is not yet proven.
+    """
+    penalty_bound: int | None
+    """No solution has a smaller `penalty` than this. `None` if there is known to be none."""
     violated: list[Preference]
     """The soft constraints that the solution breaks, each with `.name`, `.weight`, `.priority`."""
     nearest: Nearest | None
@@ -93,19 +102,37 @@ class Result:
         *,
         objectives: Sequence[int] = (),
         bounds: Sequence[int] = (),
+        gap: float | None = None,
+        penalty_bound: int | None = None,
         violated: Sequence[Preference] = (),
         status: str,
         history: Sequence[Sample] = (),
         nearest: Nearest | None = None,
     ) -> None:
         self.solution = solution
-        self.objective = _one_or_tuple(objectives)
-        self.bound = self.objective if status == "optimal" else _one_or_tuple(bounds)
+        self.objective = one_or_tuple(objectives)
+        self.bound = self.objective if status == "optimal" else one_or_tuple(bounds)
+        self.gap = gap
+        self.penalty_bound = penalty_bound
         self.violated = list(violated)
         self.nearest = nearest
         self.stats = stats
         self._status = status
         self._history = history
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "gap" not in state:
+            self._derive_gap()
+
+    def _derive_gap(self) -> None:
+        """An older pickle has neither figure, and nothing that bounds the penalty."""
+        self.gap = 0.0 if self._status == "optimal" else None
+        self.penalty_bound = 0 if self else None
+        if self.objective is not None and self.bound is not None:
+            both = self.objective, self.bound
+            levels = zip(*both, strict=True) if isinstance(self.bound, tuple) else [both]
+            self.gap = next((_core.gap(*level) for level in levels if level[0] != level[1]), 0.0)
 
     @property
     def penalty(self) -> int | None:

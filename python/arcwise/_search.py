@@ -20,41 +20,7 @@ if TYPE_CHECKING:
 
     from ._core import Solution
     from ._types import Event, OnSolution
-
-_ENUMERATION_OPTIONS = frozenset(
-    {
-        "algorithm",
-        "arc_consistency",
-        "assume",
-        "hint",
-        "node_limit",
-        "params",
-        "progress",
-        "search",
-        "seed",
-        "stop",
-        "threads",
-        "time_limit",
-        "value_order",
-        "var_order",
-    }
-)
-_OPTIONS = {
-    "solve": _ENUMERATION_OPTIONS | {"executor", "on_solution"},
-    "solutions": _ENUMERATION_OPTIONS | {"executor", "on", "limit"},
-    "count": _ENUMERATION_OPTIONS | {"executor", "on"},
-    "pareto": _ENUMERATION_OPTIONS,
-    "explain": _ENUMERATION_OPTIONS,
-}
-
-
-def check_options(call: str, options: dict[str, Any]) -> None:
-    valid = _OPTIONS[call]
-    if not valid.issuperset(options):
-        unknown = next(name for name in options if name not in valid)
-        raise ValueError(
-            f"{call} has no option {unknown!r}; its options are {', '.join(sorted(valid))}"
-        )
+    from ._watching import Reporter
 
 
 def read_limit(limit: object) -> int | None:
@@ -74,7 +40,7 @@ def require_callback(on_solution: object) -> None:
 class Watcher:
     """What the solver calls many times a second. It must not refer back to the search."""
 
-    __slots__ = ("history", "line", "started", "stop")
+    __slots__ = ("history", "line", "reporter", "started", "stop")
 
     def __init__(self, stop: Event | None, progress: bool | None) -> None:
         if stop is not None and not callable(getattr(stop, "is_set", None)):
@@ -83,6 +49,7 @@ class Watcher:
             raise TypeError(f"progress must be True, False or None, not {progress!r}")
         self.stop = stop
         self.history: History | None = None
+        self.reporter: Reporter | None = None
         self.line = ProgressLine(forced=bool(progress)) if progress in (None, True) else None
         self.started = perf_counter()
 
@@ -91,7 +58,16 @@ class Watcher:
             self.history.note_report(perf_counter() - self.started, objective, bound)
         if self.line and self.line.is_due():
             self.line.draw(self.stats(counters), objective, bound)
+        return (self.reporter is not None and self.reporter.report()) or self.is_stopped()
+
+    def is_stopped(self) -> bool:
         return self.stop is not None and self.stop.is_set()
+
+    def report_on(self, call: _core.Search | _core.Job, options: dict[str, Any]) -> None:
+        if options.get("on_progress") is not None or options.get("log") is not None:
+            from ._watching import Reporter
+
+            self.reporter = Reporter(call.scoreboard(), options, self.line, self.started)
 
     def stats(self, counters: Sequence[int]) -> Stats:
         return Stats(counters, perf_counter() - self.started)
@@ -100,7 +76,7 @@ class Watcher:
 class _Run:
     """One search, from reading its options to its result."""
 
-    __slots__ = ("_arc_consistency", "_deadline", "_final", "_model", "_watcher", "search")
+    __slots__ = ("_arc_consistency", "_final", "_model", "search", "watcher")
 
     def __init__(
         self,
@@ -110,17 +86,16 @@ class _Run:
         items: object,
         traced_nodes: int | None = None,
     ) -> None:
-        check_options(call, options)
+        _core.check_options(call, options)
         if traced_nodes is not None:
             options = {**options, "trace": traced_nodes}
         self._model, self._arc_consistency = model, options.get("arc_consistency")
-        self._watcher = Watcher(options.get("stop"), options.get("progress"))
-        self.search = _core.Search(model, call, options, items, self._watcher)
-        time_limit = options.get("time_limit")
-        self._deadline = None if time_limit is None else self._watcher.started + float(time_limit)
+        self.watcher = Watcher(options.get("stop"), options.get("progress"))
+        self.search = _core.Search(model, call, options, items, self.watcher)
+        self.watcher.report_on(self.search, options)
         self._final: Result | None = None
         if self.search.is_optimising:
-            self._watcher.history = History(has_preferences=model.preference_count() > 0)
+            self.watcher.history = History(has_preferences=model.preference_count() > 0)
 
     def name_culprit(self, error: Exception) -> None:
         if isinstance(error, ModelError):
@@ -129,44 +104,54 @@ class _Run:
             name_culprit(error, self._model, self._arc_consistency)
 
     def note_progress(self, *, is_last: bool = False) -> None:
-        history = self._watcher.history
+        history = self.watcher.history
         if history is None or not (history.wants_each or is_last):
             return
-        solution, objectives, bounds, violated, _ = self.search.report()
+        solution, objectives, bounds, violated, *_ = self.search.report()
         if solution is not None and not objectives:
             objectives = [sum(weight for _, weight, _ in self._model.preferences(violated))]
         if solution is not None and self.search.exhausted:
             bounds = objectives
-        history.note(perf_counter() - self._watcher.started, objectives, bounds)
+        history.note(perf_counter() - self.watcher.started, objectives, bounds)
+
+    def announce(self, solution: Solution, on_solution: OnSolution | None) -> bool:
+        """Give a solution to the user's functions, and tell whether to stop."""
+        reporter = self.watcher.reporter
+        stops = reporter is not None and reporter.report(solution)
+        if on_solution is not None:
+            self.erase_line()
+            stops |= on_solution(solution) is STOP
+        elif reporter is None or not reporter.has_callback:
+            return False
+        return stops or self.is_cut_short()
 
     def is_cut_short(self) -> bool:
         """Tell whether a limit passed while the user's code ran, unseen by the solver."""
-        stop = self._watcher.stop
-        if stop is not None and stop.is_set():
-            return True
-        return self._deadline is not None and perf_counter() >= self._deadline
+        return self.watcher.is_stopped() or self.search.is_overdue()
 
     def erase_line(self) -> None:
-        if self._watcher.line:
-            self._watcher.line.erase()
+        if self.watcher.line:
+            self.watcher.line.erase()
 
     def result(self) -> Result:
         if self._final is not None:
             return self._final
         search = self.search
-        solution, objectives, bounds, violated, counters = search.report()
+        solution, objectives, bounds, violated, counters, gap, penalty_bound = search.report()
         if solution is None:
             status = "infeasible" if search.exhausted else "unknown"
         else:
             status = "optimal" if search.exhausted and search.is_optimising else "feasible"
         return Result(
             solution,
-            self._watcher.stats(counters),
+            self.watcher.stats(counters),
             objectives=objectives,
             bounds=bounds,
+            gap=gap,
+            penalty_bound=penalty_bound,
             violated=[Preference(*record) for record in self._model.preferences(violated)],
             status=status,
-            history=self._watcher.history.samples() if self._watcher.history else (),
+            history=self.watcher.history.samples() if self.watcher.history else (),
             nearest=self._nearest(),
         )
 
@@ -181,8 +166,10 @@ class _Run:
             self.note_progress(is_last=True)
             self._final = result = self.result()
             self.search.close()
-            if self._watcher.line:
-                self._watcher.line.finish(result.stats, result.objective, result.bound)
+            if self.watcher.line:
+                self.watcher.line.finish(result.stats, result)
+            if self.watcher.reporter:
+                self.watcher.reporter.close()
         return self._final
 
 
@@ -192,15 +179,17 @@ def solve(model: _core.Model, options: dict[str, Any]) -> Result:
 
 def _solve(run: _Run, on_solution: OnSolution | None) -> Result:
     require_callback(on_solution)
+    reporter = run.watcher.reporter
     try:
         while (solution := run.search.step()) is not None:
             run.note_progress()
-            if on_solution is not None:
-                run.erase_line()
-                if on_solution(solution) is STOP or run.is_cut_short():
-                    break
+            if (on_solution is not None or reporter) and run.announce(solution, on_solution):
+                break
             if not run.search.is_optimising:
                 break
+        else:
+            if reporter:
+                reporter.report()
     except KeyboardInterrupt:
         raise Interrupted(run.finish()) from None
     except ModelError as error:
@@ -218,7 +207,7 @@ def traced(
     if not enumerates:
         run = _Run(model, "solve", options, None, most_nodes)
         return _solve(run, options.get("on_solution")), run.search
-    check_options("count", options)
+    _core.check_options("count", options)
     run = _Run(model, "solutions", options, options.get("on"), most_nodes)
     try:
         while run.search.step() is not None:

@@ -1,11 +1,13 @@
 # Names for annotations. They exist for type checkers alone.
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from logging import Logger, LoggerAdapter
 from types import CodeType
 from typing import Any, Protocol, SupportsIndex, TypeAlias, TypedDict
 
 from ._core import Branch, Expr, Solution
 from ._nearest import Nearest
+from ._watching import Progress
 
 Integer: TypeAlias = SupportsIndex | float
 Number: TypeAlias = Expr | Integer
@@ -20,6 +22,9 @@ Order: TypeAlias = str | Callable[[Expr, Sequence[Any]], Any]
 Hint: TypeAlias = Solution | Nearest | dict[Any, Any]
 Branching: TypeAlias = Branch | Sequence[Branch]
 OnSolution: TypeAlias = Callable[[Solution], object]
+OnProgress: TypeAlias = Callable[[Progress], object]
+Log: TypeAlias = bool | TextFile | Logger | LoggerAdapter[Any]
+Figures: TypeAlias = tuple[list[int], list[int], int | None, int | None, float | None, str]
 Layout: TypeAlias = tuple[int, ...] | list[Any] | None
 Members: TypeAlias = tuple[list[int], list[Condition], list[int]]
 Stated: TypeAlias = tuple[Condition, str | None, CodeType | str, int]
@@ -32,6 +37,9 @@ class Shaped(Protocol):
 
 class Event(Protocol):
     def is_set(self) -> bool: ...
+
+class TextFile(Protocol):
+    def write(self, text: str, /) -> object: ...
 
 class Executor(Protocol):
     @property

@@ -59,7 +59,11 @@ def _configuration() -> dict[str, object]:
         "executable": _executable(),
         "tags": ["cp", "lcg", "int", "restart"],
         "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
-        "extraFlags": [["--algorithm", "The search algorithm", algorithms, "auto"]],
+        "extraFlags": [
+            ["--algorithm", "The search algorithm", algorithms, "auto"],
+            ["--gap", "Stop at this relative gap", "float", "0.0"],
+            ["--log", "Log the search on standard error", "bool", "false"],
+        ],
         "supportsMzn": False,
         "supportsFzn": True,
         "needsSolns2Out": True,

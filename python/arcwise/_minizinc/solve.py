@@ -100,6 +100,8 @@ def _search(runner: _Runner, command: list[str], work: dict[str, Any]) -> None:
     # MiniZinc reads a seed as 32 bits.
     flags += ["-r", str(work["seed"] % 2**31), *runner.limit_flag(1000)]
     flags += ["-a"] if work["all"] else []
+    flags += ["--log"] if work["log"] else []
+    flags += [] if work["gap"] is None else ["--gap", str(work["gap"])]
     if work["json"]:
         flags += ["--json-stream", "--output-mode", "json", "--output-objective", "-s"]
         answer = JsonAnswer(lists_all=work["all"], has_stats=work["stats"])
@@ -136,7 +138,7 @@ def _count(runner: _Runner, command: list[str], work: dict[str, Any], scratch: P
         print(json.dumps(unknown) if work["json"] else "UNKNOWN", flush=True)
     elif runner.exit_code() == 0:
         flags = [f"--{name}={work[name]}" for name in ("algorithm", "seed", "threads")]
-        flags += [f"--{name}" for name in ("count", "json", "stats") if work[name]]
+        flags += [f"--{name}" for name in ("count", "json", "log", "stats") if work[name]]
         arcwise = [sys.executable, "-m", "arcwise", "solve", str(flat)]
         with runner.running(arcwise + flags + runner.limit_flag(1), None):
             pass

@@ -92,6 +92,8 @@ class Incumbent(NamedTuple):
     solution: _core.Solution
     objectives: list[int]
     violated: list[int]
+    source: str | None
+    """The worker that found it, unless it is the hint."""
 
 
 class Ranking(Account):
@@ -99,21 +101,22 @@ class Ranking(Account):
 
     def __init__(self, job: _core.Job, width: int) -> None:
         super().__init__()
-        self._job, self._values = job, [0] * width
+        self._job, self._board, self._values = job, job.scoreboard(), [0] * width
         self._priorities, self._objectives = job.levels()
         self.levels = self._priorities + len(self._objectives)
         self.incumbent: Incumbent | None = None
+        self._posted: Incumbent | None = None
         self._improvements = 0
         # For the level in hand, by piece.
         self._bests: dict[int, tuple[int, list[int]]] = {}
 
-    def offer(self, values: list[int]) -> None:
+    def offer(self, values: list[int], source: str | None = None) -> None:
         """Take a solution of the whole model, if it is the best so far."""
         solution, penalties, objectives, violated = self._job.accept(values)
         signs = (sign for sign, _ in self._objectives)
         costs = penalties + [sign * value for sign, value in zip(signs, objectives, strict=True)]
         if self.incumbent is None or costs < self.incumbent.costs:
-            self.incumbent = Incumbent(costs, values, solution, objectives, violated)
+            self.incumbent = Incumbent(costs, values, solution, objectives, violated, source)
             self._improvements += 1
 
     def start_from_incumbent(self) -> None:
@@ -139,7 +142,7 @@ class Ranking(Account):
             return
         if finding.variables is None:
             # The cost of a soft constraint may have been overstated.
-            self.offer(finding.values)
+            self.offer(finding.values, finding.source)
             self.start_from_incumbent()
             self.found[piece] = 1
             return
@@ -147,7 +150,7 @@ class Ranking(Account):
             self._values[variable] = value
         self.found[piece] = 1
         if self.survey is not None and len(self.found) == self.survey.pieces:
-            self.offer(self._values.copy())
+            self.offer(self._values.copy(), finding.source)
         self._bests[piece] = (finding.cost, finding.values)
 
     def total(self) -> int:
@@ -179,15 +182,15 @@ class Ranking(Account):
         ideal = 0 if position < 0 else math.prod(self._objectives[position])
         return self.incumbent is not None and self.incumbent.costs[len(self.held)] == ideal
 
-    def bounds(self, backlog: Backlog) -> list[int]:
-        """Values of the objectives that no solution of the least penalty comes before."""
-        if len(self.held) < self._priorities:
-            return []
-        costs = self.held[self._priorities :]
-        if len(self.held) < self.levels and (least := self.least_cost(backlog)) is not None:
-            costs.append(least)
-        known = [sign * cost for (sign, _), cost in zip(self._objectives, costs, strict=False)]
-        return known and known + [ideal for _, ideal in self._objectives[len(known) :]]
+    def post(self, backlog: Backlog) -> None:
+        """Tell the scoreboard what has been proved, and then what has been found."""
+        board, best = self._board, self.incumbent
+        board.note_bound(len(self.held), self.figures(backlog)[1])
+        if best is not None and best is not self._posted:
+            board.note_solution(best.costs[: self._priorities], best.objectives, best.source)
+            self._posted = best
+        if 0 < self.levels == len(self.held):
+            board.note_proof()
 
     def figures(self, backlog: Backlog) -> tuple[int | None, int | None]:
         if len(self.held) == self.levels:

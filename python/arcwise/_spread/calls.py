@@ -27,13 +27,20 @@ def _start(
 
 
 class _Solve:
-    def __init__(self, dispatcher: Dispatcher, model: _core.Model, on_solution: Any) -> None:
-        self._dispatcher, self._model, self._on_solution = dispatcher, model, on_solution
+    def __init__(self, dispatcher: Dispatcher, model: _core.Model, options: dict[str, Any]) -> None:
+        self._dispatcher, self._model, self._on_solution = dispatcher, model, options["on_solution"]
+        self._is_watched = options.get("gap") is not None or dispatcher.reporter is not None
         dispatcher.account = self._ranking = Ranking(dispatcher.job, model.size()[0])
         self._history = History(has_preferences=model.preference_count() > 0)
         self._announced = 0
 
     def run(self) -> None:
+        if self._search() and (reporter := self._dispatcher.reporter):
+            self._post()
+            reporter.report()
+
+    def _search(self) -> bool:
+        """Tell whether it was the search that ended, and not the user who ended it."""
         dispatcher, ranking = self._dispatcher, self._ranking
         if (hinted := dispatcher.job.take_hint()) is not None:
             ranking.offer(hinted)
@@ -41,15 +48,26 @@ class _Solve:
         while True:
             has_news = self._announced < ranking.total()
             if has_news and not (self._announce() and ranking.levels):
-                return
+                return False
             if ranking.incumbent and (dispatcher.is_exhausted or self._is_least(has_news)):
                 dispatcher.clear()
                 ranking.hold_level()
                 if len(ranking.held) == ranking.levels:
                     dispatcher.is_exhausted = True
-                    return
+                    return True
+            elif self._is_watched and self._post():
+                return True
             elif not dispatcher.advance() and not (dispatcher.is_exhausted and ranking.incumbent):
-                return
+                return True
+
+    def _post(self) -> bool:
+        """Bring the scoreboard up to date, and tell whether the gap is narrow enough."""
+        dispatcher = self._dispatcher
+        if dispatcher.is_exhausted and self._ranking.incumbent is None:
+            dispatcher.board.note_proof()
+        else:
+            self._ranking.post(dispatcher.backlog)
+        return dispatcher.board.post(dispatcher.counters())
 
     def _is_least(self, has_news: bool) -> bool:
         ranking = self._ranking
@@ -63,17 +81,20 @@ class _Solve:
         incumbent, self._announced = self._ranking.incumbent, self._ranking.total()
         assert incumbent is not None
         self._note_progress()
+        reporter = self._dispatcher.reporter
+        goes_on = reporter is None or not reporter.report(incumbent.solution)
         if self._on_solution is None:
-            return True
+            return goes_on
         self._dispatcher.erase_line()
-        return self._on_solution(incumbent.solution) is not STOP
+        return self._on_solution(incumbent.solution) is not STOP and goes_on
 
     def _note_progress(self) -> None:
         ranking = self._ranking
+        self._post()
         if ranking.incumbent and ranking.levels:
             objectives = ranking.incumbent.objectives or [sum(ranking.incumbent.costs)]
             is_proved = len(ranking.held) == ranking.levels
-            bounds = objectives if is_proved else ranking.bounds(self._dispatcher.backlog)
+            bounds = objectives if is_proved else self._dispatcher.board.figures()[1]
             self._history.note(self._dispatcher.seconds(), objectives, bounds)
 
     def finish(self) -> Result:
@@ -85,24 +106,26 @@ class _Solve:
         else:
             status = "optimal" if 0 < ranking.levels == len(ranking.held) else "feasible"
         broken = self._model.preferences(best.violated if best else [])
+        _, bounds, _, penalty_bound, gap, _ = dispatcher.board.figures()
         result = Result(
             best.solution if best else None,
             dispatcher.stats(),
             objectives=best.objectives if best else (),
-            bounds=() if status == "infeasible" else ranking.bounds(dispatcher.backlog),
+            bounds=bounds,
+            gap=gap,
+            penalty_bound=penalty_bound,
             violated=[Preference(*record) for record in broken],
             status=status,
             history=self._history.samples(),
         )
-        dispatcher.finish(result.objective, result.bound)
+        dispatcher.finish(result)
         return result
 
 
 def solve(executor: object, model: _core.Model, options: dict[str, Any]) -> Result:
-    on_solution = options["on_solution"]
-    require_callback(on_solution)
+    require_callback(options["on_solution"])
     dispatcher = _start(executor, model, "solve", options, None)
-    run = _Solve(dispatcher, model, on_solution)
+    run = _Solve(dispatcher, model, options)
     try:
         run.run()
     except KeyboardInterrupt:

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from .. import _core
 from .._errors import ModelError
 from .._refusals import name_culprit
-from .._result import NO_WORK, Stats
-from .._search import Watcher, check_options
+from .._result import NO_WORK, Result, Stats
+from .._search import Watcher
 from . import budgets
 from .accounts import UNLIMITED, Account
 from .backlog import Backlog, Subproblem
@@ -68,12 +68,14 @@ class Dispatcher:
     def __init__(
         self, executor: Any, model: _core.Model, call: str, options: dict[str, Any], on: object
     ) -> None:
-        check_options(call, options)
+        _core.check_options(call, options)
         self._process = os.getpid()
         self._model, self._arc_consistency = model, options.get("arc_consistency")
         self._watcher = Watcher(options.get("stop"), options.get("progress"))
         self.job = _core.Job(model, call, options, on)
-        self._time_limit, self._node_limit = self.job.limits
+        self.board, self._node_limit = self.job.scoreboard(), self.job.node_limit
+        self._watcher.report_on(self.job, options)
+        self.reporter = self._watcher.reporter
         self._pool = _pool(executor, model, call, options, self.job)
         self._relists = call != "solve"
         self.account, self.backlog = Account(), Backlog()
@@ -98,15 +100,14 @@ class Dispatcher:
     def seconds(self) -> float:
         return perf_counter() - self._watcher.started
 
+    def counters(self) -> list[int]:
+        return [*self._counters[:-1], min(self.account.total(), UNLIMITED)]
+
     def stats(self) -> Stats:
-        solutions = min(self.account.total(), UNLIMITED)
-        return self._final or self._watcher.stats([*self._counters[:-1], solutions])
+        return self._final or self._watcher.stats(self.counters())
 
     def is_cut_short(self) -> bool:
-        stop = self._watcher.stop
-        if stop is not None and stop.is_set():
-            return True
-        return self._time_limit is not None and self.seconds() >= self._time_limit
+        return self._watcher.is_stopped() or self.job.is_overdue()
 
     def require_own_process(self) -> None:
         if os.getpid() != self._process:
@@ -119,6 +120,9 @@ class Dispatcher:
         """Wait for a reply and enter it. False if there will be no more."""
         self.require_own_process()
         while not (self.is_exhausted or self._is_stopped or self.is_cut_short()):
+            if self.reporter and (self.board.post(self.counters()) | self.reporter.report()):
+                self._is_stopped = True
+                break
             if (line := self._watcher.line) and line.is_due():
                 line.draw(self.stats(), *self.account.figures(self.backlog), self._note())
             try:
@@ -154,12 +158,14 @@ class Dispatcher:
         if os.getpid() == self._process:
             self._pool.close()
 
-    def finish(self, objective: Any = None, bound: Any = None) -> None:
+    def finish(self, result: Result | None = None) -> None:
         self.abandon()
         if self._final is None:
             self._final = self.stats()
             if self._watcher.line:
-                self._watcher.line.finish(self._final, objective, bound, self._note())
+                self._watcher.line.finish(self._final, result, self._note())
+            if self.reporter:
+                self.reporter.close()
 
     def _note(self) -> str:
         left = 0 if self.is_exhausted else self.backlog.size
@@ -203,7 +209,7 @@ class Dispatcher:
 
     def _order(self, subproblem: Subproblem, nodes: int | None) -> Order:
         workers, waiting, pieces = self._workers(), self.backlog.waiting, subproblem.pieces
-        left = None if self._time_limit is None else max(self._time_limit - self.seconds(), 0)
+        left = self.job.seconds_left()
         return Order(
             held=self.account.held,
             pieces=None if pieces is None else (pieces.start, pieces.stop),
@@ -223,6 +229,8 @@ class Dispatcher:
         account, parent = self.account, out.subproblem
         self._counters = [a + b for a, b in zip(self._counters, reply.counters, strict=True)]
         self._budgets.note(reply)
+        if reply.log is not None:
+            self.board.note_extract(reply.log)
         if self._pool.workers is None:
             self._threads.add(reply.thread)
         pieces = parent.pieces

@@ -30,6 +30,7 @@ class Finding(NamedTuple):
     values: list[int]
     variables: list[int] | None
     cost: int
+    source: str
     bound: int | None
     left: list[tuple[bytes, int | None, int | None]]
     """Each with its region, its bound and its group."""
@@ -43,6 +44,8 @@ class Reply(NamedTuple):
     work: int
     setup_work: int
     setup_seconds: float
+    log: object
+    """What the scoreboard takes as an extract, if the call has a log."""
     thread: tuple[str, int]
     """The worker and the thread that ran it."""
 

@@ -25,6 +25,7 @@ def pack(
 ) -> bytes:
     """Pickle all at once, so that the options speak of the same variables as the model."""
     sent = {name: options.get(name) for name in _SENT} | {"assume": job.assumed()}
+    sent["log"] = options.get("log") not in (None, False)
     try:
         return pickle.dumps((_core.VERSION, dumps((model, call, sent, job.on()))))
     except ModelError:

@@ -7,10 +7,9 @@ from itertools import product
 from typing import Any
 
 from .._arguments import native_model
-from .._core import ALGORITHMS
+from .._core import ALGORITHMS, check_options
 from .._errors import Interrupted
 from .._model import Model
-from .._search import check_options
 from ._bar import Bar
 from ._comparison import Comparison, Row
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use arcwise_core::base::Named;
-use arcwise_core::solve::Algorithm;
+use arcwise_core::solve::{Algorithm, Reals};
 use arcwise_formats::Format;
 use lexopt::Arg::{Long, Short, Value};
 use lexopt::{Error, Parser};
@@ -77,6 +77,8 @@ fn solve(parser: &mut Parser) -> Result<Command, Error> {
             Long("threads") => job.threads = threads(parser, "--threads")?,
             Long("seed") => job.seed = seed(parser, "--seed")?,
             Long("algorithm") => job.algorithm = algorithm(parser)?,
+            Long("gap") => job.gap = Some(gap(parser)?),
+            Long("log") => job.logs = true,
             Long("all") => (job.wanted, job.shows_improvements) = (Wanted::ALL, true),
             Long("count") => counts = true,
             Long("explain") => job.explains = true,
@@ -88,6 +90,8 @@ fn solve(parser: &mut Parser) -> Result<Command, Error> {
     }
     if counts && std::mem::replace(&mut job.wanted, Wanted::Count) == Wanted::ALL {
         return Err("--all and --count exclude each other".into());
+    } else if counts && job.gap.is_some() {
+        return Err("--gap does not apply with --count, which ignores the objective".into());
     }
     let is_model = |path: &PathBuf| path.extension().is_some_and(|e| e.eq_ignore_ascii_case("mzn"));
     if let Some(position) = files.iter().position(is_model) {
@@ -134,6 +138,8 @@ fn flatzinc(parser: &mut Parser) -> Result<Command, Error> {
             }
             Short('v') => job.verbose = true,
             Long("algorithm") => job.algorithm = algorithm(parser)?,
+            Long("gap") => job.gap = Some(gap(parser)?),
+            Long("log") => job.logs = true,
             Value(path) => files.push(PathBuf::from(path)),
             other => return Program::FlatZinc.common(other),
         }
@@ -179,8 +185,14 @@ fn seed(parser: &mut Parser, option: &str) -> Result<u64, Error> {
 
 fn seconds(parser: &mut Parser) -> Result<Duration, Error> {
     value(parser, "--time-limit", "a number of seconds, 0 or more", |text| {
-        let seconds = text.parse().ok().filter(|&seconds: &f64| seconds >= 0.0)?;
+        let seconds = text.parse().ok().filter(|&seconds| (Reals::SECONDS.fits)(seconds))?;
         Some(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+    })
+}
+
+fn gap(parser: &mut Parser) -> Result<f64, Error> {
+    value(parser, "--gap", "a number, 0 or more, such as 0.01 for 1%", |text| {
+        text.parse().ok().filter(|&gap| (Reals::GAP.fits)(gap))
     })
 }
 

@@ -25,7 +25,7 @@ pub fn print(text: &str) {
 }
 
 /// Writes one line to standard error, if that can be done. It may quote a file or an argument.
-fn complain(line: &str) {
+pub fn complain(line: &str) {
     let _ = io::stderr().write_all(format!("{}\n", escaped(line)).as_bytes());
 }
 

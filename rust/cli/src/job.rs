@@ -17,11 +17,13 @@ pub struct Job {
     /// Search as the file's annotations say.
     pub follows_file: bool,
     pub time_limit: Option<Duration>,
+    pub gap: Option<f64>,
     pub threads: u64,
     pub seed: u64,
     pub algorithm: Algorithm,
     /// With no solution, go on to find a minimal conflict.
     pub explains: bool,
+    pub logs: bool,
     pub stats: bool,
     pub json: bool,
     pub verbose: bool,

@@ -6,7 +6,8 @@ use std::time::Instant;
 
 use arcwise_core::base::Budget;
 use arcwise_core::solve::{
-    Algorithm, Explainer, Goal, Member, Monitor, Options, Params, SolveError, Solver, Step,
+    Algorithm, Deadline, Explainer, Goal, Member, Monitor, Options, Params, SolveError, Solver,
+    Step,
 };
 use arcwise_formats::{FileError, Instance, Source};
 
@@ -34,7 +35,7 @@ impl SharedAnswer {
 
 pub fn solve(job: Job, started: Instant, describer: Describer) -> ! {
     let answer = SharedAnswer(Arc::new(Mutex::new(Answer::new(job.clone(), started))));
-    let deadline = job.time_limit.and_then(|limit| started.checked_add(limit));
+    let deadline = Deadline::after(started, job.time_limit);
     let at_limit = answer.clone();
     watchdog::start(deadline, move || at_limit.lock().conclude(false));
 
@@ -49,19 +50,19 @@ pub fn solve(job: Job, started: Instant, describer: Describer) -> ! {
         Wanted::One | Wanted::Several(1) => (Goal::Solve, 1),
         Wanted::Several(most) => (Goal::Enumerate { on: instance.shown.clone() }, most),
     };
-    let options = search_options(&job, &instance);
+    let log = answer.lock().log();
+    let options = Options { gap: job.gap, log, ..search_options(&job, &instance) };
+    answer.lock().begin(instance.clone(), &goal);
     let mut solver = Solver::new(instance.model.clone(), goal, options, Some(answer.monitor()));
-    answer.lock().begin(instance.clone());
     loop {
         let step = if job.wanted == Wanted::Count { solver.count() } else { solver.step() };
         let (step, mut answer) = (unless_failed(step, &job, &answer), answer.lock());
-        answer.note(solver.progress());
-        answer.note_bounds(solver.bounds());
+        answer.note_step(step, solver.score(), solver.progress());
         if job.wanted == Wanted::Count {
             answer.note_total(solver.total().to_string());
         }
         match step {
-            Step::Solution if answer.add(solver.assignment(), solver.score()) < most => {}
+            Step::Solution if answer.add(solver.assignment()) < most => {}
             Step::Exhausted if job.explains && answer.is_empty() => break,
             _ => answer.conclude(step == Step::Exhausted),
         }

@@ -5,8 +5,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use arcwise_core::solve::Deadline;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::exit;
@@ -17,16 +18,15 @@ const SIGNAL_POLL: Duration = Duration::from_millis(10);
 const PATIENCE: Duration = Duration::from_secs(10);
 
 /// Calls `conclude`, on another thread, once the deadline passes or a signal comes.
-pub fn start(deadline: Option<Instant>, conclude: impl FnOnce() + Send + 'static) {
+pub fn start(deadline: Deadline, conclude: impl FnOnce() + Send + 'static) {
     let signalled = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, signalled.clone()).expect("both can be caught");
     }
     spawn(move || {
         let is_signalled = || signalled.load(Ordering::Relaxed);
-        let left = || deadline.map_or(Duration::MAX, |end| end - Instant::now());
-        while !is_signalled() && !left().is_zero() {
-            thread::sleep(left().min(SIGNAL_POLL));
+        while !is_signalled() && !deadline.has_passed() {
+            thread::sleep(deadline.left().map_or(SIGNAL_POLL, |left| left.min(SIGNAL_POLL)));
         }
         spawn(conclude);
         while !is_signalled() {

@@ -1,32 +1,68 @@
-//! Reads an option that is one of a few names.
+//! Puts the value of an option before the core's checks.
+
+use std::fmt;
 
 use arcwise_core::base::Named;
-use pyo3::exceptions::PyValueError;
+use arcwise_core::solve::{BadOption, Given};
 use pyo3::prelude::*;
 
-use crate::errors::quote;
+use crate::errors::{bad_option, quote, wrong_type};
+use crate::read::Scalar;
 
-pub fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    names.into_iter().map(|name| format!("'{name}'")).collect::<Vec<_>>().join(", ")
+type Object<'py> = Bound<'py, PyAny>;
+
+/// An object as the core's checks see it.
+pub struct Value<'a, 'py>(pub &'a Object<'py>);
+
+/// What they give, which `?` turns into the exception.
+pub struct Raised(PyErr);
+
+impl From<BadOption> for Raised {
+    fn from(error: BadOption) -> Self {
+        Self(bad_option(error))
+    }
 }
 
-pub fn choose<T: Copy>(
-    option: &str,
-    value: &Bound<'_, PyAny>,
-    choices: &[(&str, T)],
-) -> PyResult<T> {
-    let name = value.extract::<&str>().ok();
-    let found = choices.iter().find(|(known, _)| Some(*known) == name);
-    found.map(|&(_, choice)| choice).ok_or_else(|| {
-        let names = listing(choices.iter().map(|&(name, _)| name));
-        PyValueError::new_err(format!("{option} must be one of {names}, not {}", quote(value)))
-    })
+impl From<Raised> for PyErr {
+    fn from(raised: Raised) -> Self {
+        raised.0
+    }
 }
 
-pub fn named<T: Named>(option: &str, value: &Bound<'_, PyAny>) -> PyResult<T> {
+impl fmt::Display for Value<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl Given for Value<'_, '_> {
+    type Error = Raised;
+
+    fn text(&self) -> Option<&str> {
+        self.0.extract().ok()
+    }
+
+    fn integer(&self, option: &str) -> Result<i128, Raised> {
+        match Scalar::of(self.0).map_err(Raised)? {
+            Scalar::Int(value) => Ok(value.into()),
+            Scalar::Huge => Ok(if self.0.gt(0).map_err(Raised)? { i128::MAX } else { i128::MIN }),
+            _ => Err(Raised(wrong_type(format!("{option} must be an integer"), self.0))),
+        }
+    }
+
+    fn real(&self, option: &str, kind: &str) -> Result<f64, Raised> {
+        self.0.extract().map_err(|_| Raised(wrong_type(format!("{option} must be {kind}"), self.0)))
+    }
+
+    fn quoted(&self) -> String {
+        quote(self.0)
+    }
+}
+
+pub fn choose<T: Copy>(option: &str, value: &Object<'_>, choices: &[(&str, T)]) -> PyResult<T> {
+    Ok(Value(value).choose(option, choices)?)
+}
+
+pub fn named<T: Named>(option: &str, value: &Object<'_>) -> PyResult<T> {
     choose(option, value, T::NAMES)
-}
-
-pub fn name_of<T: Named + PartialEq>(choice: T) -> &'static str {
-    T::NAMES.iter().find(|(_, known)| *known == choice).map_or("?", |&(name, _)| name)
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use arcwise_cli::{Delegated, Described, Program, Wanted};
 use arcwise_core::base::Named;
-use arcwise_core::solve::{Algorithm, Member};
+use arcwise_core::solve::Member;
 use arcwise_formats::Instance;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -43,7 +43,6 @@ pub fn run_command(
         Delegated::PrintPath => work.set_item("action", "path")?,
         Delegated::Solve { job, data } => {
             let files = std::iter::once(&job.path).chain(&data).map(|path| path.as_os_str());
-            let algorithm = Algorithm::NAMES.iter().find(|(_, known)| *known == job.algorithm);
             work.set_item("action", "solve")?;
             work.set_item("files", files.collect::<Vec<_>>())?;
             work.set_item("all", job.wanted == Wanted::ALL)?;
@@ -51,7 +50,9 @@ pub fn run_command(
             work.set_item("time_limit", job.time_limit.map(|limit| limit.as_secs_f64()))?;
             work.set_item("threads", job.threads.max(1))?;
             work.set_item("seed", job.seed)?;
-            work.set_item("algorithm", algorithm.map(|(name, _)| name))?;
+            work.set_item("algorithm", job.algorithm.name())?;
+            work.set_item("gap", job.gap)?;
+            work.set_item("log", job.logs)?;
             work.set_item("stats", job.stats)?;
             work.set_item("json", job.json)?;
         }

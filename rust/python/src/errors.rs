@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-use arcwise_core::solve::SolveError;
-use pyo3::exceptions::PyTypeError;
+use arcwise_core::solve::{BadOption, SolveError};
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::text::plain;
@@ -17,6 +17,10 @@ const QUOTE_LIMIT: usize = 80;
 
 pub fn model_error(cause: impl Display) -> PyErr {
     ModelError::new_err(cause.to_string())
+}
+
+pub fn bad_option(error: BadOption) -> PyErr {
+    PyValueError::new_err(error.0)
 }
 
 pub fn solve_error(error: SolveError) -> PyErr {

@@ -2,17 +2,14 @@
 
 use std::sync::Mutex;
 
-use arcwise_core::solve::{Explainer, Member, Progress, Step};
+use arcwise_core::solve::{Call, ConflictRunner, Diagnosis, Member, Progress, Step};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
 
-use crate::errors::solve_error;
-use crate::expr::Operand;
 use crate::model::Model;
-use crate::request::{Assumed, Members, Request};
-use crate::watch::{Counters, Watch, caught, counters};
-use crate::worker::{LARGE, Worker, reaches};
+use crate::request::{Held, Members, read_request};
+use crate::watch::{Counters, Watch, close, counters, step_of};
 
 /// Those of the constraints, and those of the objectives.
 pub fn positions(members: &[Member]) -> (Vec<usize>, Vec<usize>) {
@@ -26,18 +23,14 @@ pub fn positions(members: &[Member]) -> (Vec<usize>, Vec<usize>) {
     (constraints, objectives)
 }
 
-/// How a step ended, the work so far, and the smallest conflict so far.
-type Finding = (PyResult<Step>, Progress, Option<Vec<Member>>);
-
 #[pyclass(module = "arcwise._core")]
 pub struct Explanation {
     /// A class must be `Sync`. `None` once it has run.
-    worker: Mutex<Option<Worker<(), Finding>>>,
+    runner: Mutex<Option<ConflictRunner>>,
     progress: Progress,
     smallest: Option<Vec<Member>>,
-    assumed: Assumed,
+    held: Held,
     watch: Watch,
-    predicates: Vec<Operand>,
 }
 
 #[pymethods]
@@ -48,48 +41,25 @@ impl Explanation {
         options: &Bound<'_, PyDict>,
         watcher: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let Request { model, options, assumed, predicates, .. } =
-            Request::read(model, options, "explain", &[])?;
+        let (request, held) = read_request(model, Call::Explain, options, None)?;
         let watch = Watch::default();
-        let leaves =
-            predicates.is_empty() && options.functions.is_empty() && reaches(&model, LARGE);
-        let worker = Worker::new(leaves, options.time_limit, watch.monitor(watcher), |monitor| {
-            let mut explainer = Explainer::new(model, options, Some(monitor));
-            Box::new(move |()| {
-                let step = caught(|| explainer.step()).and_then(|step| step.map_err(solve_error));
-                (step, explainer.progress(), explainer.conflict())
-            })
-        });
-        let (worker, progress) = (Mutex::new(Some(worker)), Progress::default());
-        Ok(Self { worker, progress, smallest: None, assumed, watch, predicates })
+        let runner = Mutex::new(Some(ConflictRunner::new(request, watch.monitor(watcher))));
+        Ok(Self { runner, progress: Progress::default(), smallest: None, held, watch })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
-        self.predicates
-            .iter()
-            .chain(&self.assumed.constraints)
-            .try_for_each(|it| it.traverse(&visit))
+        self.held.traverse(&visit)
     }
 
     /// Says whether it got to the end.
     fn run(&mut self, py: Python<'_>) -> PyResult<bool> {
-        let slot = self.worker.get_mut().expect("it is never locked");
-        let Some(mut worker) = slot.take() else { return Ok(false) };
-        let (progress, smallest) = (&mut self.progress, &mut self.smallest);
-        let ending = py.detach(|| {
-            let mut step = Ok(Step::Solution);
-            while matches!(step, Ok(Step::Solution)) {
-                match worker.ask((), |_| false) {
-                    Ok(finding) => (step, *progress, *smallest) = finding,
-                    Err(heard) => (step, *progress) = (Ok(Step::Stopped), heard),
-                }
-                worker.note(*progress);
-            }
-            step
-        });
-        worker.close(py);
+        let slot = self.runner.get_mut().expect("it is never locked");
+        let Some(mut runner) = slot.take() else { return Ok(false) };
+        let Diagnosis { ending, progress, smallest } = py.detach(|| runner.run());
+        (self.progress, self.smallest) = (progress, smallest);
+        close(py, runner.supervisor);
         self.watch.check()?;
-        Ok(ending? == Step::Exhausted)
+        Ok(step_of(ending)? == Step::Exhausted)
     }
 
     fn counters(&self) -> Counters {
@@ -99,6 +69,6 @@ impl Explanation {
     /// The smallest conflict that was found.
     fn members(&self, py: Python<'_>) -> Option<Members> {
         let (constraints, objectives) = positions(self.smallest.as_ref()?);
-        Some(self.assumed.members(py, constraints, objectives))
+        Some(self.held.members(py, constraints, objectives))
     }
 }

@@ -14,10 +14,11 @@ pub struct Home {
 }
 
 impl Home {
-    /// A search that `leaves` has a thread from the start, and a team starts at the first step.
-    pub fn new(leaves: bool, has_team: bool) -> Self {
+    /// A search that `leaves` has a thread from the start, and one that `is_threaded` from its
+    /// first step.
+    pub fn new(leaves: bool, is_threaded: bool) -> Self {
         let process = if leaves { process::id().into() } else { OnceLock::new() };
-        Self { has_threads: leaves || has_team, process }
+        Self { has_threads: leaves || is_threaded, process }
     }
 
     /// If so, the solver can be neither used nor freed: a lost thread may hold one of its locks.

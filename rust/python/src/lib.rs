@@ -22,8 +22,8 @@ mod predicate;
 mod propagate;
 mod read;
 mod request;
-mod runner;
 mod saved;
+mod scoreboard;
 mod search;
 mod shutdown;
 mod solution;
@@ -31,7 +31,6 @@ mod spread;
 mod text;
 mod variables;
 mod watch;
-mod worker;
 
 use pyo3::prelude::*;
 
@@ -70,13 +69,14 @@ mod _core {
         model::load::load,
         model::restore::restore_model,
         model::task::task,
-        options::Branch,
+        options::{Branch, check_options},
         panics::panic,
         predicate::predicate,
         propagate::{Fixpoint, propagate},
         read::as_integer,
         saved::bundle::{Bundle, reduce_branch, restore_bundle},
         saved::group::Group,
+        scoreboard::{Scoreboard, gap},
         search::Search,
         solution::{Solution, restore_solution},
         spread::Job,

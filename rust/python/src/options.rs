@@ -1,17 +1,13 @@
-//! Reads the options of a search, refusing those that are unknown or do not apply.
+//! Converts the options of a search. The core says which are valid.
 
-use std::time::Duration;
-
-use arcwise_core::base::Named;
 use arcwise_core::model::{ValueOrder, VarOrder};
-use arcwise_core::solve::{Algorithm, Classic, Local, Options, Params, SharedTrace};
-use pyo3::exceptions::PyValueError;
+use arcwise_core::solve::{Call, Log, Options};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyInt, PyList, PyString, PyTuple};
+use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
-use crate::choices::{listing, name_of, named};
-use crate::errors::{quote, wrong_type};
+use crate::choices::{Value, named};
+use crate::errors::{bad_option, quote, wrong_type};
 use crate::expr::symbols::any_operand;
 use crate::expr::{Expr, Operand, require_narrow};
 use crate::hint::read_hint;
@@ -85,33 +81,12 @@ pub fn search_items(items: &Object<'_>, user: &str) -> PyResult<Vec<Operand>> {
     items.iter().map(read_item).collect()
 }
 
-/// Reads an integer that is at least `least`. A huge one saturates.
-fn count(option: &str, value: &Object<'_>, least: u64) -> PyResult<u64> {
-    match Scalar::of(value)? {
-        Scalar::Int(count) if count >= least as i64 => Ok(count as u64),
-        Scalar::Huge if value.gt(0)? => Ok(u64::MAX),
-        Scalar::Int(_) | Scalar::Huge => {
-            Err(PyValueError::new_err(format!("{option} must be at least {least}, not {value}")))
-        }
-        _ => Err(wrong_type(format!("{option} must be an integer"), value)),
-    }
-}
-
-fn seconds(value: &Object<'_>) -> PyResult<Option<Duration>> {
-    let seconds: f64 =
-        value.extract().map_err(|_| wrong_type("time_limit must be a number of seconds", value))?;
-    if seconds.is_nan() || seconds < 0.0 {
-        return Err(PyValueError::new_err(format!("time_limit must be at least 0, not {value}")));
-    }
-    // A limit too long to represent is none.
-    Ok(Duration::try_from_secs_f64(seconds).ok())
-}
-
-fn real(option: &str, value: &Object<'_>, range: &str, fits: fn(f64) -> bool) -> PyResult<f64> {
-    let number =
-        value.extract().map_err(|_| wrong_type(format!("{option} must be a number"), value))?;
-    let outside = || PyValueError::new_err(format!("{option} must be {range}, not {value}"));
-    fits(number).then_some(number).ok_or_else(outside)
+/// Refuses the first name that the call does not take.
+#[pyfunction]
+pub fn check_options(call: &Object<'_>, options: &Bound<'_, PyDict>) -> PyResult<()> {
+    let call: Call = named("call", call)?;
+    let unknown = options.iter().find(|it| !it.0.extract().is_ok_and(|name| call.takes(name)));
+    unknown.map_or(Ok(()), |(name, _)| Err(bad_option(call.lacks(&quote(&name)))))
 }
 
 fn seed(value: &Object<'_>) -> PyResult<u64> {
@@ -120,57 +95,6 @@ fn seed(value: &Object<'_>) -> PyResult<u64> {
         Scalar::Huge => value.py().get_type::<PyInt>().call1((value,))?.bitand(u64::MAX)?.extract(),
         _ => Err(wrong_type("seed must be an integer", value)),
     }
-}
-
-fn params(given: &Object<'_>, algorithm: Algorithm, enumerates: bool) -> PyResult<Params> {
-    let given = given.cast::<PyDict>().map_err(|_| wrong_type("params must be a dict", given))?;
-    let mut valid = match algorithm {
-        _ if enumerates => vec![],
-        Algorithm::Textbook(_) => vec!["bounding"],
-        Algorithm::Local(Local::MinConflictsWalk | Local::SteepestWalk) => {
-            vec!["max_flips", "walk"]
-        }
-        Algorithm::Local(Local::Tabu) => vec!["max_flips", "tenure"],
-        Algorithm::Local(Local::Annealing) => vec!["cooling", "max_flips", "temperature"],
-        Algorithm::Local(_) => vec!["max_flips"],
-        _ => vec!["restarts", "restart_base"],
-    };
-    if matches!(algorithm, Algorithm::Auto | Algorithm::Learn) {
-        valid.push("nogood_limit");
-    }
-    let mut params = Params::default();
-    for (key, value) in given.copy()? {
-        match key.extract::<&str>().ok().filter(|key| valid.contains(key)) {
-            Some(key @ "restarts") => params.restarts = Some(named(key, &value)?),
-            Some(key @ "bounding") => params.bounding = Some(named(key, &value)?),
-            Some(key @ "restart_base") => params.restart_base = Some(count(key, &value, 1)?),
-            Some(key @ "nogood_limit") => params.nogood_limit = Some(count(key, &value, 1)?),
-            Some(key @ "max_flips") => params.max_flips = Some(count(key, &value, 1)?),
-            Some(key @ "tenure") => params.tenure = Some(count(key, &value, 0)?),
-            Some(key @ "walk") => {
-                params.walk =
-                    Some(real(key, &value, "from 0 to 1", |it| (0.0..=1.0).contains(&it))?)
-            }
-            Some(key @ "cooling") => {
-                let fits = |it| 0.0 < it && it <= 1.0;
-                params.cooling = Some(real(key, &value, "above 0 and at most 1", fits)?)
-            }
-            Some(key @ "temperature") => {
-                let fits = |it: f64| 0.0 < it && it.is_finite();
-                params.temperature = Some(real(key, &value, "finite and above 0", fits)?)
-            }
-            _ => {
-                return Err(PyValueError::new_err(format!(
-                    "{} is not among the params of algorithm '{}'{}; it takes {}",
-                    quote(&key),
-                    name_of(algorithm),
-                    if enumerates { " when enumerating" } else { "" },
-                    if valid.is_empty() { "none".into() } else { listing(valid) },
-                )));
-            }
-        }
-    }
-    Ok(params)
 }
 
 fn branches<'py>(search: &Object<'py>) -> PyResult<Vec<Bound<'py, Branch>>> {
@@ -185,91 +109,31 @@ fn branches<'py>(search: &Object<'py>) -> PyResult<Vec<Bound<'py, Branch>>> {
     }
 }
 
-/// Refuses what the algorithm has no use for.
-pub fn require_applicable(options: &Options, call: &str) -> PyResult<()> {
-    match options.algorithm {
-        Algorithm::Textbook(classic) => require_textbook_options(options, classic),
-        Algorithm::Local(_) => require_local_options(options, call),
-        _ => Ok(()),
-    }
-}
-
-fn require_local_options(options: &Options, call: &str) -> PyResult<()> {
-    let name = name_of(options.algorithm);
-    if call != "solve" {
-        let complete = Algorithm::NAMES.iter().filter(|it| !matches!(it.1, Algorithm::Local(_)));
-        return Err(PyValueError::new_err(format!(
-            "algorithm '{name}' is a local search, which proves nothing and so can only solve; \
-             {call} takes {}",
-            listing(complete.map(|it| it.0))
-        )));
-    }
-    let stray = match () {
-        _ if options.threads > 1 => "threads",
-        _ if options.arc_consistency.is_some() => "arc_consistency",
-        _ if options.var_order.is_some() => "var_order",
-        _ if options.value_order.is_some() => "value_order",
-        _ if !options.search.is_empty() => "search",
-        _ if options.trace.is_some() => "a trace",
-        _ => return Ok(()),
-    };
-    Err(PyValueError::new_err(format!(
-        "{stray} does not apply to algorithm '{name}'; it takes assume, hint, node_limit, \
-         on_solution, params, progress, seed, stop and time_limit"
-    )))
-}
-
-fn require_textbook_options(options: &Options, classic: Classic) -> PyResult<()> {
-    let has_own_order = matches!(classic, Classic::Tree | Classic::Cutset);
-    let mut orders =
-        options.search.iter().map(|branch| branch.var_order).chain([options.var_order]);
-    let stray = match () {
-        _ if options.threads > 1 => "threads",
-        _ if options.arc_consistency.is_some() => "arc_consistency",
-        _ if has_own_order && options.var_order.is_some() => "var_order",
-        _ if has_own_order && !options.search.is_empty() => "search",
-        _ if orders.any(|order| order == Some(VarOrder::Activity)) => "the order 'activity'",
-        _ => return Ok(()),
-    };
-    Err(PyValueError::new_err(format!(
-        "{stray} does not apply to algorithm '{}'; it takes assume, hint, node_limit, params, \
-         progress, seed, stop, time_limit, value_order{}",
-        name_of(options.algorithm),
-        if has_own_order { "" } else { ", search and any other var_order" },
-    )))
-}
-
 /// Reads the options that concern the solver. The orders, and the branches with theirs, are left
 /// for the caller.
 pub fn read_options<'py>(
     given: &Bound<'py, PyDict>,
     catalog: &Catalog,
-    enumerates: bool,
+    call: Call,
 ) -> PyResult<(Options, Vec<Bound<'py, Branch>>)> {
     let (mut options, mut search, mut settings) = (Options::default(), Vec::new(), None);
     for (key, value) in given.iter().filter(|(_, value)| !value.is_none()) {
         match key.extract::<&str>()? {
-            key @ "algorithm" => options.algorithm = named(key, &value)?,
-            key @ "trace" => {
-                options.trace =
-                    Some(SharedTrace::new(count(key, &value, 0)?.try_into().unwrap_or(usize::MAX)))
-            }
-            key @ "arc_consistency" => options.arc_consistency = Some(named(key, &value)?),
-            key @ "node_limit" => options.node_limit = Some(count(key, &value, 0)?),
-            key @ "threads" => {
-                options.threads = count(key, &value, 1)?.try_into().unwrap_or(usize::MAX)
-            }
-            "time_limit" => options.time_limit = seconds(&value)?,
             "seed" => options.seed = seed(&value)?,
             "hint" => options.hint = read_hint(&value, catalog)?,
             "search" => search = branches(&value)?,
             "params" => settings = Some(value),
-            // The Python side owns the rest, and has refused unknown names.
-            _ => {}
+            "log" => options.log = (!value.is(PyBool::new(key.py(), false))).then(Log::default),
+            name => options.set(name, &Value(&value))?,
         }
     }
     if let Some(settings) = settings {
-        options.params = params(&settings, options.algorithm, enumerates)?;
+        let params = settings
+            .cast::<PyDict>()
+            .map_err(|_| wrong_type("params must be a dict", &settings))?;
+        for (key, value) in params.copy()? {
+            options.set_param(call, &Value(&key), &Value(&value))?;
+        }
     }
     Ok((options, search))
 }

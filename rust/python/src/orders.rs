@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 use rustc_hash::FxHashMap;
 
-use crate::choices::{name_of, named};
+use crate::choices::named;
 use crate::expr::Expr;
 use crate::shutdown;
 
@@ -37,7 +37,7 @@ impl<T: Named + PartialEq> Order<T> {
     /// As the user gave it.
     pub fn given<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         match self {
-            Self::Named(choice) => name_of(*choice).into_bound_py_any(py),
+            Self::Named(choice) => choice.name().into_bound_py_any(py),
             Self::Function(function) => Ok(function.bind(py).clone()),
         }
     }

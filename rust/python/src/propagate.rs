@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use arcwise_core::base::Named;
 use arcwise_core::model::IntSet;
+use arcwise_core::solve::supervisor::{LARGE, reaches};
 use arcwise_core::solve::{self as core, Level, Propagated};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -17,7 +18,6 @@ use crate::model::Model;
 use crate::read::Scalar;
 use crate::variables::Catalog;
 use crate::watch::{Counters, counters, interruptibly, stopped_unasked};
-use crate::worker::{LARGE, reaches};
 
 /// The domains that propagation left.
 #[pyclass(frozen, module = "arcwise._core")]

@@ -3,29 +3,30 @@
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
-use arcwise_core::model::{Objective, Relation, Sense};
+use arcwise_core::model::Relation;
 use arcwise_core::solve::{
-    Algorithm, Fate, Goal, Nearest, Progress, Score, SharedTrace, Step, TraceNode,
+    self as core, Call, Deadline, Fate, Harvest, Log, Nearest, Options, Progress, Runner, Score,
+    SharedTrace, Step, TraceNode, Work,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyInt};
 use pyo3::{PyTraverseError, PyVisit};
 
-use crate::errors::model_error;
-use crate::expr::Operand;
+use crate::choices::named;
 use crate::fork::Home;
 use crate::model::{Model, read_objectives};
 use crate::options::search_items;
-use crate::request::{Assumed, Members, Request};
-use crate::runner::{Runner, Standing, Work};
+use crate::request::{Held, Members, read_request};
+use crate::scoreboard::Scoreboard;
 use crate::solution::Solution;
 use crate::variables::Catalog;
-use crate::watch::{Counters, Watch, counters};
-use crate::worker::{LARGE, VERY_LARGE, reaches};
+use crate::watch::{Counters, Watch, close, counters, step_of};
 
-/// The last solution, its objectives, the bounds, its broken soft constraints, and the counters.
-type Report = (Option<Py<Solution>>, Vec<i64>, Vec<i64>, Vec<usize>, Counters);
+/// The last solution, its objectives, the bounds, its broken soft constraints, the counters, the
+/// gap, and the bound on the penalty.
+type Report =
+    (Option<Py<Solution>>, Vec<i64>, Vec<i64>, Vec<usize>, Counters, Option<f64>, Option<i64>);
 
 /// The parent, the variable, the relation, the value, the fate, the wipe-out, and the jump.
 type NodeRecord =
@@ -57,7 +58,6 @@ struct Outcome {
     progress: Progress,
     best: Option<Py<Solution>>,
     score: Score,
-    bounds: Vec<i64>,
     /// Once the search is over, the number of solutions as bytes, the lowest first.
     total: Vec<u8>,
     exhausted: bool,
@@ -73,9 +73,10 @@ pub struct Search {
     catalog: Arc<Catalog>,
     watch: Watch,
     trace: Option<SharedTrace>,
-    /// The expressions that own the predicates which the solver calls.
-    predicates: Vec<Operand>,
-    assumed: Assumed,
+    scoreboard: core::Scoreboard,
+    log: Option<Log>,
+    deadline: Deadline,
+    held: Held,
     /// Whether the model had an objective or a soft constraint when the search began.
     #[pyo3(get)]
     is_optimising: bool,
@@ -87,65 +88,51 @@ impl Search {
     #[new]
     fn new(
         model: &Bound<'_, Model>,
-        call: &str,
+        call: &Bound<'_, PyAny>,
         options: &Bound<'_, PyDict>,
         items: Option<&Bound<'_, PyAny>>,
         watcher: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let enumerates = !matches!(call, "solve" | "pareto");
+        let call: Call = named("call", call)?;
         let read = |items| {
-            if enumerates { search_items(items, "on") } else { read_objectives(items.cast()?) }
+            if call.enumerates() {
+                search_items(items, "on")
+            } else {
+                read_objectives(items.cast()?)
+            }
         };
-        let given = items.map(read).transpose()?;
-        let Request { model: mut snapshot, options, items, predicates, assumed } =
-            Request::read(model, options, call, given.as_deref().unwrap_or_default())?;
-        let state = model.try_borrow()?;
-        let is_optimising = call == "solve" && snapshot.is_optimised();
-        let trace = options.trace.clone();
-        let is_ranked = call == "pareto" || (call == "solve" && snapshot.is_ranked());
-        if trace.is_some()
-            && (options.algorithm == Algorithm::Auto || options.threads > 1 || is_ranked)
-        {
-            return Err(PyValueError::new_err(
-                "a trace needs one search tree: name an algorithm other than 'auto', on one \
-                 thread, with no soft constraint and at most one objective",
-            ));
-        }
-        let watch = Watch::default();
-        let monitor = watch.monitor(watcher);
-        let least = if call == "solutions" { VERY_LARGE } else { LARGE };
-        let is_native = predicates.is_empty() && options.functions.is_empty();
-        let leaves = is_native && reaches(&snapshot, least);
-        let home = Home::new(leaves, is_native && options.threads > 1);
-        let goal = if call == "pareto" {
-            let minimised =
-                items.into_iter().map(|expr| Objective { sense: Sense::Minimize, expr });
-            Arc::make_mut(&mut snapshot).set_objectives(minimised).map_err(model_error)?;
-            None
-        } else if enumerates {
-            Some(Goal::Enumerate {
-                on: given.and(Some(items)).or_else(|| state.default_projection()),
-            })
-        } else {
-            Some(Goal::Solve)
-        };
-        let runner = Runner::new(snapshot, goal, options, monitor, leaves);
+        let items = items.map(read).transpose()?;
+        let (request, held) = read_request(model, call, options, items.as_deref())?;
+        let Options { trace, log, .. } = request.options();
+        let (trace, log, deadline) = (trace.clone(), log.clone(), request.deadline);
+        let (watch, is_optimising) = (Watch::default(), request.is_optimising());
+        let catalog = model.try_borrow()?.catalog.clone();
+        let runner = Runner::new(request, watch.monitor(watcher));
         Ok(Self {
+            home: Home::new(runner.supervisor.is_away(), runner.is_threaded),
+            scoreboard: runner.scoreboard.clone(),
             runner: Mutex::new(Some(runner)),
-            home,
             outcome: Mutex::default(),
-            catalog: state.catalog.clone(),
+            catalog,
             watch,
-            predicates,
-            assumed,
             trace,
+            log,
+            deadline,
+            held,
             is_optimising,
         })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
-        let mut held = self.predicates.iter().chain(&self.assumed.constraints);
-        held.try_for_each(|it| it.traverse(&visit))
+        self.held.traverse(&visit)
+    }
+
+    fn scoreboard(&self) -> Scoreboard {
+        Scoreboard::new(self.scoreboard.clone(), self.log.clone())
+    }
+
+    fn is_overdue(&self) -> bool {
+        self.deadline.has_passed()
     }
 
     /// The next solution, or `None` once the search is exhausted or stopped.
@@ -174,7 +161,7 @@ impl Search {
     /// Frees the solver. What it found stays.
     fn close(&self, py: Python<'_>) -> PyResult<()> {
         if !self.home.is_elsewhere() {
-            self.runner()?.take().into_iter().for_each(|runner| runner.close(py));
+            self.runner()?.take().into_iter().for_each(|runner| close(py, runner.supervisor));
         }
         Ok(())
     }
@@ -196,14 +183,16 @@ impl Search {
     fn take_nearest(&self, py: Python<'_>) -> Option<(Solution, Members)> {
         let Nearest { assignment, broken, undefined } = self.outcome().nearest.take()?;
         let solution = Solution { catalog: self.catalog.clone(), assignment: assignment.into() };
-        Some((solution, self.assumed.members(py, broken, undefined)))
+        Some((solution, self.held.members(py, broken, undefined)))
     }
 
     fn report(&self, py: Python<'_>) -> Report {
-        let Outcome { progress, best, score, bounds, .. } = &*self.outcome();
+        let Outcome { progress, best, score, .. } = &*self.outcome();
         let best = best.as_ref().map(|solution| solution.clone_ref(py));
         let Score { objectives, violated, .. } = score.clone();
-        (best, objectives, bounds.clone(), violated, counters(&progress.stats))
+        let (standing, counters) = (self.scoreboard.standing(), counters(&progress.stats));
+        let (gap, penalty_bound) = (standing.gap(), standing.penalty_bound());
+        (best, objectives, standing.bounds(), violated, counters, gap, penalty_bound)
     }
 }
 
@@ -235,8 +224,9 @@ impl Search {
         let mut slot = self.runner()?;
         let Some(runner) = slot.as_mut() else { return Ok((false, Vec::new())) };
         self.home.require()?;
-        let Standing { step, progress, score, bounds, mut values, total, nearest } =
+        let Harvest { ending, progress, score, mut values, total, nearest } =
             py.detach(|| runner.run(work));
+        let step = step_of(ending);
         let goes_on = matches!(step, Ok(Step::Solution));
         let found = if goes_on && matches!(work, Work::Step) {
             let assignment = std::mem::take(&mut values).into();
@@ -244,13 +234,10 @@ impl Search {
         } else {
             None
         };
-        slot.take_if(|_| !goes_on).into_iter().for_each(|runner| runner.close(py));
+        slot.take_if(|_| !goes_on).into_iter().for_each(|runner| close(py, runner.supervisor));
         let mut outcome = self.outcome();
         (outcome.progress, outcome.total, outcome.nearest) = (progress, total, nearest);
         outcome.exhausted = matches!(step, Ok(Step::Exhausted));
-        if let Some(bounds) = bounds {
-            outcome.bounds = bounds;
-        }
         if found.is_some() {
             (outcome.best, outcome.score) = (found, score);
         }

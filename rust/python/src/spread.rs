@@ -5,18 +5,18 @@ use std::time::Duration;
 
 use arcwise_core::model::Sense;
 use arcwise_core::solve::spread::{self as core, Allowance, Finding, Judge, Order, Reply};
-use arcwise_core::solve::{Algorithm, Goal, Score, SolveError};
-use pyo3::exceptions::PyValueError;
+use arcwise_core::solve::{Deadline, Score, SolveError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
 
-use crate::choices::name_of;
-use crate::errors::solve_error;
+use crate::choices::named;
+use crate::errors::{bad_option, solve_error};
 use crate::expr::Operand;
 use crate::model::Model;
 use crate::options::search_items;
-use crate::request::Request;
+use crate::request::{Held, read_request};
+use crate::scoreboard::{ExtractRecord, Scoreboard, extract_record};
 use crate::solution::Solution;
 use crate::variables::Catalog;
 use crate::watch::{Counters, Watch, caught, counters, run_detached};
@@ -40,8 +40,18 @@ struct OrderRecord {
 /// These have the fields of their namesakes there.
 type SurveyRecord = (usize, i128, Vec<u64>);
 type LeftoverRecord = (Vec<u8>, Option<i64>, Option<usize>);
-type FindingRecord = (u64, Vec<i64>, Option<Vec<u32>>, i64, Option<i64>, Vec<LeftoverRecord>);
-type ReplyRecord = (Option<SurveyRecord>, Vec<FindingRecord>, bool, Counters, u64, u64, f64);
+type FindingRecord =
+    (u64, Vec<i64>, Option<Vec<u32>>, i64, &'static str, Option<i64>, Vec<LeftoverRecord>);
+type ReplyRecord = (
+    Option<SurveyRecord>,
+    Vec<FindingRecord>,
+    bool,
+    Counters,
+    u64,
+    u64,
+    f64,
+    Option<ExtractRecord>,
+);
 
 /// A solution, its penalties, its objectives, and its broken soft constraints.
 type Verdict = (Solution, Vec<i64>, Vec<i64>, Vec<usize>);
@@ -58,15 +68,16 @@ impl From<OrderRecord> for Order {
 }
 
 fn record(reply: Reply) -> ReplyRecord {
-    let Reply { survey, findings, is_stopped, stats, work, setup } = reply;
-    let finding = |Finding { count, values, variables, cost, bound, left }| {
+    let Reply { survey, findings, is_stopped, stats, work, setup, log } = reply;
+    let finding = |Finding { count, values, variables, cost, source, bound, left }| {
         let variables = variables.map(|vars| vars.into_iter().map(|var| var.0).collect());
         let left = left.into_iter().map(|it| (it.region, it.bound, it.group)).collect();
-        (count, values, variables, cost, bound, left)
+        (count, values, variables, cost, source, bound, left)
     };
     let survey = survey.map(|it| (it.pieces, it.constant, it.free_sizes));
     let findings = findings.into_iter().map(finding).collect();
-    (survey, findings, is_stopped, counters(&stats), work, setup.0, setup.1.as_secs_f64())
+    let (seconds, log) = (setup.1.as_secs_f64(), log.map(extract_record));
+    (survey, findings, is_stopped, counters(&stats), work, setup.0, seconds, log)
 }
 
 #[pyclass(frozen, module = "arcwise._core")]
@@ -75,14 +86,12 @@ pub struct Job {
     /// Only the caller's thread uses it.
     judge: Mutex<Judge>,
     catalog: Arc<Catalog>,
-    /// The caller may have given these two as iterators.
-    assumed: Vec<Operand>,
+    /// The caller may have given the assumptions and these as iterators.
+    held: Held,
     on: Option<Vec<Operand>>,
-    /// The expressions that own the predicates which the solver calls.
-    predicates: Vec<Operand>,
-    /// In seconds and in nodes.
+    deadline: Deadline,
     #[pyo3(get)]
-    limits: (Option<f64>, Option<u64>),
+    node_limit: Option<u64>,
 }
 
 #[pymethods]
@@ -90,49 +99,37 @@ impl Job {
     #[new]
     fn new(
         model: &Bound<'_, Model>,
-        call: &str,
+        call: &Bound<'_, PyAny>,
         options: &Bound<'_, PyDict>,
         on: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
-        let enumerates = call != "solve";
         let on = on.map(|items| search_items(items, "on")).transpose()?;
-        let Request { model: snapshot, options, assumed, items, predicates } =
-            Request::read(model, options, call, on.as_deref().unwrap_or_default())?;
-        let assumed = assumed.constraints;
-        use Algorithm::{Auto, Learn, Mac, MacCbj};
-        if !matches!(options.algorithm, Auto | Mac | MacCbj | Learn) {
-            return Err(PyValueError::new_err(format!(
-                "executor does not apply to algorithm '{}', which cannot hand on a part of its \
-                 search; it takes 'auto', 'mac', 'mac-cbj', 'learn'",
-                name_of(options.algorithm)
-            )));
-        } else if options.threads > 1 {
-            return Err(PyValueError::new_err(
-                "threads does not apply with an executor, since each subproblem runs on one; \
-                 give the executor more workers",
-            ));
-        }
-        let state = model.try_borrow()?;
-        let goal = if enumerates {
-            Goal::Enumerate {
-                on: on.as_ref().and(Some(items)).or_else(|| state.default_projection()),
-            }
-        } else {
-            Goal::Solve
-        };
-        let limits = (options.time_limit.map(|it| it.as_secs_f64()), options.node_limit);
-        let job = core::Job::new(snapshot, goal, call == "count", options);
-        let (judge, catalog) = (Mutex::new(job.judge()), state.catalog.clone());
-        Ok(Self { job, judge, catalog, assumed, on, predicates, limits })
+        let (request, held) = read_request(model, named("call", call)?, options, on.as_deref())?;
+        let (deadline, node_limit) = (request.deadline, request.options().node_limit);
+        let job = core::Job::new(request).map_err(bad_option)?;
+        let (judge, catalog) = (Mutex::new(job.judge()), model.try_borrow()?.catalog.clone());
+        Ok(Self { job, judge, catalog, held, on, deadline, node_limit })
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
-        let held = self.predicates.iter().chain(&self.assumed).chain(self.on.iter().flatten());
-        held.into_iter().try_for_each(|operand| operand.traverse(&visit))
+        self.held.traverse(&visit)?;
+        self.on.iter().flatten().try_for_each(|operand| operand.traverse(&visit))
+    }
+
+    fn scoreboard(&self) -> Scoreboard {
+        Scoreboard::new(self.job.scoreboard.clone(), self.job.scoreboard.log().cloned())
+    }
+
+    fn is_overdue(&self) -> bool {
+        self.deadline.has_passed()
+    }
+
+    fn seconds_left(&self) -> Option<f64> {
+        self.deadline.left().map(|left| left.as_secs_f64())
     }
 
     fn assumed(&self, py: Python<'_>) -> Vec<Py<PyAny>> {
-        self.assumed.iter().map(|constraint| constraint.to_truth(py)).collect()
+        self.held.assumed.iter().map(|constraint| constraint.to_truth(py)).collect()
     }
 
     fn on<'py>(&self, py: Python<'py>) -> PyResult<Option<Vec<Bound<'py, PyAny>>>> {

@@ -1,16 +1,17 @@
 //! Runs the solver without the GIL, while Ctrl-C and the user's watcher can still stop it.
 
+use std::any::Any;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use arcwise_core::base::{Budget, Stats};
-use arcwise_core::solve::{Limits, Monitor, Progress, SolveError};
+use arcwise_core::solve::supervisor::Supervisor;
+use arcwise_core::solve::{Ending, Limits, Monitor, Progress, SolveError, Step};
 use pyo3::prelude::*;
 
 use crate::errors::solve_error;
 use crate::shutdown;
-use crate::worker::Worker;
 
 /// The counters in the order of `arcwise._result.Stats`.
 pub type Counters = [u64; 8];
@@ -19,6 +20,11 @@ pub fn counters(stats: &Stats) -> Counters {
     let Stats { nodes, failures, checks, propagations, backjumps, restarts, nogoods, solutions } =
         *stats;
     [nodes, failures, checks, propagations, backjumps, restarts, nogoods, solutions]
+}
+
+pub fn stats(counters: Counters) -> Stats {
+    let [nodes, failures, checks, propagations, backjumps, restarts, nogoods, solutions] = counters;
+    Stats { nodes, failures, checks, propagations, backjumps, restarts, nogoods, solutions }
 }
 
 /// Carries an exception from the monitor, which can only stop the solver, to the caller.
@@ -57,16 +63,28 @@ impl Watch {
     }
 }
 
-/// Does work in the core. A predicate's exception comes out unchanged, and a panic as an
-/// internal error.
+/// A predicate's exception comes out unchanged, and a panic as an internal error.
+fn raised(payload: Box<dyn Any + Send>) -> PyErr {
+    let internal = |panic: Box<dyn Any + Send>| solve_error(SolveError::from_panic(&*panic));
+    payload.downcast().map_or_else(internal, |raised| *raised)
+}
+
+/// Does work in the core.
 pub fn caught<T>(work: impl FnOnce() -> T) -> PyResult<T> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
-        let panic = match payload.downcast::<PyErr>() {
-            Ok(raised) => return *raised,
-            Err(panic) => panic,
-        };
-        solve_error(SolveError::from_panic(&*panic))
-    })
+    catch_unwind(AssertUnwindSafe(work)).map_err(raised)
+}
+
+pub fn step_of(ending: Ending) -> PyResult<Step> {
+    ending.map_err(raised)?.map_err(solve_error)
+}
+
+/// Work on this thread may hold Python's objects, and so is freed with the GIL.
+pub fn close<Order, Reply>(py: Python<'_>, supervisor: Supervisor<Order, Reply>)
+where
+    Order: Send + 'static,
+    Reply: Send + 'static,
+{
+    if supervisor.is_away() { py.detach(|| supervisor.close()) } else { supervisor.close() }
 }
 
 /// Does the solver's work with the GIL released.
@@ -84,12 +102,12 @@ pub fn interruptibly<T: Send + 'static>(
     work: impl FnOnce(Monitor) -> T + Send + 'static,
 ) -> PyResult<T> {
     let watch = Watch::default();
-    let mut worker = Worker::new(leaves, None, watch.monitor(None), |monitor| {
+    let mut supervisor = Supervisor::new(leaves, None, watch.monitor(None), |monitor| {
         let mut work = Some(|| work(monitor));
         Box::new(move |()| work.take().map(caught))
     });
-    let outcome = py.detach(|| worker.ask((), |_| false));
-    worker.close(py);
+    let outcome = py.detach(|| supervisor.ask((), |_| false));
+    close(py, supervisor);
     watch.check()?;
     outcome.ok().flatten().ok_or_else(stopped_unasked)?
 }

@@ -36,7 +36,8 @@ impl Style for Json {
             Ending::Unsatisfiable => "INFEASIBLE",
             Ending::Unknown => "UNKNOWN",
         };
-        let (objective, bound) = (numbers(&state.score.objectives), numbers(&state.bounds));
+        let (objective, bound) =
+            (numbers(&state.score.objectives), numbers(&state.standing.bounds()));
         *out += &format!(", \"status\": \"{status}\", \"complete\": {is_complete}");
         *out += &format!(", \"objective\": {objective}, \"bound\": {bound}");
         if !state.score.penalties.is_empty() {

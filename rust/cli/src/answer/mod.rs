@@ -10,7 +10,8 @@ use std::fmt::Display;
 use std::sync::Arc;
 use std::time::Instant;
 
-use arcwise_core::solve::{Member, Progress, Score};
+use arcwise_core::base::Named;
+use arcwise_core::solve::{Goal, Log, Member, Progress, Score, Standing, Step};
 use arcwise_formats::{Convention, Ending, Format, Instance};
 
 use crate::explain::Conflict;
@@ -21,6 +22,7 @@ pub struct Answer {
     state: State,
     style: Box<dyn Style>,
     buffer: String,
+    log: Option<Log>,
 }
 
 fn style_for(job: &Job, is_flatzinc: bool) -> Box<dyn Style> {
@@ -36,6 +38,7 @@ impl Answer {
     pub fn new(job: Job, started: Instant) -> Self {
         let is_flatzinc = job.named_format() == Some(Format::FlatZinc);
         let style = style_for(&job, is_flatzinc);
+        let log = job.logs.then(Log::default);
         let state = State {
             job,
             started,
@@ -45,36 +48,47 @@ impl Answer {
             solutions: 0,
             total: None,
             score: Score::default(),
-            bounds: Vec::new(),
+            standing: Standing::default(),
             conflict: None,
             last: Vec::new(),
         };
-        Self { state, style, buffer: String::new() }
+        Self { state, style, buffer: String::new(), log }
     }
 
-    pub fn begin(&mut self, instance: Arc<Instance>) {
+    pub fn log(&self) -> Option<Log> {
+        self.log.clone()
+    }
+
+    fn write_log(&self) {
+        self.log.iter().flat_map(Log::take_lines).for_each(|line| exit::complain(&line));
+    }
+
+    pub fn begin(&mut self, instance: Arc<Instance>, goal: &Goal) {
         let (variables, constraints) =
             (instance.model.variables().len(), instance.model.constraints().len());
         self.state.log(format_args!("read {variables} variables and {constraints} constraints"));
         let is_flatzinc = matches!(instance.convention, Convention::FlatZinc(_));
         self.state.reading_time = Some(self.state.started.elapsed());
+        self.state.standing = Standing::new(&instance.model, goal, self.state.job.algorithm.name());
         self.state.instance = Some(instance);
         self.style = style_for(&self.state.job, is_flatzinc);
     }
 
     pub fn note(&mut self, progress: Progress) {
         self.state.progress = progress;
-        // With several objectives, it does not say whose bound this is.
-        if self.state.instance.as_ref().is_some_and(|it| !it.model.is_ranked()) {
-            self.state.bounds = Vec::from_iter(progress.bound);
-        }
+        self.state.standing.note_bound(&progress);
+        self.write_log();
         if self.state.job.wanted == Wanted::Count {
             self.state.solutions = progress.stats.solutions;
         }
     }
 
-    pub fn note_bounds(&mut self, bounds: Vec<i64>) {
-        self.state.bounds = bounds;
+    pub fn note_step(&mut self, step: Step, score: Score, progress: Progress) {
+        self.note(progress);
+        self.state.standing.note_step(step, &score, &progress);
+        if step == Step::Solution {
+            self.state.score = score;
+        }
     }
 
     pub fn note_total(&mut self, total: String) {
@@ -96,10 +110,9 @@ impl Answer {
     }
 
     /// Tells how many solutions there have been.
-    pub fn add(&mut self, assignment: &[i64], score: Score) -> u64 {
-        let Self { state, style, buffer } = self;
+    pub fn add(&mut self, assignment: &[i64]) -> u64 {
+        let Self { state, style, buffer, .. } = self;
         state.solutions += 1;
-        state.score = score;
         assignment.clone_into(&mut state.last);
         match state.costs() {
             Some(objective) => state.log(format_args!("found a solution of objective {objective}")),
@@ -123,6 +136,8 @@ impl Answer {
             (false, true) => Ending::Unsatisfiable,
             (false, false) => Ending::Unknown,
         };
+        self.log.iter().for_each(Log::close);
+        self.write_log();
         self.state.log(format_args!("ended after {} nodes", self.state.progress.stats.nodes));
         self.buffer.clear();
         self.style.conclude(&self.state, ending, &mut self.buffer);

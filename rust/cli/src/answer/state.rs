@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use arcwise_core::base::Stats;
-use arcwise_core::solve::{Progress, Score};
+use arcwise_core::solve::{Progress, Score, Standing};
 use arcwise_formats::{Convention, Ending, Instance};
 
 use crate::explain::Conflict;
@@ -35,7 +35,7 @@ pub struct State {
     /// Once counting has ended, its result in decimal.
     pub(super) total: Option<String>,
     pub(super) score: Score,
-    pub(super) bounds: Vec<i64>,
+    pub(super) standing: Standing,
     pub(super) conflict: Option<Conflict>,
     pub(super) last: Vec<i64>,
 }

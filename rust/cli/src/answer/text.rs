@@ -43,8 +43,8 @@ fn flatzinc_statistics(state: &State, out: &mut String) {
     for (name, count) in state.counters() {
         add(name, count.to_string());
     }
-    for (name, value) in [("objective", &state.score.objectives), ("objectiveBound", &state.bounds)]
-    {
+    let bounds = state.standing.bounds();
+    for (name, value) in [("objective", &state.score.objectives), ("objectiveBound", &bounds)] {
         value.first().into_iter().for_each(|value| add(name, value.to_string()));
     }
     *out += "%%%mzn-stat-end\n";
@@ -113,6 +113,6 @@ impl Style for Count {
 
 fn statistics(state: &State) -> impl Iterator<Item = String> {
     let counters = state.counters().into_iter().map(|(name, count)| format!("{name} {count}"));
-    let bound = state.bounds.iter().map(|bound| format!("bound {bound}"));
+    let bound = state.standing.bounds().into_iter().map(|bound| format!("bound {bound}"));
     counters.chain(bound).chain([format!("seconds {:.6}", state.seconds())])
 }

@@ -1,10 +1,33 @@
 //! The limits of a call, until a search makes a budget of them.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::options::Options;
 use super::progress::{Monitor, Progress};
 use crate::base::{Budget, Stats, Watcher};
+
+/// When a time limit is up, if ever.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Deadline(Option<Instant>);
+
+impl Deadline {
+    /// A limit too long for the clock is none.
+    pub fn after(start: Instant, limit: Option<Duration>) -> Self {
+        Self(limit.and_then(|limit| start.checked_add(limit)))
+    }
+
+    pub fn instant(self) -> Option<Instant> {
+        self.0
+    }
+
+    pub fn left(self) -> Option<Duration> {
+        self.0.map(|end| end.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn has_passed(self) -> bool {
+        self.left().is_some_and(|left| left.is_zero())
+    }
+}
 
 #[derive(Default)]
 pub struct Limits {
@@ -16,7 +39,7 @@ pub struct Limits {
 impl Limits {
     /// Starts the clock.
     pub fn new(options: &Options, monitor: Option<Monitor>) -> Self {
-        let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        let deadline = Deadline::after(Instant::now(), options.time_limit).instant();
         Self { deadline, nodes: options.node_limit, monitor }
     }
 

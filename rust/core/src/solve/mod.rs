@@ -1,10 +1,15 @@
 //! Answers a call, by one search or several.
 //!
+//! A front end converts its user's arguments into a `request`, which `call` and `settings` check. A
+//! `runner` carries that out with a `solver`, under a `supervisor` that watches the deadline. The
+//! `scoreboard` keeps the `standing` of the best solution against the bounds, and the `log`.
+//!
 //! A `run` is one search for at most one objective. On each of its threads a `scheduler` hands
 //! slices of work to `workers`, which meet in the `shared` stores. A `ranking` of objectives, a
 //! model of independent `parts` and a minimal `conflict` each take a `series` of runs. A named
 //! `local` search takes all objectives at once. `propagate` enforces a level of consistency.
 
+mod call;
 mod checker;
 mod conflict;
 mod context;
@@ -19,27 +24,39 @@ mod problem;
 mod progress;
 mod propagate;
 mod ranking;
+mod request;
 mod run;
+mod runner;
 mod scheduler;
+mod scoreboard;
 mod series;
+mod settings;
 mod shared;
 mod solver;
 mod split;
 pub mod spread;
+mod standing;
+pub mod supervisor;
 mod threads;
 mod weights;
 mod worker;
 mod workers;
 
+pub use call::{BadOption, Call};
 pub use conflict::{Explainer, Member};
-pub use limits::Limits;
+pub use limits::{Deadline, Limits};
 pub use local::Nearest;
-pub use log::{Account, Log};
+pub use log::{Account, Extract, Log};
 pub use options::{Algorithm, Options, Params};
 pub use outcome::{Score, SolveError, Step};
-pub use progress::{Monitor, Progress};
+pub use progress::{Monitor, Progress, gap};
 pub use propagate::{Level, Propagated, propagate};
+pub use request::{Assumptions, BadRequest, Request};
+pub use runner::{ConflictRunner, Diagnosis, Ending, Harvest, Runner, Work};
+pub use scoreboard::Scoreboard;
+pub use settings::{Given, Reals};
 pub use solver::Solver;
+pub use standing::Standing;
 
 pub use crate::classic::{Bounding, Classic};
 pub use crate::cp::compile::ArcConsistency;

@@ -165,7 +165,7 @@ impl Parts {
             Run::new(model.into(), goal, self.options.clone(), self.series.limits())
         });
         self.series.nodes_left().into_iter().for_each(|left| run.allow_nodes(left));
-        let before = run.work();
+        let (before, best) = (run.work(), part.best);
         let ending = if self.is_counting {
             self.count(&mut run)?
         } else {
@@ -173,9 +173,14 @@ impl Parts {
         };
         self.work += run.work() - before;
         let Progress { stats, bound, source, bound_source, .. } = run.progress();
-        (self.shown.source, self.shown.bound_source) = (source, bound_source);
         self.series.retire(part.stats_taken.catch_up(stats));
         let bound = bound.unwrap_or(part.bound);
+        if part.best != best {
+            self.shown.source = source;
+        }
+        if part.bound != bound {
+            self.shown.bound_source = bound_source;
+        }
         self.bound += i128::from(bound) - i128::from(std::mem::replace(&mut part.bound, bound));
         if ending == Some(Step::Exhausted) {
             *self.counts.entry(stats.solutions).or_insert(0) += 1;

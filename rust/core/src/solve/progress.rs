@@ -8,6 +8,8 @@ use crate::base::Stats;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {
     pub stats: Stats,
+    /// How many come before that one.
+    pub level: usize,
     /// The best solution's objective.
     pub objective: Option<i64>,
     /// No solution has a better objective than this.
@@ -21,16 +23,8 @@ pub struct Progress {
 /// `Break` stops the work as a limit does.
 pub type Monitor = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
 
-impl Progress {
-    /// The distance from the bound to the objective, as a share of the objective.
-    pub fn gap(&self) -> Option<f64> {
-        let (objective, bound) = self.objective.zip(self.bound)?;
-        let distance = objective.abs_diff(bound);
-        Some(if distance == 0 { 0.0 } else { distance as f64 / objective.unsigned_abs() as f64 })
-    }
-
-    /// Whether the gap is narrow enough to stop at. One that has closed ends its search anyway.
-    pub(super) fn is_within(&self, gap: Option<f64>) -> bool {
-        gap.is_some_and(|wanted| self.gap().is_some_and(|gap| 0.0 < gap && gap <= wanted))
-    }
+/// The distance from the bound to the objective, as a share of the objective.
+pub fn gap(objective: i64, bound: i64) -> f64 {
+    let distance = objective.abs_diff(bound);
+    if distance == 0 { 0.0 } else { distance as f64 / objective.unsigned_abs() as f64 }
 }

@@ -38,6 +38,8 @@ pub struct Ranking {
     level: usize,
     run: Option<Run>,
     best: Option<Best>,
+    /// The worker that proved the last level.
+    prover: &'static str,
     /// The model before any objective was held.
     unranked: Option<Checkpoint>,
     evaluator: Evaluator,
@@ -68,6 +70,7 @@ impl Ranking {
             level: 0,
             run: None,
             best: None,
+            prover: "",
             unranked: None,
             evaluator: Evaluator::default(),
         }
@@ -90,33 +93,10 @@ impl Ranking {
         }
     }
 
-    pub fn bounds(&self) -> Vec<i64> {
-        let Some(levels) = self.levels.as_ref().filter(|it| self.level >= it.first_objective)
-        else {
-            return Vec::new();
-        };
-        let mut bounds = self.score().objectives;
-        bounds.truncate(self.level - levels.first_objective);
-        bounds.extend(self.run.as_ref().and_then(|run| run.progress().bound));
-        if !bounds.is_empty() {
-            let rest = self.stated.objectives()[bounds.len()..].iter();
-            bounds.extend(rest.map(|&it| it.sense.orient(self.least_cost(it))));
-        }
-        bounds
-    }
-
-    /// With several priorities it speaks of the solutions that are best in the higher ones.
-    pub fn penalty_bound(&self) -> Option<i64> {
-        let priorities = self.levels.as_ref()?.first_objective;
-        let held = self.best.iter().flat_map(|best| &best.costs[..self.level.min(priorities)]);
-        let open = self.run.as_ref().filter(|_| self.level < priorities);
-        let open = open.and_then(|run| run.progress().bound).unwrap_or(0);
-        (priorities > 0).then(|| held.sum::<i64>() + open)
-    }
-
     pub fn progress(&self) -> Progress {
-        let progress = self.run.as_ref().map(Run::progress).unwrap_or_default();
-        Progress { stats: self.series.total(progress.stats), ..progress }
+        let between = Progress { bound_source: self.prover, ..Progress::default() };
+        let progress = self.run.as_ref().map_or(between, Run::progress);
+        Progress { stats: self.series.total(progress.stats), level: self.level, ..progress }
     }
 
     pub fn work(&self) -> u64 {
@@ -208,6 +188,7 @@ impl Ranking {
         let searched = |level: &Level| Objective { expr: level.searched, ..level.stated };
         Arc::make_mut(&mut self.model)
             .set_objectives(levels.list[self.level..].iter().map(searched))?;
+        self.series.set_level(self.level);
         self.run = Some(Run::new(self.model.clone(), Goal::Solve, options, self.series.limits()));
         Ok(())
     }
@@ -238,7 +219,9 @@ impl Ranking {
         let (best, levels) = self.best.as_ref().zip(self.levels.as_ref()).expect("it is solved");
         let (level, cost) = (&levels.list[self.level], best.costs[self.level]);
         if let Some(run) = self.run.take() {
-            self.series.retire(run.progress().stats);
+            let Progress { stats, bound_source, .. } = run.progress();
+            self.series.retire(stats);
+            self.prover = bound_source;
             self.work += run.work();
         }
         self.level += 1;

@@ -74,7 +74,8 @@ impl Run {
         }
         progress.source = self.delivered.as_ref().map_or("", |solution| solution.source);
         if self.ending == Some(Step::Exhausted) {
-            progress.bound = progress.objective;
+            (progress.bound, progress.bound_source) =
+                (progress.objective, self.shared.bounds.running());
         }
         progress
     }

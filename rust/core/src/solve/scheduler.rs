@@ -57,7 +57,8 @@ impl Scheduler {
     pub fn run(&mut self, work: u64) -> Event {
         let pause_at = self.context.work().saturating_add(work);
         loop {
-            let noted = self.context.problem.options.log.is_some().then(|| self.meter());
+            let log = self.context.problem.options.log.as_ref();
+            let noted = log.inspect(|log| log.await_slice()).map(|_| self.meter());
             let event = self.advance(pause_at).unwrap_or_else(|ending| ending);
             noted.into_iter().for_each(|before| self.note(before));
             if event != Event::Paused || self.context.work() >= pause_at {

@@ -17,6 +17,7 @@ struct Relay {
     others: Stats,
     /// An objective and a bound for the monitor, in place of those of the search that is running.
     shown: Option<Progress>,
+    level: usize,
 }
 
 pub struct Series {
@@ -31,8 +32,11 @@ impl Relay {
     }
 
     fn report(&mut self, progress: &Progress) -> ControlFlow<()> {
-        let progress =
-            Progress { stats: self.total(progress.stats), ..self.shown.unwrap_or(*progress) };
+        let progress = Progress {
+            stats: self.total(progress.stats),
+            level: self.level,
+            ..self.shown.unwrap_or(*progress)
+        };
         // Each new budget reports at once, and there may be thousands.
         if let Some(monitor) = self.monitor.as_mut().filter(|_| Instant::now() >= self.due) {
             self.is_stopped |= monitor(&progress).is_break();
@@ -45,8 +49,14 @@ impl Relay {
 impl Series {
     pub fn new(Limits { deadline, nodes, monitor }: Limits) -> Self {
         let due = Instant::now();
-        let relay =
-            Relay { monitor, due, is_stopped: false, others: Stats::default(), shown: None };
+        let relay = Relay {
+            monitor,
+            due,
+            is_stopped: false,
+            others: Stats::default(),
+            shown: None,
+            level: 0,
+        };
         Self { deadline, node_limit: nodes, relay: Arc::new(Mutex::new(relay)) }
     }
 
@@ -74,6 +84,10 @@ impl Series {
 
     pub fn show(&mut self, progress: Progress) {
         lock(&self.relay).shown = Some(progress);
+    }
+
+    pub fn set_level(&mut self, level: usize) {
+        lock(&self.relay).level = level;
     }
 
     pub fn set_solutions(&mut self, count: u64) {

@@ -4,20 +4,17 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use std::ops::ControlFlow;
-
 use super::limits::Limits;
 use super::local::{LocalRun, Nearest};
-use super::log::Log;
 use super::options::{Algorithm, Options};
 use super::outcome::{Score, SolveError, Step};
 use super::parts::Parts;
 use super::progress::{Monitor, Progress};
 use super::ranking::Ranking;
 use super::run::Run;
+use super::scoreboard::Scoreboard;
 use super::series::Series;
 use super::split;
-use crate::base::Technique;
 use crate::cp::search::guidance::Goal;
 use crate::model::Model;
 
@@ -33,30 +30,22 @@ enum Driver {
 
 pub struct Solver {
     driver: Driver,
-    gap: Option<f64>,
-    log: Option<Log>,
-}
-
-/// Starts the clock, with a monitor that also keeps the log and stops at the gap.
-fn limits(model: &Model, options: &Options, mut monitor: Option<Monitor>) -> Limits {
-    let (gap, log) = (options.gap, options.log.clone());
-    log.iter().for_each(|log| log.note_model(model));
-    if gap.is_none() && log.is_none() {
-        return Limits::new(options, monitor);
-    }
-    let watch = move |progress: &Progress| {
-        log.iter().for_each(|log| log.note_progress(progress));
-        monitor.as_mut().map_or(ControlFlow::Continue(()), |monitor| monitor(progress))?;
-        if progress.is_within(gap) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    };
-    Limits::new(options, Some(Box::new(watch)))
+    /// Only with a gap or a log.
+    scoreboard: Option<Scoreboard>,
+    /// Whether the last solution is within the gap.
+    is_satisfied: bool,
 }
 
 impl Solver {
     /// Starts the clock. The model is compiled in the first step.
     pub fn new(model: Arc<Model>, goal: Goal, options: Options, monitor: Option<Monitor>) -> Self {
-        let (limits, gap, log) =
-            (limits(&model, &options, monitor), options.gap, options.log.clone());
+        let is_watched = options.gap.is_some() || options.log.is_some();
+        let scoreboard = is_watched.then(|| Scoreboard::new(&model, &goal, &options));
+        let monitor = match &scoreboard {
+            Some(scoreboard) => Some(scoreboard.monitor(monitor)),
+            None => monitor,
+        };
+        let limits = Limits::new(&options, monitor);
         let driver = match (options.algorithm, &goal) {
             (Algorithm::Local(algorithm), Goal::Solve) => {
                 Driver::Local(Box::new(LocalRun::new(algorithm, model, options, limits)))
@@ -66,17 +55,14 @@ impl Solver {
             }
             _ => Driver::Unstarted(Some(Box::new((model, goal, options, limits)))),
         };
-        Self { driver, gap, log }
+        Self { driver, scoreboard, is_satisfied: false }
     }
 
     /// Steps through the Pareto front of the model's objectives, with one solution for each point.
     pub fn pareto(model: Arc<Model>, options: Options, monitor: Option<Monitor>) -> Self {
-        let (limits, log) = (limits(&model, &options, monitor), options.log.clone());
-        Self {
-            driver: Driver::Front(Box::new(Ranking::new(model, options, limits))),
-            gap: None,
-            log,
-        }
+        let limits = Limits::new(&options, monitor);
+        let driver = Driver::Front(Box::new(Ranking::new(model, options, limits)));
+        Self { driver, scoreboard: None, is_satisfied: false }
     }
 
     /// The last solution, in variable order.
@@ -106,22 +92,6 @@ impl Solver {
         if let Driver::Local(run) = &self.driver { run.nearest() } else { None }
     }
 
-    /// Values of the objectives that no solution of least penalty comes before. Empty if unknown.
-    pub fn bounds(&self) -> Vec<i64> {
-        match &self.driver {
-            Driver::Unstarted(_) | Driver::Single(_) | Driver::Apart(_) => {
-                Vec::from_iter(self.progress().bound)
-            }
-            Driver::Ranked(ranking) => ranking.bounds(),
-            Driver::Front(_) | Driver::Local(_) => Vec::new(),
-        }
-    }
-
-    /// A total weight of broken soft constraints that no solution is below, if that is known.
-    pub fn penalty_bound(&self) -> Option<i64> {
-        if let Driver::Ranked(ranking) = &self.driver { ranking.penalty_bound() } else { None }
-    }
-
     /// With several things to optimise, its objective and bound are those of the one in hand.
     pub fn progress(&self) -> Progress {
         match &self.driver {
@@ -147,7 +117,7 @@ impl Solver {
     /// Finds the next solution: with something to optimise, a better one.
     pub fn step(&mut self) -> Result<Step, SolveError> {
         self.start(false);
-        if self.gap.is_some() && self.progress().is_within(self.gap) {
+        if self.is_satisfied {
             return Ok(Step::Stopped);
         }
         let step = match &mut self.driver {
@@ -158,8 +128,14 @@ impl Solver {
             Driver::Ranked(ranking) => ranking.next_improvement(),
             Driver::Front(ranking) => ranking.next_point(),
         };
-        self.log.iter().for_each(|log| log.note_progress(&self.progress()));
-        step
+        step.inspect(|&step| self.post(step))
+    }
+
+    fn post(&mut self, step: Step) {
+        let Some(scoreboard) = &self.scoreboard else { return };
+        let (score, progress) = (self.score(), self.progress());
+        let flow = scoreboard.update(progress.stats, |it| it.note_step(step, &score, &progress));
+        self.is_satisfied = flow.is_break() && step == Step::Solution;
     }
 
     /// Runs through the remaining solutions, for [`Solver::total`].
@@ -171,6 +147,7 @@ impl Solver {
                 _ => self.step()?,
             };
             if step != Step::Solution {
+                self.post(step);
                 return Ok(step);
             }
         }
@@ -196,10 +173,7 @@ impl Solver {
         let Some(split) = split else {
             return self.driver = Driver::Single(Box::new(Run::new(model, goal, options, limits)));
         };
-        if let Some(log) = &self.log {
-            log.note_parts(split.parts.len());
-            log.note_fired(Technique::Components);
-        }
+        options.log.iter().for_each(|log| log.note_parts(split.parts.len()));
         let parts = Parts::new(model, split, options, Series::new(limits), is_counting);
         self.driver = Driver::Apart(Box::new(parts));
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use arcwise_core::model::{Effort, Global, Node, VarId};
+use arcwise_core::solve::supervisor::LARGE;
 use arcwise_formats::saved::{self, Document, Expression, Show, Type, Value, first_repeat};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
@@ -16,7 +17,6 @@ use crate::expr::{Expr, Form, Kind, Operand};
 use crate::predicate::{Functions, kinds_of};
 use crate::variables::{Block, BlockId};
 use crate::watch::on_budget;
-use crate::worker::LARGE;
 
 /// A predicate: its position, its name, its effort if not automatic, and how its items read back.
 /// The document has an `all_equal` of those items in its place.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use arcwise_core::model::{Effort, Node, Range};
+use arcwise_core::solve::supervisor::VERY_LARGE;
 use arcwise_formats::ReadError;
 use arcwise_formats::saved::{self, Document, Expression, Show, Type, Value};
 use pyo3::exceptions::PyValueError;
@@ -17,7 +18,6 @@ use crate::expr::kind::Symbols;
 use crate::expr::{Expr, Form, Kind, Operand};
 use crate::predicate::{Functions, calling};
 use crate::watch::on_budget;
-use crate::worker::VERY_LARGE;
 
 type Predicates<'py> = Vec<(Call, (Object<'py>, Option<Object<'py>>))>;
 

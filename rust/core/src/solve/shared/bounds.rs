@@ -29,6 +29,10 @@ impl Bounds {
         lock(&self.credit).running = worker;
     }
 
+    pub fn running(&self) -> &'static str {
+        lock(&self.credit).running
+    }
+
     pub fn source(&self) -> &'static str {
         let (mut credit, bound) = (lock(&self.credit), self.cost.get());
         if std::mem::replace(&mut credit.noted, bound) != bound {

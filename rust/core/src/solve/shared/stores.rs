@@ -42,6 +42,6 @@ impl Shared {
         let (best, bound) = self.standing();
         let [objective, bound] = [best, bound].map(|cost| cost.map(|cost| sense.orient(cost)));
         let source = self.solutions.best().map_or("", |best| best.source);
-        Progress { stats, objective, bound, source, bound_source: self.bounds.source() }
+        Progress { stats, level: 0, objective, bound, source, bound_source: self.bounds.source() }
     }
 }

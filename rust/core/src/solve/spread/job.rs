@@ -10,10 +10,14 @@ use super::visit::Visit;
 use crate::base::Stats;
 use crate::cp::search::guidance::Goal;
 use crate::model::Model;
+use crate::solve::call::{BadOption, Call, require_spreadable};
 use crate::solve::limits::Limits;
+use crate::solve::log::Log;
 use crate::solve::options::Options;
 use crate::solve::outcome::SolveError;
 use crate::solve::progress::Monitor;
+use crate::solve::request::Request;
+use crate::solve::scoreboard::Scoreboard;
 use crate::solve::series::Series;
 
 /// One call, which any number of threads may work on.
@@ -22,14 +26,19 @@ pub struct Job {
     goal: Goal,
     is_counting: bool,
     options: Options,
+    /// The caller's. Its log is not that of the options, which the replies empty.
+    pub scoreboard: Scoreboard,
     /// For the level of the latest order.
     layout: Mutex<Option<Arc<Layout>>>,
 }
 
 impl Job {
-    /// The algorithm must be one of the engine's. Orders set the limits.
-    pub fn new(model: Arc<Model>, goal: Goal, is_counting: bool, options: Options) -> Self {
-        Self { model, goal, is_counting, options, layout: Mutex::default() }
+    /// Orders set the limits.
+    pub fn new(Request { call, model, goal, mut options, .. }: Request) -> Result<Self, BadOption> {
+        require_spreadable(&options)?;
+        let (scoreboard, layout) = (Scoreboard::new(&model, &goal, &options), Mutex::default());
+        options.log = options.log.map(|_| Log::default());
+        Ok(Self { model, goal, is_counting: call == Call::Count, options, scoreboard, layout })
     }
 
     pub fn judge(&self) -> Judge {
@@ -63,7 +72,8 @@ impl Job {
                 break;
             }
         }
-        Ok(Reply { stats: visit.series.total(Stats::default()), ..visit.reply })
+        let log = self.options.log.as_ref().map(Log::take_extract);
+        Ok(Reply { stats: visit.series.total(Stats::default()), log, ..visit.reply })
     }
 
     fn layout(&self, held: &[i64]) -> Result<Arc<Layout>, SolveError> {

@@ -55,6 +55,7 @@ impl Layout {
             let pieces = vec![Piece::new(model, goal.clone(), options, None)];
             return Ok(Self { held, pieces, constant: 0, free_sizes: Vec::new() });
         };
+        options.log.iter().for_each(|log| log.note_parts(parts.len()));
         let pieces = parts.into_iter().map(|(part, goal)| {
             Piece::new(part.model.into(), goal, options.clone(), Some(part.variables))
         });

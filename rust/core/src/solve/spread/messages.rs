@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::base::Stats;
 use crate::model::VarId;
+use crate::solve::log::Extract;
 
 /// A subproblem. Costs are objectives, negated where they are maximised.
 pub struct Order {
@@ -60,6 +61,8 @@ pub struct Finding {
     pub variables: Option<Vec<VarId>>,
     /// Of the best. It is zero in a piece with no objective, and so is the bound.
     pub cost: i64,
+    /// The name of the worker that found it.
+    pub source: &'static str,
     /// For the whole region, as a leftover's is.
     pub bound: Option<i64>,
     pub left: Vec<Leftover>,
@@ -77,4 +80,6 @@ pub struct Reply {
     pub work: u64,
     /// What it took to compile the last piece.
     pub setup: (u64, Duration),
+    /// If the call has a log, what the job has entered since its last reply.
+    pub log: Option<Extract>,
 }

@@ -1,12 +1,11 @@
 //! Searches one region of a piece, as far as the order allows.
 
-use std::time::{Duration, Instant};
-
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::layout::Piece;
 use super::{Allowance, Finding, Leftover, Order, Reply};
-use crate::base::{CompileError, Stats};
+use crate::base::{CompileError, Named, Stats};
 use crate::cp::compile::kernel_var;
 use crate::cp::region::{Region, cut};
 use crate::cp::search::engine::Event;
@@ -130,6 +129,7 @@ impl Visit<'_> {
                 // Those beyond the caller's variables are the flags of soft constraints.
                 finding.values.clone_from(&context.checker.values);
                 finding.values.truncate(self.model.variables().len());
+                finding.source = context.worker.name();
                 if !context.problem.is_optimising() {
                     return Event::Exhausted;
                 }

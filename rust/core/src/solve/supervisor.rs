@@ -1,18 +1,18 @@
-//! Does long work on the caller's thread, or on one of its own.
+//! Does long work on the caller's thread, or on one of its own whose deadline the caller watches.
 //!
 //! On a large model one pass over it, or freeing it, can take longer than a limit may be late. So
 //! that is done on another thread, which the caller can leave behind.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use std::{ops::ControlFlow, process, thread};
 
-use arcwise_core::base::MONITOR_PERIOD;
-use arcwise_core::model::{Model, Node};
-use arcwise_core::solve::{Monitor, Progress};
-use pyo3::Python;
+use super::limits::Deadline;
+use super::progress::{Monitor, Progress};
+use crate::base::{MONITOR_PERIOD, lock};
+use crate::model::{Model, Node};
 
 /// The size at which a solve takes much longer than starting a thread.
 pub const LARGE: usize = 1 << 12;
@@ -39,10 +39,10 @@ pub fn reaches(model: &Model, least: usize) -> bool {
 }
 
 /// Answers each order. It owns the solver, or whatever else does the work.
-pub type Job<Order, Reply> = Box<dyn FnMut(Order) -> Reply + Send>;
+pub type Server<Order, Reply> = Box<dyn FnMut(Order) -> Reply + Send>;
 
-pub enum Worker<Order, Reply> {
-    Here(Job<Order, Reply>),
+pub enum Supervisor<Order, Reply> {
+    Here(Server<Order, Reply>),
     Away(Box<Away<Order, Reply>>),
 }
 
@@ -65,15 +65,16 @@ struct Shared {
     has_parted: AtomicBool,
 }
 
-impl<Order: Send + 'static, Reply: Send + 'static> Worker<Order, Reply> {
-    /// `make` gets the monitor that the job is to use. A job that calls Python must not leave.
+impl<Order: Send + 'static, Reply: Send + 'static> Supervisor<Order, Reply> {
+    /// `make` gets the monitor that the server is to use. One that calls a user's function must not
+    /// leave.
     pub fn new(
         leaves: bool,
         time_limit: Option<Duration>,
         monitor: Monitor,
-        make: impl FnOnce(Monitor) -> Job<Order, Reply>,
+        make: impl FnOnce(Monitor) -> Server<Order, Reply>,
     ) -> Self {
-        let Some((shared, jobs, orders, replies)) = leaves.then(start_thread).flatten() else {
+        let Some((shared, servers, orders, replies)) = leaves.then(start_thread).flatten() else {
             return Self::Here(make(monitor));
         };
         let now = Instant::now();
@@ -84,39 +85,43 @@ impl<Order: Send + 'static, Reply: Send + 'static> Worker<Order, Reply> {
             process: process::id(),
             monitor,
             next_report: now,
-            limit: time_limit.and_then(|limit| now.checked_add(limit)),
+            limit: Deadline::after(now, time_limit).instant(),
         };
         let relay = move |progress: &Progress| {
-            *shared.progress() = *progress;
+            *lock(&shared.progress) = *progress;
             let is_stopped = shared.is_stopped.load(SeqCst);
             if is_stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let _ = jobs.send(make(Box::new(relay)));
+        let _ = servers.send(make(Box::new(relay)));
         Self::Away(Box::new(away))
     }
 
-    /// Call it without the GIL. After a limit it gives up with the last progress that it heard of,
-    /// unless that makes it patient.
+    /// After a limit it gives up with the last progress that it heard of, unless that makes it
+    /// patient.
     pub fn ask(
         &mut self,
         order: Order,
         is_patient: impl Fn(&Progress) -> bool,
     ) -> Result<Reply, Progress> {
         match self {
-            Self::Here(job) => Ok(job(order)),
+            Self::Here(server) => Ok(server(order)),
             Self::Away(away) => away.ask(order, is_patient),
         }
     }
 
-    /// Takes the progress of a reply, which is newer than what the job's monitor last told.
-    pub fn note(&self, progress: Progress) {
+    pub fn is_away(&self) -> bool {
+        matches!(self, Self::Away(_))
+    }
+
+    /// Takes the progress of a reply, which is newer than what the server's monitor last told.
+    pub(super) fn note(&self, progress: Progress) {
         if let Self::Away(away) = self {
-            *away.shared.progress() = progress;
+            *lock(&away.shared.progress) = progress;
         }
     }
 
-    /// Frees the job. On another thread, that is waited for only briefly.
-    pub fn close(self, py: Python<'_>) {
+    /// Frees the server. On another thread, that is waited for only briefly.
+    pub fn close(self) {
         let Self::Away(away) = self else { return };
         if away.process != process::id() {
             return std::mem::forget(away);
@@ -125,16 +130,17 @@ impl<Order: Send + 'static, Reply: Send + 'static> Worker<Order, Reply> {
         drop(orders);
         shared.is_stopped.store(true, SeqCst);
         let wait = GRACE.saturating_sub(limit.map_or(Duration::ZERO, |limit| limit.elapsed()));
-        let _ = py.detach(move || replies.recv_timeout(wait).is_ok());
+        let _ = replies.recv_timeout(wait);
         LEFT_BEHIND_IN.store(process::id(), SeqCst);
         shared.part();
     }
 }
 
-type Lines<Order, Reply> = (Arc<Shared>, Sender<Job<Order, Reply>>, Sender<Order>, Receiver<Reply>);
+type Lines<Order, Reply> =
+    (Arc<Shared>, Sender<Server<Order, Reply>>, Sender<Order>, Receiver<Reply>);
 
 fn start_thread<Order: Send + 'static, Reply: Send + 'static>() -> Option<Lines<Order, Reply>> {
-    let ((jobs, job), (orders, ordered)) = (channel::<Job<Order, Reply>>(), channel());
+    let ((servers, server), (orders, ordered)) = (channel::<Server<Order, Reply>>(), channel());
     let ((replier, replies), shared) = (channel(), Arc::<Shared>::default());
     let own = shared.clone();
     let serve = move || {
@@ -142,20 +148,16 @@ fn start_thread<Order: Send + 'static, Reply: Send + 'static>() -> Option<Lines<
         while LEFT_BEHIND_IN.load(SeqCst) == process::id() && since.elapsed() < LONGEST_WAIT {
             thread::sleep(Duration::from_millis(1));
         }
-        if let Ok(mut job) = job.recv() {
-            ordered.iter().try_for_each(|order| replier.send(job(order)).ok());
+        if let Ok(mut server) = server.recv() {
+            ordered.iter().try_for_each(|order| replier.send(server(order)).ok());
         }
         own.part();
     };
     thread::Builder::new().name("arcwise".into()).stack_size(STACK_BYTES).spawn(serve).ok()?;
-    Some((shared, jobs, orders, replies))
+    Some((shared, servers, orders, replies))
 }
 
 impl Shared {
-    fn progress(&self) -> MutexGuard<'_, Progress> {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Each side calls this when it is done, and the second clears the mark.
     fn part(&self) {
         if self.has_parted.swap(true, SeqCst) {
@@ -179,7 +181,7 @@ impl<Order, Reply> Away<Order, Reply> {
                 Err(RecvTimeoutError::Timeout) => self.process != process::id(),
             };
             self.look_around();
-            let progress = *self.shared.progress();
+            let progress = *lock(&self.shared.progress);
             let is_late = self.limit.is_some_and(|limit| limit.elapsed() >= GRACE);
             if (is_late && !is_patient(&progress)) || is_gone {
                 return Err(progress);
@@ -192,7 +194,7 @@ impl<Order, Reply> Away<Order, Reply> {
         if now < self.next_report || self.shared.is_stopped.load(SeqCst) {
             return;
         }
-        let progress = *self.shared.progress();
+        let progress = *lock(&self.shared.progress);
         if (self.monitor)(&progress).is_break() {
             self.shared.is_stopped.store(true, SeqCst);
             self.limit = Some(self.limit.map_or(now, |limit| limit.min(now)));
