@@ -308,7 +308,7 @@ class Model:
                 `logging.Logger`.
             executor: A Dask client or a `concurrent.futures.Executor` to spread the search over.
         """
-        options = {
+        options: dict[str, Any] = {
             "time_limit": time_limit,
             "node_limit": node_limit,
             "threads": threads,
@@ -326,7 +326,7 @@ class Model:
             "progress": progress,
             **unknown,
         }
-        if not (gap is on_progress is log is None):
+        if gap is not None or on_progress is not None or log is not None:
             options.update(gap=gap, on_progress=on_progress, log=log)
         if executor is not None:
             from ._spread import solve

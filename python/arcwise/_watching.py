@@ -67,7 +67,7 @@ def _writer(log: Any) -> Callable[[str], object] | None:
     # Whoever has a logger has imported the module.
     logging = sys.modules.get("logging")
     if logging and isinstance(log, (logging.Logger, logging.LoggerAdapter)):
-        return log.info
+        return lambda line: log.info(line)
     is_binary = isinstance(log, (io.RawIOBase, io.BufferedIOBase))
     if is_binary or not callable(getattr(log, "write", None)):
         raise TypeError(f"log must be True, a text file or a logging.Logger, not {log!r}")
