@@ -11,6 +11,7 @@ from . import _core
 from ._array import Array
 from ._constraints import (
     all_equal,
+    avoid,
     bin_packing,
     cardinality,
     circuit,
@@ -21,6 +22,8 @@ from ._constraints import (
     n_values,
     predicate,
     regular,
+    runs,
+    sliding_sum,
     subcircuit,
     value_precede,
 )
@@ -74,6 +77,7 @@ __all__ = [
     "all_equal",
     "all_of",
     "any_of",
+    "avoid",
     "bin_packing",
     "cardinality",
     "circuit",
@@ -96,6 +100,8 @@ __all__ = [
     "not_",
     "predicate",
     "regular",
+    "runs",
+    "sliding_sum",
     "subcircuit",
     "sum",
     "table",

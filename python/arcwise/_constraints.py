@@ -1,4 +1,4 @@
-"""The counting, ordering and routing constraints, and the user's own rules.
+"""The counting, ordering, routing and roster constraints, and the user's own rules.
 
 A count is an integer, a `(lo, hi)` pair with both ends included, or an expression.
 """
@@ -6,7 +6,6 @@ A count is an integer, a `(lo, hi)` pair with both ends included, or an expressi
 from __future__ import annotations
 
 from . import _core
-from ._markers import ANY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +28,7 @@ def n_values(items: Iterable[Value]) -> Expr:
 
 def all_equal(items: Iterable[Value]) -> Expr:
     """Holds when the items all have the same value."""
-    return _core.all_equal(items)
+    return _core.constraint("all_equal", items)
 
 
 def cardinality(items: Iterable[Value], counts: Mapping[Any, Count]) -> Expr:
@@ -37,7 +36,7 @@ def cardinality(items: Iterable[Value], counts: Mapping[Any, Count]) -> Expr:
 
     A count is an integer, a `(lo, hi)` pair or an expression.
     """
-    return _core.cardinality(items, counts)
+    return _core.constraint("cardinality", items, counts, counts)
 
 
 def bin_packing(bins: Iterable[Number], sizes: Iterable[Integer], loads: Iterable[Count]) -> Expr:
@@ -45,12 +44,12 @@ def bin_packing(bins: Iterable[Number], sizes: Iterable[Integer], loads: Iterabl
 
     A load is an integer, a `(lo, hi)` pair or an expression, so a capacity is `(0, capacity)`.
     """
-    return _core.bin_packing(bins, sizes, loads)
+    return _core.constraint("bin_packing", bins, sizes, loads)
 
 
 def increasing(items: Iterable[Number], *, strict: bool = False) -> Expr:
     """Holds when no item is above the next, nor equal to it if `strict`."""
-    return _core.increasing(items, bool(strict))
+    return _core.constraint("increasing", items, strict)
 
 
 def lex_less(a: Iterable[Number], b: Iterable[Number], *, strict: bool = True) -> Expr:
@@ -58,12 +57,12 @@ def lex_less(a: Iterable[Number], b: Iterable[Number], *, strict: bool = True) -
 
     The two must have the same length.
     """
-    return _core.lex_less(a, b, bool(strict))
+    return _core.constraint("lex_less", a, b, strict)
 
 
 def value_precede(items: Iterable[Value], values: Iterable[Hashable]) -> Expr:
     """Holds when each of `values` first occurs only after the one before it has."""
-    return _core.value_precede(items, values)
+    return _core.constraint("value_precede", items, values)
 
 
 def inverse(a: Iterable[Number], b: Iterable[Number]) -> Expr:
@@ -71,17 +70,17 @@ def inverse(a: Iterable[Number], b: Iterable[Number]) -> Expr:
 
     That is, `a[i] == j` exactly when `b[j] == i`.
     """
-    return _core.inverse(a, b)
+    return _core.constraint("inverse", a, b)
 
 
 def circuit(successors: Iterable[Number]) -> Expr:
     """Holds when going from each node i to `successors[i]` makes one tour through all nodes."""
-    return _core.circuit(successors, False)
+    return _core.constraint("circuit", successors)
 
 
 def subcircuit(successors: Iterable[Number]) -> Expr:
     """Holds when the nodes that are not their own successors form one tour, or there are none."""
-    return _core.circuit(successors, True)
+    return _core.constraint("subcircuit", successors)
 
 
 def regular(
@@ -95,7 +94,41 @@ def regular(
     `transitions` holds `(state, value, next_state)` triples. States are any hashable values, and
     one may have several next states for a value.
     """
-    return _core.regular(items, transitions, start, accepting, ANY)
+    return _core.constraint("regular", items, (transitions, start, accepting))
+
+
+def runs(
+    items: Iterable[Value],
+    values: Iterable[Hashable],
+    *,
+    least: Integer = 1,
+    most: Integer | None = None,
+    open_ends: bool = False,
+) -> Expr:
+    """Holds when each maximal run of items in `values` has a length from `least` to `most`.
+
+    With `open_ends`, a run that touches the first or the last item may be shorter.
+    """
+    return _core.constraint("runs", items, values, least, most, open_ends)
+
+
+def avoid(items: Iterable[Value], patterns: Iterable[Iterable[object]]) -> Expr:
+    """Holds when no pattern occurs on consecutive items.
+
+    A pattern is a sequence of values, sets of values and `ANY`.
+    """
+    return _core.constraint("avoid", items, patterns)
+
+
+def sliding_sum(
+    items: Iterable[Number],
+    width: Integer,
+    *,
+    least: Number | None = None,
+    most: Number | None = None,
+) -> Expr:
+    """Holds when every `width` consecutive items add up to a total from `least` to `most`."""
+    return _core.sliding_sum(items, width, least, most)
 
 
 def predicate(

@@ -29,18 +29,14 @@ __all__ = [
     "Task",
     "aims_over",
     "all_different",
-    "all_equal",
     "all_of",
     "allowed_rows",
     "any_of",
     "as_integer",
-    "bin_packing",
-    "cardinality",
     "check_options",
-    "circuit",
     "combine",
+    "constraint",
     "count",
-    "cumulative",
     "decode",
     "dot",
     "encode",
@@ -49,38 +45,32 @@ __all__ = [
     "grid_element",
     "if_then_else",
     "implies",
-    "increasing",
-    "inverse",
     "is_symbolic",
     "keyed_element",
     "lazy_predicate",
-    "lex_less",
     "load",
     "makespan",
     "maximum",
     "minimum",
     "n_values",
-    "no_overlap",
-    "no_overlap_2d",
     "not_",
     "panic",
     "predicate",
     "propagate",
     "reduce_branch",
-    "regular",
     "restore_bundle",
     "restore_model",
     "restore_solution",
     "restore_task",
     "run_command",
     "scopes",
+    "sliding_sum",
     "solution_of",
     "table",
     "task",
     "total",
     "trunc_div",
     "trunc_mod",
-    "value_precede",
     "variable_like",
     "without_constraints",
 ]
@@ -409,17 +399,8 @@ def keyed_element(
 ) -> Expr: ...
 def count(items: object, value: object) -> Expr: ...
 def n_values(items: object) -> Expr: ...
-def all_equal(items: object) -> Expr: ...
-def cardinality(items: object, counts: object) -> Expr: ...
-def bin_packing(bins: object, sizes: object, loads: object) -> Expr: ...
-def increasing(items: object, strict: bool) -> Expr: ...
-def lex_less(a: object, b: object, strict: bool) -> Expr: ...
-def value_precede(items: object, values: object) -> Expr: ...
-def inverse(a: object, b: object) -> Expr: ...
-def circuit(successors: object, is_partial: bool) -> Expr: ...
-def regular(
-    items: object, transitions: object, start: object, accepting: object, wildcard: object
-) -> Expr: ...
+def constraint(name: str, /, *arguments: object) -> Expr: ...
+def sliding_sum(items: object, width: object, least: object, most: object) -> Expr: ...
 def combine(
     parts: list[Any],
     decoders: list[dict[int, Any] | None],
@@ -438,7 +419,4 @@ def task(
     caller: tuple[CodeType, int],
 ) -> Task: ...
 def makespan(tasks: object) -> Expr: ...
-def no_overlap(tasks: object, strict: bool) -> Expr: ...
-def cumulative(tasks: object, demands: object, capacity: object) -> Expr: ...
-def no_overlap_2d(x_tasks: object, y_tasks: object) -> Expr: ...
 def panic(in_search: bool) -> None: ...

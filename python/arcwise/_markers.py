@@ -17,7 +17,7 @@ class Marker:
 
 
 ANY = Marker("ANY")
-"""In a row of a table, matches every value."""
+"""In a row of a table or a pattern of `avoid`, matches every value."""
 
 STOP = Marker("STOP")
 """Returned by `on_solution` or `on_progress`, ends the search."""

@@ -22,14 +22,14 @@ def no_overlap(tasks: Iterable[Task], *, strict: bool = False) -> Expr:
 
     If `strict`, a task of length zero may not fall inside another either.
     """
-    return _core.no_overlap(tasks, bool(strict))
+    return _core.constraint("no_overlap", tasks, strict)
 
 
 def cumulative(tasks: Iterable[Task], demands: Iterable[Number], capacity: Number) -> Expr:
     """Holds when the demands of the tasks running at any moment add up to at most `capacity`."""
-    return _core.cumulative(tasks, demands, capacity)
+    return _core.constraint("cumulative", tasks, demands, capacity)
 
 
 def no_overlap_2d(x_tasks: Iterable[Task], y_tasks: Iterable[Task]) -> Expr:
     """Holds when the rectangles share no area. One counts if both of its tasks are present."""
-    return _core.no_overlap_2d(x_tasks, y_tasks)
+    return _core.constraint("no_overlap_2d", x_tasks, y_tasks)

@@ -122,6 +122,12 @@ pub fn is_labelled(object: &Bound<'_, PyAny>) -> PyResult<bool> {
         && object.hasattr(intern!(py, "to_numpy"))?)
 }
 
+/// `aw.ANY`.
+pub fn wildcard(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
+    static ANY: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    ANY.import(py, "arcwise._markers", "ANY")
+}
+
 pub fn is_array(object: &Bound<'_, PyAny>) -> PyResult<bool> {
     static ARRAY: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     object.get_type().is_subclass(ARRAY.import(object.py(), "arcwise._array", "Array")?)

@@ -1,11 +1,12 @@
 //! The global constraints, and what each means.
 //!
-//! A global's operands are one flat list, which each variant lays out. So the same functions take
+//! A global's operands are one flat list, which its signature lays out. So the same functions take
 //! apart a list of expressions, of values or of the kernel's views.
 
 use std::sync::Arc;
 
 use super::schedule::{self, Task};
+use super::sequence::{self, Pattern, Runs};
 use super::{Automaton, Effort, ModelError, Predicate};
 
 #[derive(Clone, Debug)]
@@ -38,6 +39,9 @@ pub enum Global {
         is_partial: bool,
     },
     Regular(Arc<Automaton>),
+    Runs(Runs),
+    /// No pattern occurs on consecutive items. None is empty.
+    Avoid(Arc<[Pattern]>),
     /// [`Task`]s.
     NoOverlap {
         strict: bool,
@@ -63,15 +67,12 @@ pub fn items_and_limits<T>(operands: &[T], totals: usize) -> (&[T], &[[T; 2]]) {
 }
 
 impl Global {
-    /// Checks the layout and the constants.
-    pub(super) fn check(&self, operands: usize) -> Result<(), ModelError> {
+    pub(super) fn check_constants(&self) -> Result<(), ModelError> {
         let require = |holds, fault| if holds { Ok(()) } else { Err(ModelError::Malformed(fault)) };
         let are_distinct = |values: &[i64]| count_distinct(&mut values.to_vec()) == values.len();
-        let fits = match self {
-            Self::LexLess { .. } | Self::Inverse => operands.is_multiple_of(2),
+        match self {
             Self::Cardinality { values } => {
-                require(are_distinct(values), "a value is counted twice")?;
-                operands >= 2 * values.len()
+                require(are_distinct(values), "a value is counted twice")
             }
             Self::BinPacking { sizes } => {
                 require(sizes.iter().all(|&size| size >= 0), "a size is negative")?;
@@ -79,17 +80,55 @@ impl Global {
                 if total > super::VALUE_LIMIT.into() {
                     return Err(ModelError::TooLarge("the sum of the sizes"));
                 }
-                operands.checked_sub(sizes.len()).is_some_and(|limits| limits.is_multiple_of(2))
+                Ok(())
             }
             Self::ValuePrecede { values } => {
-                return require(are_distinct(values), "a value is listed twice");
+                require(are_distinct(values), "a value is listed twice")
             }
-            Self::NoOverlap { .. } => operands.is_multiple_of(schedule::PARTS),
-            Self::Cumulative => operands % (schedule::PARTS + 1) == 1,
-            Self::NoOverlap2d => operands.is_multiple_of(2 * schedule::PARTS),
-            _ => true,
-        };
-        require(fits, "the arguments' lengths do not match")
+            Self::Runs(Runs { least, most, .. }) => {
+                require(*least >= 0 && most.unwrap_or(0) >= 0, "a length is negative")?;
+                // With the default least, `most=0` says that there is no run.
+                require(
+                    *least <= 1 || most.is_none_or(|most| *least <= most),
+                    "least is above most",
+                )
+            }
+            Self::Avoid(patterns) => {
+                require(patterns.iter().all(|pattern| !pattern.is_empty()), "a pattern is empty")
+            }
+            Self::AllEqual
+            | Self::Increasing { .. }
+            | Self::LexLess { .. }
+            | Self::Inverse
+            | Self::Circuit { .. }
+            | Self::Regular(_)
+            | Self::NoOverlap { .. }
+            | Self::Cumulative
+            | Self::NoOverlap2d
+            | Self::Predicate { .. } => Ok(()),
+        }
+    }
+
+    /// For a constraint on a sequence, an automaton that accepts the same words over these distinct
+    /// values, and no others. `None` for any other constraint, or if it would be very large.
+    pub fn automaton(&self, alphabet: &[i64]) -> Option<Arc<Automaton>> {
+        match self {
+            Self::Regular(automaton) => Some(automaton.over(alphabet)),
+            Self::Runs(runs) => runs.automaton(alphabet, sequence::MOST_STATES).map(Arc::new),
+            Self::Avoid(patterns) => sequence::avoiding(patterns, alphabet).map(Arc::new),
+            Self::AllEqual
+            | Self::Increasing { .. }
+            | Self::LexLess { .. }
+            | Self::Cardinality { .. }
+            | Self::BinPacking { .. }
+            | Self::Inverse
+            | Self::ValuePrecede { .. }
+            | Self::Circuit { .. }
+            | Self::NoOverlap { .. }
+            | Self::Cumulative
+            | Self::NoOverlap2d
+            | Self::Predicate { .. } => None,
+        }
     }
 
     pub fn holds(&self, operands: &[i64]) -> bool {
@@ -131,6 +170,8 @@ impl Global {
             }
             Self::Circuit { is_partial } => is_tour(operands, *is_partial),
             Self::Regular(automaton) => automaton.accepts(operands),
+            Self::Runs(runs) => runs.holds(operands),
+            Self::Avoid(patterns) => !patterns.iter().any(|it| sequence::occurs(it, operands)),
             Self::NoOverlap { strict } => schedule::are_apart(&Task::list(operands), *strict),
             Self::Cumulative => {
                 let (tasks, demands, capacity) = Task::with_demands(operands);

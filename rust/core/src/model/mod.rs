@@ -1,13 +1,14 @@
 //! The problem as plain data: variables, an arena of expressions, constraints and objectives.
 //!
 //! A node's operands always precede it in the arena, so every pass over a model is a loop.
-//! [`Evaluator`] defines what each node means.
+//! [`Evaluator`] defines what each node means, and a [`Signature`] how a global is written.
 
 mod aims;
 mod annotation;
 mod arena;
 mod automaton;
 mod components;
+mod derived;
 mod error;
 mod evaluate;
 mod global;
@@ -19,6 +20,9 @@ mod predicate;
 mod range;
 mod rows;
 mod schedule;
+mod sequence;
+mod signature;
+mod signatures;
 mod sums;
 mod walk;
 
@@ -28,6 +32,7 @@ pub use aims::{Objective, Preference, Sense};
 pub use arena::{Checkpoint, Model};
 pub use automaton::{Automaton, Transition};
 pub use components::{Components, Piece};
+pub use derived::{End, Expressions, Made, sliding_sum};
 pub use error::{ModelError, VALUE_LIMIT};
 pub use evaluate::Evaluator;
 pub use global::{Global, halves, items_and_limits};
@@ -38,4 +43,6 @@ pub use predicate::{Effort, Predicate};
 pub use range::Range;
 pub use rows::Rows;
 pub use schedule::Task;
+pub use sequence::{Pattern, Runs};
+pub use signature::{Argument, Constant, Parameter, Shape, Signature, Unequal};
 pub use walk::Walker;

@@ -73,7 +73,7 @@ impl Range {
                 }))
             }
             Node::Global(global, operands) => {
-                global.check(operands.len())?;
+                global.check(operands)?;
                 Self::boolean_over(operands, narrow)
             }
             Node::Compare(..) => Ok(Self::BOOLEAN),

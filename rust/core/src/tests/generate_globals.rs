@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use super::generate::Builder;
-use crate::model::{Automaton, Effort, ExprId, Global, Node, Predicate, Transition};
+use crate::model::{Automaton, Effort, ExprId, Global, IntSet, Node, Predicate, Runs, Transition};
 
 /// Allows a share of the tuples, as good as at random.
 #[derive(Debug)]
@@ -54,6 +54,36 @@ impl Builder<'_> {
         Global::Regular(Arc::new(Automaton::new(transitions, 0, accepting)))
     }
 
+    /// Some of the values that variables mostly have, or everything from one of them on.
+    fn some_values(&mut self) -> Arc<IntSet> {
+        Arc::new(if self.draw.one_in(4) {
+            IntSet::interval(self.draw.between(0, 3), i64::MAX)
+        } else {
+            IntSet::from_iter(
+                self.draw.many(0, 3, |draw| draw.pick(&[0, 1, 2, -1, 3, 70, i64::MIN])),
+            )
+        })
+    }
+
+    pub fn runs(&mut self) -> Global {
+        let least = self.draw.pick(&[2, 1, 3, 0, i64::MAX]);
+        let most = self.draw.one_in(2).then(|| least.saturating_add(self.draw.between(0, 2)));
+        Global::Runs(Runs {
+            values: self.some_values(),
+            least,
+            most,
+            open_ends: self.draw.one_in(2),
+        })
+    }
+
+    pub fn avoid(&mut self) -> Global {
+        let patterns = (0..self.draw.below(4)).map(|_| {
+            let cells = 0..self.draw.between(1, 3);
+            cells.map(|_| (!self.draw.one_in(4)).then(|| self.some_values())).collect()
+        });
+        Global::Avoid(patterns.collect())
+    }
+
     pub fn distinct_values(&mut self) -> Arc<[i64]> {
         let mut values = self.draw.many(0, 4, |draw| draw.pick(&[0, 1, 2, 1, -1, 3, i64::MAX]));
         let mut seen = std::collections::BTreeSet::new();
@@ -97,7 +127,7 @@ impl Builder<'_> {
     }
 
     pub fn any_global(&mut self, mut item: impl FnMut(&mut Self) -> ExprId) -> Node {
-        let (kind, flag, count) = (self.draw.below(13), self.draw.one_in(2), self.draw.below(4));
+        let (kind, flag, count) = (self.draw.below(15), self.draw.one_in(2), self.draw.below(4));
         let is_in_halves = matches!(kind, 2 | 5 | 11);
         let count = if is_in_halves { 2 * count.min(2) } else { count };
         let mut operands: Vec<_> = (0..count).map(|_| item(self)).collect();
@@ -134,6 +164,8 @@ impl Builder<'_> {
                 Global::Cumulative
             }
             11 => Global::NoOverlap2d,
+            13 => self.runs(),
+            14 => self.avoid(),
             _ => {
                 let effort = self.draw.pick(&[Effort::Auto, Effort::Open(1), Effort::Open(3)]);
                 self.scattered(effort)

@@ -6,7 +6,7 @@ use super::generate_globals::global;
 use super::harness::{Case, Claim, check_model, check_propagator};
 use crate::cp::compile::Settings;
 use crate::model::{
-    Automaton, Effort, ExprId, Global, IntSet, Node, Strength, Transition, VALUE_LIMIT,
+    Argument, Automaton, Effort, ExprId, Global, IntSet, Node, Strength, Transition, VALUE_LIMIT,
 };
 
 fn check(claim: Claim, build: impl Fn(&mut Case) -> Node) {
@@ -38,6 +38,24 @@ fn every_global_plain_and_negated() {
             if is_negated { Node::Not(case.builder.push(node)) } else { node }
         });
     }
+}
+
+#[test]
+fn every_global_is_built_again_from_its_signature() {
+    for_all(500, |draw| {
+        let mut builder = Builder::new(draw);
+        let node = builder.any_global(|builder| builder.literal(0, 9));
+        let Node::Global(global, operands) = &node else { unreachable!() };
+        let Some(signature) = global.signature() else {
+            return assert!(matches!(**global, Global::Predicate { .. }));
+        };
+        let arguments = global.arguments(operands).unwrap().into_iter().map(|it| match it {
+            Argument::Operands(operands) => Argument::Operands(operands.to_vec()),
+            Argument::Constant(constant) => Argument::Constant(constant),
+        });
+        let built = signature.build(arguments.collect()).ok().unwrap();
+        assert_eq!(format!("{built:?}"), format!("{:?}", (global, operands)));
+    });
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod harness;
 mod local_search;
 mod planted;
 mod propagators;
+mod sequences;
 mod techniques;
 mod whole_models;
 

@@ -117,6 +117,16 @@ pub struct Expression {
     pub show: Option<Show>,
 }
 
+impl Expression {
+    /// The first version of the format that has it.
+    pub(super) fn version(&self) -> u64 {
+        let signature =
+            if let Node::Global(global, _) = &self.node { global.signature() } else { None };
+        let of_show = if matches!(self.show, Some(Show::Call(_))) { 2 } else { 1 };
+        signature.map_or(1, |signature| signature.format).max(of_show)
+    }
+}
+
 /// How an expression was written. It has no bearing on the meaning.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -129,10 +139,12 @@ pub enum Show {
     Value(Value),
     /// What a constraint's `values` stand for.
     Values(Vec<Value>),
-    /// The symbols among which `except` picks.
+    /// The symbols that the sets of an all-different or a global hold.
     Symbols(usize),
     /// Arguments that only their text is left of: tasks, states or a function.
     Text(Text),
+    /// The whole of a call that stands for plainer expressions.
+    Call(Text),
 }
 
 #[derive(Serialize, Deserialize)]

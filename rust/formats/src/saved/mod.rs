@@ -1,9 +1,10 @@
-//! Arcwise's own format, which `docs/saving.md` specifies. A released version never changes.
+//! Arcwise's own format, which `docs/saving.md` specifies. What is released never changes.
 //!
 //! A [`Document`] holds a model as it was written, names and all. `outline` finds the records of a
 //! text, `parse` makes a document of them, and `check` builds the model that it stands for.
 
 mod answer;
+mod call;
 mod check;
 mod document;
 mod operand;

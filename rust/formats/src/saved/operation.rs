@@ -1,24 +1,23 @@
 //! How each kind of expression is spelled, and its conversion to and from the model's nodes.
 
-use std::sync::Arc;
+use std::fmt;
 
-use arcwise_core::model::{
-    Element, Global, Keys, Node, Operator, Relation, Strength, halves, items_and_limits,
-};
-use serde::{Deserialize, Serialize};
+use arcwise_core::model::{Element, Keys, Node, Operator, Relation, Signature, Strength};
+use serde::de::value::{EnumAccessDeserializer, StrDeserializer};
+use serde::de::{DeserializeSeed, EnumAccess, VariantAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Operand;
+use super::call::{Call, CallSeed};
 use super::document::require_shape;
 use super::operand::Int;
 use super::pool::{Pool, Shared};
 
 type Items = Box<[Operand]>;
 type Pair = [Operand; 2];
-/// Each has a start, a duration, an end and a presence.
-type Tasks = Box<[[Operand; 4]]>;
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[serde(remote = "Self", rename_all = "snake_case", deny_unknown_fields)]
 pub enum Operation {
     Constant(Int),
     Sum {
@@ -75,54 +74,9 @@ pub enum Operation {
         rows: usize,
         forbidden: bool,
     },
-    AllEqual(Items),
-    Increasing {
-        items: Items,
-        strict: bool,
-    },
-    LexLess {
-        a: Items,
-        b: Items,
-        strict: bool,
-    },
-    Cardinality {
-        items: Items,
-        values: Box<[Int]>,
-        counts: Box<[Pair]>,
-    },
-    BinPacking {
-        bins: Items,
-        sizes: Box<[Int]>,
-        loads: Box<[Pair]>,
-    },
-    Inverse {
-        a: Items,
-        b: Items,
-    },
-    ValuePrecede {
-        items: Items,
-        values: Box<[Int]>,
-    },
-    Circuit(Items),
-    Subcircuit(Items),
-    Regular {
-        items: Items,
-        automaton: usize,
-    },
-    NoOverlap {
-        tasks: Tasks,
-        strict: bool,
-    },
-    Cumulative {
-        tasks: Tasks,
-        demands: Items,
-        capacity: Operand,
-    },
-    #[serde(rename = "no_overlap_2d")]
-    NoOverlap2d {
-        x: Tasks,
-        y: Tasks,
-    },
+    /// Spelled by its signature.
+    #[serde(skip)]
+    Global(Call),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -132,20 +86,6 @@ pub enum Level {
     Value,
     Bounds,
     Domain,
-}
-
-/// The model keeps such lists end to end, so it could not tell that one is too long.
-fn require_as_many<A, B>(a: (&str, &[A]), b: (&str, &[B])) -> Result<(), String> {
-    let ((first, a), (second, b)) = ((a.0, a.1.len()), (b.0, b.1.len()));
-    if a == b { Ok(()) } else { Err(format!("\"{first}\" has {a} items but \"{second}\" has {b}")) }
-}
-
-fn global(global: Global, lists: &[&[Operand]]) -> Node<Operand> {
-    Node::Global(Arc::new(global), lists.concat().into())
-}
-
-fn integers(values: &[Int]) -> Arc<[i64]> {
-    values.iter().map(|value| value.0).collect()
 }
 
 fn element(indices: Items, keys: Keys, entries: Items, default: Option<Operand>) -> Node<Operand> {
@@ -202,45 +142,7 @@ impl Operation {
             Self::Table { items, rows, forbidden } => {
                 Node::Table { items, rows: shared.table(rows)?, forbidden }
             }
-            Self::AllEqual(items) => global(Global::AllEqual, &[&items]),
-            Self::Increasing { items, strict } => global(Global::Increasing { strict }, &[&items]),
-            Self::LexLess { a, b, strict } => {
-                require_as_many(("a", &a), ("b", &b))?;
-                global(Global::LexLess { strict }, &[&a, &b])
-            }
-            Self::Cardinality { items, values, counts } => {
-                require_as_many(("values", &values), ("counts", &counts))?;
-                let values = integers(&values);
-                global(Global::Cardinality { values }, &[&items, counts.as_flattened()])
-            }
-            Self::BinPacking { bins, sizes, loads } => {
-                require_as_many(("bins", &bins), ("sizes", &sizes))?;
-                let sizes = integers(&sizes);
-                global(Global::BinPacking { sizes }, &[&bins, loads.as_flattened()])
-            }
-            Self::Inverse { a, b } => {
-                require_as_many(("a", &a), ("b", &b))?;
-                global(Global::Inverse, &[&a, &b])
-            }
-            Self::ValuePrecede { items, values } => {
-                global(Global::ValuePrecede { values: integers(&values) }, &[&items])
-            }
-            Self::Circuit(items) => global(Global::Circuit { is_partial: false }, &[&items]),
-            Self::Subcircuit(items) => global(Global::Circuit { is_partial: true }, &[&items]),
-            Self::Regular { items, automaton } => {
-                global(Global::Regular(shared.automaton(automaton)?), &[&items])
-            }
-            Self::NoOverlap { tasks, strict } => {
-                global(Global::NoOverlap { strict }, &[tasks.as_flattened()])
-            }
-            Self::Cumulative { tasks, demands, capacity } => {
-                require_as_many(("tasks", &tasks), ("demands", &demands))?;
-                global(Global::Cumulative, &[tasks.as_flattened(), &demands, &[capacity]])
-            }
-            Self::NoOverlap2d { x, y } => {
-                require_as_many(("x", &x), ("y", &y))?;
-                global(Global::NoOverlap2d, &[x.as_flattened(), y.as_flattened()])
-            }
+            Self::Global(call) => call.into_node(shared)?,
         })
     }
 
@@ -306,45 +208,54 @@ impl Operation {
             Node::Table { items, rows, forbidden } => {
                 Self::Table { items: items.clone(), rows: pool.table(rows), forbidden: *forbidden }
             }
-            Node::Global(global, operands) => Self::of_global(global, operands, pool),
+            Node::Global(global, operands) => Self::Global(Call::of(global, operands, pool)),
         }
     }
+}
 
-    fn of_global<'d>(global: &'d Global, operands: &[Operand], pool: &mut Pool<'d>) -> Self {
-        let spelled = |values: &[i64]| values.iter().copied().map(Int).collect();
-        let tasks = |operands: &[Operand]| Tasks::from(operands.as_chunks().0);
-        let (a, b) = halves(operands);
-        match global {
-            Global::AllEqual => Self::AllEqual(operands.into()),
-            &Global::Increasing { strict } => Self::Increasing { items: operands.into(), strict },
-            &Global::LexLess { strict } => Self::LexLess { a: a.into(), b: b.into(), strict },
-            Global::Cardinality { values } => {
-                let (items, counts) = items_and_limits(operands, values.len());
-                let (items, counts) = (items.into(), counts.into());
-                Self::Cardinality { items, values: spelled(values), counts }
-            }
-            Global::BinPacking { sizes } => {
-                let (bins, loads) = operands.split_at(sizes.len());
-                let (bins, loads) = (bins.into(), loads.as_chunks().0.into());
-                Self::BinPacking { bins, sizes: spelled(sizes), loads }
-            }
-            Global::Inverse => Self::Inverse { a: a.into(), b: b.into() },
-            Global::ValuePrecede { values } => {
-                Self::ValuePrecede { items: operands.into(), values: spelled(values) }
-            }
-            Global::Circuit { is_partial: false } => Self::Circuit(operands.into()),
-            Global::Circuit { is_partial: true } => Self::Subcircuit(operands.into()),
-            Global::Regular(automaton) => {
-                Self::Regular { items: operands.into(), automaton: pool.automaton(automaton) }
-            }
-            &Global::NoOverlap { strict } => Self::NoOverlap { tasks: tasks(operands), strict },
-            Global::Cumulative => {
-                let (parts, demands, capacity) = arcwise_core::model::Task::with_demands(operands);
-                let tasks = parts.iter().map(|t| [t.start, t.duration, t.end, t.present]).collect();
-                Self::Cumulative { tasks, demands: demands.into(), capacity }
-            }
-            Global::NoOverlap2d => Self::NoOverlap2d { x: tasks(a), y: tasks(b) },
-            Global::Predicate { .. } => unreachable!("a document holds no function"),
+impl Serialize for Operation {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Global(call) => call.serialize(serializer),
+            _ => Self::serialize(self, serializer),
         }
+    }
+}
+
+impl<'de> Deserialize<'de> for Operation {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_enum("Operation", &[], OperationVisitor)
+    }
+}
+
+/// Reads the name first, and leaves what is no global to the derived reader.
+struct OperationVisitor;
+
+impl<'de> Visitor<'de> for OperationVisitor {
+    type Value = Operation;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an operation")
+    }
+
+    fn visit_enum<A: EnumAccess<'de>>(self, data: A) -> Result<Operation, A::Error> {
+        let (name, rest): (String, _) = data.variant()?;
+        match Signature::named(&name) {
+            Some(signature) => {
+                rest.newtype_variant_seed(CallSeed(signature)).map(Operation::Global)
+            }
+            None => Operation::deserialize(EnumAccessDeserializer::new(NameRead(name, rest))),
+        }
+    }
+}
+
+struct NameRead<V>(String, V);
+
+impl<'de, V: VariantAccess<'de>> EnumAccess<'de> for NameRead<V> {
+    type Error = V::Error;
+    type Variant = V;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, V), V::Error> {
+        Ok((seed.deserialize(StrDeserializer::new(&self.0))?, self.1))
     }
 }

@@ -17,6 +17,7 @@ const MOST_QUOTED: usize = 200;
 
 pub struct Outline<'t> {
     text: &'t str,
+    pub version: u64,
     sections: [Option<Vec<&'t RawValue>>; KEYS.len()],
 }
 
@@ -30,11 +31,11 @@ struct Header<'t> {
 
 impl<'t> Outline<'t> {
     pub fn of(text: &'t str, budget: &mut Budget) -> Result<Self, ReadError> {
-        let outline = Self { text, sections: Default::default() };
+        let outline = Self { text, version: 1, sections: Default::default() };
         let mut scan = Scan { outline, header: Header::default(), budget, is_stopped: false };
         let mut json = serde_json::Deserializer::from_str(text);
         let outcome = json.deserialize_map(&mut scan).and_then(|()| json.end());
-        let Scan { outline, header, is_stopped, .. } = scan;
+        let Scan { mut outline, header, is_stopped, .. } = scan;
         if is_stopped {
             return Err(ReadError::Stopped);
         } else if let Err(error) = outcome {
@@ -54,7 +55,7 @@ impl<'t> Outline<'t> {
         }
     }
 
-    fn accept(&self, header: &Header<'t>) -> Result<(), ReadError> {
+    fn accept(&mut self, header: &Header<'t>) -> Result<(), ReadError> {
         let format = header.format.and_then(|raw| serde_json::from_str::<String>(raw.get()).ok());
         if format.as_deref() != Some(FORMAT) {
             let cause =
@@ -62,7 +63,10 @@ impl<'t> Outline<'t> {
             return Err(ReadError::at(0, cause));
         }
         let cause = match header.version.map(|raw| raw.get().parse::<u64>()) {
-            Some(Ok(VERSION)) => return Ok(()),
+            Some(Ok(version @ 1..=VERSION)) => {
+                self.version = version;
+                return Ok(());
+            }
             Some(Ok(version)) if version > VERSION => format!(
                 "the file has format version {version}, which is newer than version {VERSION} \
                  that this Arcwise reads; upgrade Arcwise"
@@ -112,7 +116,16 @@ impl<'t> Outline<'t> {
         let cause: String = message.chars().take(MOST_QUOTED).collect();
         let cause = cause.replace("unknown variant", "unknown word");
         let cause = cause.replace("expected usize", "expected a whole number from 0");
-        ReadError::at(offset, format!("{place}: {cause}"))
+        // Later releases add words to the newest version.
+        let remedy = if self.version == VERSION && cause.starts_with("unknown") {
+            format!(
+                "; it may be a part of format version {VERSION}, which is newer than this Arcwise; \
+                 if so, upgrade Arcwise"
+            )
+        } else {
+            String::new()
+        };
+        ReadError::at(offset, format!("{place}: {cause}{remedy}"))
     }
 }
 

@@ -165,7 +165,13 @@ pub fn document(outline: &Outline<'_>, budget: &mut Budget) -> Result<Document, 
             require_id(record.id, Operand::Expression(at as u32))?;
             let node = record.is.into_node(&mut shared)?;
             let kind = record.kind.unwrap_or(Type::usual_for(&node));
-            Ok(Expression { node, kind, show: record.show.map(|show| show.into_owned()) })
+            let made = Expression { node, kind, show: record.show.map(|show| show.into_owned()) };
+            match (made.version(), outline.version) {
+                (needed, stated) if needed <= stated => Ok(made),
+                (needed, stated) => Err(format!(
+                    "it needs format version {needed}, but the file has version {stated}"
+                )),
+            }
         })?,
         constraints: parser.plain(Section::Constraints)?,
         preferences: parser.plain(Section::Preferences)?,

@@ -57,23 +57,23 @@ pub struct AutomatonRecord {
 }
 
 /// Numbers things by their content, in the order met. Each address is looked into only once.
-pub struct Numbering<'d, T, Content> {
-    pub(super) items: Vec<&'d T>,
+pub struct Numbering<T, Content> {
+    pub(super) items: Vec<Arc<T>>,
     by_address: FxHashMap<*const T, usize>,
     by_content: FxHashMap<Content, usize>,
 }
 
-impl<T, Content> Default for Numbering<'_, T, Content> {
+impl<T, Content> Default for Numbering<T, Content> {
     fn default() -> Self {
         Self { items: Vec::new(), by_address: Default::default(), by_content: Default::default() }
     }
 }
 
-impl<'d, T, Content: Hash + Eq> Numbering<'d, T, Content> {
-    fn number(&mut self, item: &'d T, content: impl FnOnce() -> Content) -> usize {
-        *self.by_address.entry(item).or_insert_with(|| {
+impl<T, Content: Hash + Eq> Numbering<T, Content> {
+    fn number(&mut self, item: &Arc<T>, content: impl FnOnce() -> Content) -> usize {
+        *self.by_address.entry(Arc::as_ptr(item)).or_insert_with(|| {
             *self.by_content.entry(content()).or_insert_with(|| {
-                self.items.push(item);
+                self.items.push(item.clone());
                 self.items.len() - 1
             })
         })
@@ -83,21 +83,21 @@ impl<'d, T, Content: Hash + Eq> Numbering<'d, T, Content> {
 /// The sets, tables and automata that the records so far refer to.
 #[derive(Default)]
 pub struct Pool<'d> {
-    pub(super) sets: Numbering<'d, IntSet, &'d IntSet>,
-    pub(super) tables: Numbering<'d, Rows, (usize, Vec<&'d [i64]>)>,
-    pub(super) automata: Numbering<'d, Automaton, AutomatonRecord>,
+    pub(super) sets: Numbering<IntSet, Arc<IntSet>>,
+    pub(super) tables: Numbering<Rows, (usize, Vec<&'d [i64]>)>,
+    pub(super) automata: Numbering<Automaton, AutomatonRecord>,
 }
 
 impl<'d> Pool<'d> {
-    pub fn set(&mut self, set: &'d IntSet) -> usize {
-        self.sets.number(set, || set)
+    pub fn set(&mut self, set: &Arc<IntSet>) -> usize {
+        self.sets.number(set, || set.clone())
     }
 
-    pub fn table(&mut self, rows: &'d Rows) -> usize {
+    pub fn table(&mut self, rows: &'d Arc<Rows>) -> usize {
         self.tables.number(rows, || (rows.arity(), rows.iter().collect()))
     }
 
-    pub fn automaton(&mut self, automaton: &'d Automaton) -> usize {
+    pub fn automaton(&mut self, automaton: &Arc<Automaton>) -> usize {
         self.automata.number(automaton, || automaton_record(0, automaton))
     }
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 
 pub const FORMAT: &str = "arcwise-model";
-pub const VERSION: u64 = 1;
+/// The newest.
+pub const VERSION: u64 = 2;
 
 /// The lists of a file, in the order in which they are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

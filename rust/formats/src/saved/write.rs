@@ -11,8 +11,8 @@ use super::operand::Int;
 use super::operation::Operation;
 use super::pool::{Pool, automaton_record};
 use super::records::{ExpressionRecord, FileRecord, SetRecord, SymbolsRecord, VariablesRecord};
-use super::section::{FORMAT, Section, VERSION};
-use super::{Document, Layout, Name, Operand, Type};
+use super::section::{FORMAT, Section};
+use super::{Document, Expression, Layout, Name, Operand, Type};
 
 const INFALLIBLE: &str = "memory takes any record";
 
@@ -72,7 +72,9 @@ impl Document {
         let (mut writer, mut pool) = (Writer { out: Vec::new(), budget }, Pool::default());
         // What the model shares is known only once it is written, and yet reads best before it.
         self.write_model(&mut writer, &mut pool)?;
-        let header = format!("{{\"format\":\"{FORMAT}\",\"version\":{VERSION}");
+        // The oldest version that will do, so that as many releases as possible can read it.
+        let version = self.expressions.iter().map(Expression::version).fold(1, u64::max);
+        let header = format!("{{\"format\":\"{FORMAT}\",\"version\":{version}");
         let mut text = std::mem::replace(&mut writer.out, header.into());
         self.write_shared(&mut writer, &pool)?;
         text.splice(..0, writer.out);
@@ -94,7 +96,7 @@ impl Document {
             integers: symbols.integers.as_ref().map(|all| all.iter().copied().map(Int).collect()),
         });
         writer.section(Section::Symbols, symbols)?;
-        let tables = pool.tables.items.iter().copied().enumerate();
+        let tables = pool.tables.items.iter().map(|rows| &**rows).enumerate();
         writer.key(Section::Tables).lines(tables, Writer::table)?;
         let automata = pool.automata.items.iter().enumerate();
         writer.section(Section::Automata, automata.map(|(id, each)| automaton_record(id, each)))

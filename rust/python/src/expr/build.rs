@@ -1,6 +1,8 @@
 //! Makes a node, and checks it.
 
-use arcwise_core::model::{Node, Range, Relation};
+use std::sync::Arc;
+
+use arcwise_core::model::{Global, Node, Range, Relation};
 use pyo3::prelude::*;
 
 use super::{Expr, Form, Kind, Operand, print};
@@ -20,6 +22,15 @@ impl Expr {
         let refuse = |cause| model_error(format!("in {}: {cause}", print::brief(py, &node, &form)));
         let range = Range::of(&node, Operand::range).map_err(refuse)?;
         Self { node, range, kind, form }.allocate(py)
+    }
+
+    pub fn build_global(
+        py: Python<'_>,
+        global: Global,
+        operands: Vec<Operand>,
+        form: Form,
+    ) -> PyResult<Py<Self>> {
+        Self::build_as(py, Node::Global(Arc::new(global), operands.into()), Kind::Bool, form)
     }
 
     /// Builds a choice among values. A Boolean one is false where it would be undefined.

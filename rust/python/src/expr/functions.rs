@@ -5,10 +5,11 @@ use std::sync::Arc;
 use arcwise_core::model::{Node, Operator, Strength};
 use pyo3::prelude::*;
 
-use super::symbols::{codes_for, stand_in, unify};
+use super::symbols::{codes_for, distinct_codes, stand_in, symbol_constant, unify};
 use super::{Expr, Form, Kind, Operand};
 use crate::choices::choose;
 use crate::read;
+use crate::read::Scalar;
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -102,8 +103,31 @@ pub fn all_different(
     let strength = choose("level", level, STRENGTHS)?;
     let (items, kind) = unify(&read::items(items, "all_different")?)?;
     let except = codes_for(&stand_in(py, &items, &kind)?, except_values, "except_values")?;
-    let form = kind.symbols().map_or(Form::Plain, |symbols| Form::Excepting(symbols.clone()));
+    let form = kind.symbols().map_or(Form::Plain, |symbols| Form::Among(symbols.clone()));
     let except = (!except.is_empty()).then(|| Arc::new(except));
     let node = Node::AllDifferent { items: items.into(), except, strength };
     Expr::build_as(py, node, Kind::Bool, form)
+}
+
+#[pyfunction]
+pub fn count(items: &Object<'_>, value: &Object<'_>) -> PyResult<Py<Expr>> {
+    let py = items.py();
+    let mut items = read::items(items, "count")?;
+    if value.is_exact_instance_of::<Expr>() {
+        items.push(value.clone());
+        return Expr::build(py, Node::Count(unify(&items)?.0.into()), Kind::Int);
+    }
+    let (mut operands, kind) = unify(&items)?;
+    let code = distinct_codes(py, &operands, &kind, std::slice::from_ref(value))?[0];
+    operands.push(match Scalar::of(value)?.integer() {
+        Some(integer) if integer == code => Operand::Constant(code),
+        _ => symbol_constant(code, value, Kind::Int)?,
+    });
+    Expr::build(py, Node::Count(operands.into()), Kind::Int)
+}
+
+#[pyfunction]
+pub fn n_values(items: &Object<'_>) -> PyResult<Py<Expr>> {
+    let (operands, _) = unify(&read::items(items, "n_values")?)?;
+    Expr::build(items.py(), Node::NValues(operands.into()), Kind::Int)
 }

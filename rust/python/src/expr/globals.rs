@@ -1,127 +1,197 @@
-//! The counting, ordering and routing constraints. `arcwise._constraints` documents them.
+//! Builds any global constraint, reading each argument by the shape of its parameter.
 
 use std::sync::Arc;
 
-use arcwise_core::model::{Global, Node};
+use arcwise_core::model::{Argument, Constant, Parameter, Shape, Signature, Unequal};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PySet, PyTuple};
 
 use super::functions::numbers;
-use super::symbols::{distinct_codes, require_symbol, symbol_constant, unify};
+use super::regular::automaton;
+use super::sequences::{collection, patterns};
+use super::symbols::{distinct_codes, require_symbol, stand_in, unify};
+use super::tasks::Tasks;
 use super::{Expr, Form, Kind, Operand};
 use crate::errors::{model_error, quote, wrong_type};
-use crate::read::{self, Scalar};
+use crate::read;
 
 type Object<'py> = Bound<'py, PyAny>;
 
-pub fn build(
-    py: Python<'_>,
-    global: Global,
-    operands: impl Into<Box<[Operand]>>,
-    form: Form,
-) -> PyResult<Py<Expr>> {
-    Expr::build_as(py, Node::Global(Arc::new(global), operands.into()), Kind::Bool, form)
-}
-
-pub fn require_as_many(
-    function: &str,
-    (count, what): (usize, &str),
-    (expected, subject): (usize, &str),
-) -> PyResult<()> {
-    if count == expected {
-        return Ok(());
+/// The global of that name, from an argument for each parameter of its signature.
+#[pyfunction]
+#[pyo3(signature = (name, /, *arguments))]
+pub fn constraint(name: &str, arguments: &Bound<'_, PyTuple>) -> PyResult<Py<Expr>> {
+    let py = arguments.py();
+    let is_complete = |it: &&Signature| it.parameters.len() == arguments.len();
+    let Some(signature) = Signature::named(name).filter(is_complete) else {
+        let count = arguments.len();
+        return Err(PyTypeError::new_err(format!("no constraint {name} has {count} parameters")));
+    };
+    let mut call = Call {
+        function: signature.name,
+        kind: Kind::Int,
+        arguments: Vec::with_capacity(arguments.len()),
+        form: Form::Plain,
+        quoted: Vec::new(),
+    };
+    for (parameter, given) in signature.parameters.iter().zip(arguments) {
+        let argument = call.read(parameter, &given)?;
+        call.arguments.push(argument);
     }
-    Err(model_error(format!("{function} was given {count} {what} for {expected} {subject}")))
+    let (global, operands) = signature.build(call.arguments).map_err(|it| unequal(name, it))?;
+    let form =
+        if call.quoted.is_empty() { call.form } else { Form::quoting(py, &call.quoted.join(", ")) };
+    Expr::build_global(py, global, operands, form)
 }
 
-#[pyfunction]
-pub fn count(items: &Object<'_>, value: &Object<'_>) -> PyResult<Py<Expr>> {
-    let py = items.py();
-    let mut items = read::items(items, "count")?;
-    if value.is_exact_instance_of::<Expr>() {
-        items.push(value.clone());
-        return Expr::build(py, Node::Count(unify(&items)?.0.into()), Kind::Int);
-    }
-    let (mut operands, kind) = unify(&items)?;
-    let code = distinct_codes(py, &operands, &kind, std::slice::from_ref(value))?[0];
-    operands.push(match Scalar::of(value)?.integer() {
-        Some(integer) if integer == code => Operand::Constant(code),
-        _ => symbol_constant(code, value, Kind::Int)?,
-    });
-    Expr::build(py, Node::Count(operands.into()), Kind::Int)
-}
-
-#[pyfunction]
-pub fn n_values(items: &Object<'_>) -> PyResult<Py<Expr>> {
-    let (operands, _) = unify(&read::items(items, "n_values")?)?;
-    Expr::build(items.py(), Node::NValues(operands.into()), Kind::Int)
-}
-
-#[pyfunction]
-pub fn all_equal(items: &Object<'_>) -> PyResult<Py<Expr>> {
-    let (operands, _) = unify(&read::items(items, "all_equal")?)?;
-    build(items.py(), Global::AllEqual, operands, Form::Plain)
-}
-
-#[pyfunction]
-pub fn increasing(items: &Object<'_>, strict: bool) -> PyResult<Py<Expr>> {
-    build(items.py(), Global::Increasing { strict }, numbers(items, "increasing")?, Form::Plain)
-}
-
-fn two_sequences(a: &Object<'_>, b: &Object<'_>, function: &str) -> PyResult<Vec<Operand>> {
-    let (a, b) = (numbers(a, function)?, numbers(b, function)?);
-    if a.len() != b.len() {
-        let (a, b) = (a.len(), b.len());
-        return Err(model_error(format!(
-            "{function} needs two sequences of equal length, not of {a} and {b} items"
-        )));
-    }
-    Ok(a.into_iter().chain(b).collect())
-}
-
-#[pyfunction]
-pub fn lex_less(a: &Object<'_>, b: &Object<'_>, strict: bool) -> PyResult<Py<Expr>> {
-    build(a.py(), Global::LexLess { strict }, two_sequences(a, b, "lex_less")?, Form::Plain)
-}
-
-#[pyfunction]
-pub fn inverse(a: &Object<'_>, b: &Object<'_>) -> PyResult<Py<Expr>> {
-    build(a.py(), Global::Inverse, two_sequences(a, b, "inverse")?, Form::Plain)
-}
-
-#[pyfunction]
-pub fn circuit(successors: &Object<'_>, is_partial: bool) -> PyResult<Py<Expr>> {
-    let operands = numbers(successors, if is_partial { "subcircuit" } else { "circuit" })?;
-    build(successors.py(), Global::Circuit { is_partial }, operands, Form::Plain)
-}
-
-/// The codes of some values among the items', and the form that prints them.
-fn code_values(
-    py: Python<'_>,
-    items: &[Operand],
-    kind: &Kind,
-    values: &[Object<'_>],
-    function: &str,
-) -> PyResult<(Arc<[i64]>, Form)> {
-    let seen = PySet::empty(py)?;
-    for (position, value) in values.iter().enumerate() {
-        require_symbol(value)?;
-        seen.add(value)?;
-        if seen.len() == position {
-            let value = quote(value);
-            return Err(model_error(format!("{function} was given the value {value} twice")));
+fn unequal(function: &str, Unequal([(first, a), (second, b)]): Unequal) -> PyErr {
+    let (subject, what) = (first.name, second.name);
+    model_error(match (first.shape, second.shape) {
+        (Shape::Numbers, Shape::Numbers) => {
+            format!("{function} needs two sequences of equal length, not of {a} and {b} items")
         }
-    }
-    let codes = distinct_codes(py, items, kind, values)?;
-    Ok((codes.into(), Form::Values(PyTuple::new(py, values)?.unbind())))
+        (Shape::Numbers, _) => format!("{function} was given {b} {what} for {a} items"),
+        _ => format!("{function} was given {b} {what} for {a} {subject}"),
+    })
 }
 
-#[pyfunction]
-pub fn value_precede(items: &Object<'_>, values: &Object<'_>) -> PyResult<Py<Expr>> {
-    let (py, function) = (items.py(), "value_precede");
-    let (items, kind) = unify(&read::items(items, function)?)?;
-    let (values, form) = code_values(py, &items, &kind, &read::items(values, function)?, function)?;
-    build(py, Global::ValuePrecede { values }, items, form)
+/// A call, as far as it has been read.
+struct Call {
+    function: &'static str,
+    /// What the items have in common.
+    kind: Kind,
+    arguments: Vec<Argument<Vec<Operand>>>,
+    form: Form,
+    /// The text of each argument that the node does not keep.
+    quoted: Vec<String>,
+}
+
+impl Call {
+    fn read(
+        &mut self,
+        parameter: &Parameter,
+        given: &Object<'_>,
+    ) -> PyResult<Argument<Vec<Operand>>> {
+        let (py, function, name) = (given.py(), self.function, parameter.name);
+        let place = || format!("{function}'s {name}");
+        let constant = |constant| Ok(Argument::Constant(constant));
+        let mut operands = Vec::new();
+        match parameter.shape {
+            Shape::Items => (operands, self.kind) = unify(&read::items(given, function)?)?,
+            Shape::Numbers => operands = numbers(given, function)?.into(),
+            Shape::Amounts => {
+                for (at, each) in read::items(given, function)?.iter().enumerate() {
+                    operands.push(amount(each, || format!("{}[{at}]", place()))?);
+                }
+            }
+            Shape::Amount => operands.push(amount(given, place)?),
+            Shape::Limits => {
+                // Not flattened, since the rows of an array may be pairs.
+                read::refuse_mapping(given, function)?;
+                read::for_each(given, function, |each| {
+                    let at = operands.len() / 2;
+                    limits(&each, || format!("{}[{at}]", place())).map(|it| operands.extend(it))
+                })?;
+            }
+            Shape::Counts => {
+                for (value, count) in entries(given, function)? {
+                    let place = || format!("{function}'s count of {}", quote(&value));
+                    operands.extend(limits(&count, place)?);
+                }
+            }
+            Shape::Tasks => {
+                let tasks = Tasks::read(given, function)?;
+                self.quoted.push(tasks.listing());
+                operands = tasks.operands();
+            }
+            Shape::Values => return constant(self.values(py, &read::items(given, function)?)?),
+            Shape::Keys => {
+                let keys = Vec::from_iter(entries(given, function)?.into_iter().map(|it| it.0));
+                return constant(self.values(py, &keys)?);
+            }
+            Shape::Set => {
+                return constant(Constant::Set(collection(given, &self.any_item(py)?, &place())?));
+            }
+            Shape::Patterns => {
+                return constant(Constant::Patterns(patterns(
+                    given,
+                    &self.any_item(py)?,
+                    &place(),
+                )?));
+            }
+            Shape::Automaton => {
+                let (automaton, text) = automaton(given, &self.any_item(py)?)?;
+                self.quoted.push(text);
+                return constant(Constant::Automaton(automaton));
+            }
+            Shape::Sizes => return constant(Constant::Integers(sizes(given, function, &place())?)),
+            Shape::Flag { .. } => return constant(Constant::Flag(given.is_truthy()?)),
+            Shape::Length { default: None } if given.is_none() => {
+                return constant(Constant::Length(None));
+            }
+            Shape::Length { .. } => {
+                return match read::integer(given, &format!("{} must be an integer", place()))? {
+                    length @ 0.. => constant(Constant::Length(Some(length))),
+                    length => Err(model_error(format!("{} is negative: {length}", place()))),
+                };
+            }
+        }
+        Ok(Argument::Operands(operands))
+    }
+
+    /// Values speak of the items, which come first.
+    fn items(&self) -> &[Operand] {
+        if let Some(Argument::Operands(items)) = self.arguments.first() { items } else { &[] }
+    }
+
+    /// What gives the codes of values. They will print as the items' do.
+    fn any_item(&mut self, py: Python<'_>) -> PyResult<Operand> {
+        self.form = self.kind.symbols().map_or(Form::Plain, |symbols| Form::Among(symbols.clone()));
+        stand_in(py, self.items(), &self.kind)
+    }
+
+    /// The codes of different values. They will print as they were given.
+    fn values(&mut self, py: Python<'_>, values: &[Object<'_>]) -> PyResult<Constant> {
+        let seen = PySet::empty(py)?;
+        for (position, value) in values.iter().enumerate() {
+            require_symbol(value)?;
+            seen.add(value)?;
+            if seen.len() == position {
+                let (function, value) = (self.function, quote(value));
+                return Err(model_error(format!("{function} was given the value {value} twice")));
+            }
+        }
+        self.form = Form::Values(PyTuple::new(py, values)?.unbind());
+        Ok(Constant::Integers(distinct_codes(py, self.items(), &self.kind, values)?.into()))
+    }
+}
+
+fn entries<'py>(counts: &Object<'py>, function: &str) -> PyResult<Vec<(Object<'py>, Object<'py>)>> {
+    let Some(pairs) = counts.getattr_opt("items")? else {
+        return Err(wrong_type(format!("{function} needs a {{value: count}} dict"), counts));
+    };
+    let mut entries = Vec::new();
+    read::for_each(&pairs.call0()?, function, |pair| pair.extract().map(|it| entries.push(it)))?;
+    Ok(entries)
+}
+
+fn sizes(given: &Object<'_>, function: &str, place: &str) -> PyResult<Arc<[i64]>> {
+    let expectation = format!("{place} must be integers");
+    let size = |(at, size): (usize, &Object<'_>)| match read::integer(size, &expectation)? {
+        size @ 0.. => Ok(size),
+        size => Err(model_error(format!("{place}[{at}] is negative: {size}"))),
+    };
+    read::items(given, function)?.iter().enumerate().map(size).collect()
+}
+
+/// Reads a demand or a capacity.
+fn amount(given: &Object<'_>, place: impl Fn() -> String) -> PyResult<Operand> {
+    let amount = Operand::quantity(given, &place, "an integer or an expression")?;
+    if amount.range().hi < 0 {
+        return Err(model_error(format!("{} is negative: {}", place(), quote(given))));
+    }
+    Ok(amount)
 }
 
 /// The least and the greatest value allowed to a count or a load. `place` names which it is.
@@ -139,51 +209,4 @@ fn limits(given: &Object<'_>, place: impl Fn() -> String) -> PyResult<[Operand; 
         }
         pair => Ok(pair),
     }
-}
-
-#[pyfunction]
-pub fn cardinality(items: &Object<'_>, counts: &Object<'_>) -> PyResult<Py<Expr>> {
-    let (py, function) = (items.py(), "cardinality");
-    let (mut operands, kind) = unify(&read::items(items, function)?)?;
-    let Some(pairs) = counts.getattr_opt("items")? else {
-        return Err(wrong_type("cardinality needs a {value: count} dict", counts));
-    };
-    let (mut values, mut allowed) = (Vec::new(), Vec::new());
-    read::for_each(&pairs.call0()?, function, |pair| {
-        let (value, count): (Object<'_>, Object<'_>) = pair.extract()?;
-        allowed.extend(limits(&count, || format!("cardinality's count of {}", quote(&value)))?);
-        values.push(value);
-        Ok(())
-    })?;
-    let (values, form) = code_values(py, &operands, &kind, &values, function)?;
-    operands.append(&mut allowed);
-    build(py, Global::Cardinality { values }, operands, form)
-}
-
-#[pyfunction]
-pub fn bin_packing(
-    bins: &Object<'_>,
-    sizes: &Object<'_>,
-    loads: &Object<'_>,
-) -> PyResult<Py<Expr>> {
-    let function = "bin_packing";
-    let mut operands = numbers(bins, function)?.into_vec();
-    let read_size = |(item, size): (usize, &Object<'_>)| match read::integer(
-        size,
-        "bin_packing's sizes must be integers",
-    )? {
-        size @ 0.. => Ok(size),
-        size => Err(model_error(format!("bin_packing's sizes[{item}] is negative: {size}"))),
-    };
-    let sizes = read::items(sizes, function)?;
-    let sizes: Arc<[i64]> = sizes.iter().enumerate().map(read_size).collect::<PyResult<_>>()?;
-    require_as_many(function, (sizes.len(), "sizes"), (operands.len(), "items"))?;
-    // Not flattened, since the rows of an array may be pairs.
-    read::refuse_mapping(loads, function)?;
-    read::for_each(loads, function, |load| {
-        let bin = (operands.len() - sizes.len()) / 2;
-        operands.extend(limits(&load, || format!("bin_packing's loads[{bin}]"))?);
-        Ok(())
-    })?;
-    build(bins.py(), Global::BinPacking { sizes }, operands, Form::Plain)
 }

@@ -1,14 +1,14 @@
-//! `regular`: numbers the user's states, and codes the values as the items do.
+//! Reads an automaton: numbers the user's states, and codes the values as the items do.
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use arcwise_core::model::{Automaton, Global, Transition};
+use arcwise_core::model::{Automaton, Transition};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
 use super::kind::Symbols;
-use super::symbols::{Strangers, code_for, require_symbol, stand_in, unify};
-use super::{Expr, Form, globals, print};
+use super::symbols::{Strangers, code_for, require_symbol};
+use super::{Operand, print};
 use crate::errors::{model_error, quote, wrong_type};
 use crate::read;
 
@@ -56,17 +56,10 @@ fn accepting_states<'py>(given: &Object<'py>, states: &Symbols) -> PyResult<Vec<
     }
 }
 
-#[pyfunction]
-pub fn regular(
-    items: &Object<'_>,
-    transitions: &Object<'_>,
-    start: &Object<'_>,
-    accepting: &Object<'_>,
-    wildcard: &Object<'_>,
-) -> PyResult<Py<Expr>> {
-    let py = items.py();
-    let (items, kind) = unify(&read::items(items, "regular")?)?;
-    let any_item = stand_in(py, &items, &kind)?;
+/// Reads `(transitions, start, accepting)`, and gives its text too. The values are `any_item`'s.
+pub fn automaton(given: &Object<'_>, any_item: &Operand) -> PyResult<(Arc<Automaton>, String)> {
+    let (py, wildcard) = (given.py(), read::wildcard(given.py())?);
+    let [transitions, start, accepting] = &given.extract::<[Object<'_>; 3]>()?;
     if transitions.is_instance_of::<PyDict>() {
         return Err(wrong_type("regular needs (state, value, next_state) triples", transitions));
     }
@@ -82,7 +75,7 @@ pub fn regular(
             )));
         }
         let (from, to) = (number(&mut states, &from)?, number(&mut states, &to)?);
-        let code = code_for(&any_item, &value, Strangers::Ignore)?;
+        let code = code_for(any_item, &value, Strangers::Ignore)?;
         steps.extend(code.map(|value| Transition { from, value, to }));
         rows.push(row);
         Ok(())
@@ -91,6 +84,5 @@ pub fn regular(
     let last = accepting.iter().map(|state| number(&mut states, state)).collect::<PyResult<_>>()?;
     let automaton = share(Automaton::new(steps, first, last), states.values().len() as u32);
     let [rows, accepting] = [rows, accepting].map(|all| print::listing(all.iter().map(quote)));
-    let form = Form::quoting(py, &format!("{rows}, {}, {accepting}", quote(start)));
-    globals::build(py, Global::Regular(automaton), items, form)
+    Ok((automaton, format!("{rows}, {}, {accepting}", quote(start))))
 }

@@ -77,6 +77,12 @@ pub fn weighted<const N: usize>(py: Python<'_>, parts: [(i64, Operand); N]) -> P
     }
 }
 
+pub fn of(py: Python<'_>, items: &[Operand]) -> PyResult<Py<Expr>> {
+    let mut sum = Sum { terms: Vec::with_capacity(items.len()), constant: 0 };
+    items.iter().for_each(|item| sum.add(py, 1, item.clone_ref(py)));
+    sum.finish(py)
+}
+
 pub fn product(py: Python<'_>, a: Operand, b: Operand) -> PyResult<Py<Expr>> {
     match (a, b) {
         (Operand::Constant(weight), term) | (term, Operand::Constant(weight)) => {

@@ -82,7 +82,7 @@ pub fn code_for(
 }
 
 /// Whether some variable has the symbol, in the model that `subject` is about.
-fn is_known(subject: &Operand, symbol: &Bound<'_, PyAny>) -> PyResult<bool> {
+pub fn is_known(subject: &Operand, symbol: &Bound<'_, PyAny>) -> PyResult<bool> {
     let mut pending: Vec<&Expr> = subject.expr().into_iter().collect();
     let mut seen = FxHashSet::default();
     while let Some(expr) = pending.pop() {

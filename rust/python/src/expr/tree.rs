@@ -39,12 +39,14 @@ pub enum Form {
     Hidden,
     Xor,
     Implies,
-    /// An all-different whose excepted values are codes of these symbols.
-    Excepting(Arc<Symbols>),
+    /// An all-different or a global whose sets hold codes of these symbols.
+    Among(Arc<Symbols>),
     /// A global whose list of values holds the codes of these.
     Values(Py<PyTuple>),
     /// The text of the arguments that the node does not keep: tasks, states or a function.
     Quoting(Py<PyString>),
+    /// The whole of a call that stands for plainer expressions.
+    Call(Py<PyString>),
     /// A predicate that the solver calls.
     Calling(Py<Functions>),
 }
@@ -97,6 +99,12 @@ impl Expr {
             (Form::Variable(block), Node::Variable(var)) => Some((block, *var)),
             _ => None,
         }
+    }
+}
+
+impl Clone for Operand {
+    fn clone(&self) -> Self {
+        Python::attach(|py| self.clone_ref(py))
     }
 }
 

@@ -1,9 +1,8 @@
 //! Copies an expression out of a model's arena, so that a file's constraints can be printed and
 //! saved.
 
-use arcwise_core::model::{ExprId, Global, Node, Walker};
+use arcwise_core::model::{ExprId, Node, Walker};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
 
 use super::Model;
 use crate::expr::symbols::symbol_constant;
@@ -42,7 +41,7 @@ impl Model {
                 node => {
                     let place = |operand: &ExprId| originals.partition_point(|at| at < operand);
                     let node = with_symbol(py, node.map(|at| copies[place(at)].clone_ref(py)))?;
-                    let (range, form) = (self.core.range(original), form_of(py, &node)?);
+                    let (range, form) = (self.core.range(original), Form::Plain);
                     let is_boolean = range.require_boolean().is_ok();
                     let kind = if is_boolean { Kind::Bool } else { Kind::Int };
                     Operand::Expr(Expr { node, range, kind, form }.allocate(py)?)
@@ -51,15 +50,6 @@ impl Model {
         }
         Ok(copies)
     }
-}
-
-fn form_of(py: Python<'_>, node: &Node<Operand>) -> PyResult<Form> {
-    if let Node::Global(global, _) = node
-        && let Global::Cardinality { values } | Global::ValuePrecede { values } = &**global
-    {
-        return Ok(Form::Values(PyTuple::new(py, values.iter())?.unbind()));
-    }
-    Ok(Form::Plain)
 }
 
 /// Shows a code that is compared with a symbolic variable as its symbol.

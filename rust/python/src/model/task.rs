@@ -1,15 +1,15 @@
-//! `Model.task`: makes a task's variables, and the constraints that tie them together.
+//! `Model.task`: reads the arguments, makes the variables, and states the core's rules for them.
 
-use arcwise_core::model::{IntSet, Node, Relation};
+use arcwise_core::model::{self as core, End, IntSet};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use super::{Model, read_name};
 use crate::domain::Domain;
 use crate::errors::{model_error, quote, wrong_type};
-use crate::expr::functions::implication;
+use crate::expr::maker::Maker;
 use crate::expr::tasks::Task;
-use crate::expr::{Expr, Kind, Operand, require_narrow, sums};
+use crate::expr::{Kind, Operand, require_narrow};
 use crate::read::{self, Scalar};
 use crate::text::extended;
 use crate::variables::Layout;
@@ -79,7 +79,6 @@ impl Request {
     /// The task, and the constraints that it needs.
     fn fulfil(self, py: Python<'_>, model: &mut Model) -> PyResult<(Task, Vec<Operand>)> {
         let Self { start, duration, end, present, name } = self;
-        // Alternatives may share an end, so one that was made elsewhere binds only a present task.
         let is_end_shared = matches!(end, Some(Part::Given(Operand::Expr(_))));
         let mut make = |part, role| match part {
             Part::Given(operand) => model.require_own(py, &operand).and(Ok(operand)),
@@ -94,31 +93,13 @@ impl Request {
         let end = end.map(|end| make(end, "end")).transpose()?;
         let present = make(present, "present")?;
 
-        let compare = |relation, pair, if_present: bool| {
-            let holds = Operand::Expr(Expr::build(py, Node::Compare(relation, pair), Kind::Bool)?);
-            if !if_present || matches!(present, Operand::Constant(1)) {
-                return Ok(holds);
-            }
-            implication(py, present.clone_ref(py), holds).map(Operand::Expr)
-        };
-        let mut rules = Vec::new();
-        if duration.range().lo < 0 {
-            rules.push(compare(
-                Relation::Ge,
-                [duration.clone_ref(py), Operand::Constant(0)],
-                true,
-            )?);
+        let is_end_computed = end.is_none();
+        let end = end.map_or(End::Computed, if is_end_shared { End::Shared } else { End::Own });
+        let (parts, rules) = core::Task::new([start, duration, present], end, &Maker(py))?;
+        if is_end_computed {
+            require_narrow(&parts.end, &parts.end.to_object(py)?, "a task's end")?;
         }
-        let sum = sums::weighted(py, [(1, start.clone_ref(py)), (1, duration.clone_ref(py))])?;
-        let total = Operand::Expr(sum.clone_ref(py));
-        let end = match end {
-            Some(end) => {
-                rules.push(compare(Relation::Eq, [total, end.clone_ref(py)], is_end_shared)?);
-                end
-            }
-            None => require_narrow(&total, sum.bind(py), "a task's end").and(Ok(total))?,
-        };
-        Ok((Task { start, duration, end, present, name }, rules))
+        Ok((Task { parts, name }, rules))
     }
 }
 

@@ -16,7 +16,7 @@ use self::callback::Callback;
 pub use self::callback::kinds_of;
 use crate::errors::{quote, wrong_type};
 use crate::expr::symbols::{any_operand, require_symbol};
-use crate::expr::{Expr, Form, Kind, Operand, globals, require_narrow};
+use crate::expr::{Expr, Form, Kind, Operand, require_narrow};
 use crate::read::{self, Scalar};
 use ask::{Object, name_of};
 pub use functions::Functions;
@@ -105,5 +105,5 @@ pub fn calling(
     let functions = Bound::new(py, functions)?;
     let function = Arc::new(Callback::new(&functions, kinds)?);
     let form = Form::Calling(functions.unbind());
-    globals::build(py, Global::Predicate { function, effort }, items, form)
+    Expr::build_global(py, Global::Predicate { function, effort }, items, form)
 }

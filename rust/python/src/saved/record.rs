@@ -207,8 +207,11 @@ impl<'py> Recorder<'py> {
                 Show::Values(values.collect::<PyResult<_>>()?)
             }
             Form::Quoting(text) => Show::Text(text_of(text.bind(py))?),
-            Form::Excepting(symbols) => {
-                let Node::AllDifferent { except: Some(_), .. } = expr.node else { return Ok(None) };
+            Form::Call(text) => Show::Call(text_of(text.bind(py))?),
+            Form::Among(symbols) => {
+                if let Node::AllDifferent { except: None, .. } = expr.node {
+                    return Ok(None);
+                }
                 match self.kind(&Kind::Symbolic(symbols.clone()))? {
                     Type::Symbols(list) => Show::Symbols(list),
                     _ => unreachable!("symbols are always listed"),

@@ -144,8 +144,9 @@ impl<'py> Restorer<'py> {
             Show::Value(value) => Form::Symbol(self.value(value)?.unbind()),
             Show::Values(all) => Form::Values(PyTuple::new(self.py, self.values(all)?)?.unbind()),
             Show::Text(text) => Form::Quoting(string_of(self.py, text)?.unbind()),
+            Show::Call(text) => Form::Call(string_of(self.py, text)?.unbind()),
             Show::Symbols(list) => match self.kind(Type::Symbols(*list))? {
-                Kind::Symbolic(symbols) => Form::Excepting(symbols),
+                Kind::Symbolic(symbols) => Form::Among(symbols),
                 _ => Form::Plain,
             },
         })

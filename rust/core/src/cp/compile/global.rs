@@ -52,6 +52,8 @@ impl Compiler<'_> {
                 self.post_checked(condition, global, operands, false)
             }
             Global::Regular(automaton) => self.post_regular(condition, automaton, operands, truth),
+            Global::Runs(runs) => self.post_runs(condition, runs, operands, truth),
+            Global::Avoid(patterns) => self.post_avoid(condition, patterns, operands, truth),
             Global::NoOverlap { strict } if truth => {
                 self.post_no_overlap(condition, &Task::list(operands), *strict)
             }

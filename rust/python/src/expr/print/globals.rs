@@ -1,16 +1,24 @@
-//! Prints the global constraints.
+//! Prints a global constraint by its signature.
 
-use arcwise_core::model::{Effort, Global, Task, halves, items_and_limits};
+use arcwise_core::model::{Argument, Constant, Effort, Global, IntSet, Parameter, Shape};
 use pyo3::prelude::*;
 
-use super::Layout;
+use super::{Layout, kind_of};
 use crate::errors::quote;
-use crate::expr::{Form, Operand};
+use crate::expr::{Form, Kind, Operand};
 
 fn is_same(a: &Operand, b: &Operand) -> bool {
     match (a, b) {
         (Operand::Constant(a), Operand::Constant(b)) => a == b,
         (Operand::Expr(a), Operand::Expr(b)) => a.is(b),
+        _ => false,
+    }
+}
+
+fn is_default(shape: Shape, constant: &Constant) -> bool {
+    match (shape, constant) {
+        (Shape::Flag { default }, Constant::Flag(given)) => default == *given,
+        (Shape::Length { default }, Constant::Length(given)) => default == *given,
         _ => false,
     }
 }
@@ -22,57 +30,114 @@ impl<'a> Layout<'a, '_> {
         operands: &'a [Operand],
         form: &Form,
     ) -> &mut Self {
-        let strictly = |strict| if strict { ", strict=True" } else { "" };
-        match global {
-            Global::AllEqual => self.text("all_equal(").list(operands),
-            Global::Increasing { strict } => {
-                self.text("increasing(").list(operands).text(strictly(*strict))
-            }
-            Global::LexLess { strict } => {
-                let option = if *strict { "" } else { ", strict=False" };
-                self.text("lex_less(").two_lists(operands).text(option)
-            }
-            Global::Inverse => self.text("inverse(").two_lists(operands),
-            Global::Cardinality { values } => {
-                let (items, limits) = items_and_limits(operands, values.len());
-                self.text("cardinality(").list(items).text(", {");
-                self.commas(limits.iter().enumerate(), |out, (position, limits)| {
-                    out.given_value(form, position).text(": ").limits(limits)
-                })
-                .text("}")
-            }
-            Global::BinPacking { sizes } => {
-                let (bins, limits) = items_and_limits(operands, (operands.len() - sizes.len()) / 2);
-                self.text("bin_packing(").list(bins).text(", [");
-                self.commas(sizes.iter(), |out, size| out.text(size.to_string()));
-                self.text("], [").commas(limits, Self::limits).text("]")
-            }
-            Global::ValuePrecede { values } => {
-                self.text("value_precede(").list(operands).text(", [");
-                self.commas(0..values.len(), |out, at| out.given_value(form, at)).text("]")
-            }
-            Global::Circuit { is_partial } => {
-                self.text(if *is_partial { "subcircuit(" } else { "circuit(" }).list(operands)
-            }
-            Global::Regular(_) => self.text("regular(").list(operands).text(", ").quoted(form),
-            Global::NoOverlap { strict } => {
-                self.text("no_overlap(").quoted(form).text(strictly(*strict))
-            }
-            Global::Cumulative => {
-                let (tasks, ..) = Task::with_demands(&vec![(); operands.len()]);
-                let (rest, capacity) = operands.split_at(operands.len() - 1);
-                self.text("cumulative(").quoted(form).text(", ");
-                self.list(&rest[rest.len() - tasks.len()..]).text(", ").argument(&capacity[0])
-            }
-            Global::NoOverlap2d => self.text("no_overlap_2d(").quoted(form),
-            Global::Predicate { effort, .. } => self.predicate(operands, form).text(match effort {
-                Effort::Auto => String::new(),
-                Effort::Open(1) => ", level='value'".into(),
-                Effort::Open(usize::MAX) => ", level='domain'".into(),
-                Effort::Open(count) => format!(", level={count}"),
-            }),
+        if let Global::Predicate { effort, .. } = global {
+            return self.predicate(operands, form).text(match effort {
+                Effort::Auto => ")".into(),
+                Effort::Open(1) => ", level='value')".into(),
+                Effort::Open(usize::MAX) => ", level='domain')".into(),
+                Effort::Open(count) => format!(", level={count})"),
+            });
         }
-        .text(")")
+        let Some((signature, arguments)) = global.signature().zip(global.arguments(operands))
+        else {
+            return self.text("...");
+        };
+        let kind = match (form, operands.first().map(kind_of)) {
+            (Form::Among(symbols), _) => Kind::Symbolic(symbols.clone()),
+            (_, Some(kind @ Kind::Aliased(_))) => kind.clone(),
+            _ => Kind::Int,
+        };
+        let (mut keys, mut is_quoted, mut comma) = (&[][..], false, "");
+        self.text(signature.name).text("(");
+        for (&Parameter { name, shape, .. }, argument) in
+            signature.parameters.iter().zip(&arguments)
+        {
+            match (shape, argument) {
+                // One text holds all the arguments that the node does not keep.
+                (Shape::Tasks | Shape::Automaton, _) if is_quoted => continue,
+                (Shape::Tasks | Shape::Automaton, _) => {
+                    is_quoted = true;
+                    self.text(comma).quoted(form)
+                }
+                (Shape::Keys, Argument::Constant(Constant::Integers(values))) => {
+                    keys = values;
+                    continue;
+                }
+                (_, Argument::Operands(all)) => self.text(comma).operands(shape, all, keys, form),
+                (_, Argument::Constant(constant)) if is_default(shape, constant) => continue,
+                (Shape::Flag { .. } | Shape::Length { .. }, Argument::Constant(constant)) => {
+                    self.text(comma).text(name).text("=").constant(constant, &kind, form)
+                }
+                (_, Argument::Constant(constant)) => {
+                    self.text(comma).constant(constant, &kind, form)
+                }
+            };
+            comma = ", ";
+        }
+        self.text(")")
+    }
+
+    fn operands(
+        &mut self,
+        shape: Shape,
+        all: &'a [Operand],
+        keys: &[i64],
+        form: &Form,
+    ) -> &mut Self {
+        let pairs = all.as_chunks().0;
+        match shape {
+            Shape::Amount => self.argument(&all[0]),
+            Shape::Limits => self.text("[").commas(pairs, Self::limits).text("]"),
+            Shape::Counts => {
+                self.text("{").commas(pairs.iter().enumerate(), |out, (at, limits)| {
+                    out.given_value(keys, at, form).text(": ").limits(limits)
+                });
+                self.text("}")
+            }
+            _ => self.list(all),
+        }
+    }
+
+    /// `kind` is that of the values in a set.
+    fn constant(&mut self, constant: &Constant, kind: &Kind, form: &Form) -> &mut Self {
+        match constant {
+            Constant::Integers(all) => self
+                .text("[")
+                .commas(0..all.len(), |out, at| out.given_value(all, at, form))
+                .text("]"),
+            Constant::Set(set) => self.set(kind, set),
+            Constant::Patterns(patterns) => {
+                self.text("[").commas(patterns.iter(), |out, cells| {
+                    out.text("[")
+                        .commas(cells, |out, cell| out.cell(kind, cell.as_deref()))
+                        .text("]")
+                });
+                self.text("]")
+            }
+            Constant::Automaton(_) => self.quoted(form),
+            Constant::Flag(flag) => self.text(if *flag { "True" } else { "False" }),
+            Constant::Length(length) => {
+                self.text(length.map_or("None".into(), |it| it.to_string()))
+            }
+        }
+    }
+
+    fn cell(&mut self, kind: &Kind, cell: Option<&IntSet>) -> &mut Self {
+        let Some(set) = cell else { return self.text("ANY") };
+        match set.intervals() {
+            [] => self.text("set()"),
+            [(lo, hi)] if lo == hi => self.value(kind, *lo),
+            [_] if kind.symbols().is_none() && set.len() > 3 => self.set(kind, set),
+            _ => self.text("{").commas(set.values(), |out, code| out.value(kind, code)).text("}"),
+        }
+    }
+
+    fn given_value(&mut self, codes: &[i64], position: usize, form: &Form) -> &mut Self {
+        let value = match form {
+            Form::Values(values) => values.bind(self.py).get_item(position).ok(),
+            _ => None,
+        };
+        self.text(value.map_or_else(|| codes[position].to_string(), |value| quote(&value)))
     }
 
     /// All of a predicate's call but its options and the closing parenthesis.
@@ -87,19 +152,6 @@ impl<'a> Layout<'a, '_> {
             Form::Calling(functions) => self.text(functions.get().name.clone()),
             _ => self.text("..."),
         }
-    }
-
-    fn given_value(&mut self, form: &Form, position: usize) -> &mut Self {
-        let value = match form {
-            Form::Values(values) => values.bind(self.py).get_item(position).ok(),
-            _ => None,
-        };
-        self.text(value.map_or("...".into(), |value| quote(&value)))
-    }
-
-    fn two_lists(&mut self, operands: &'a [Operand]) -> &mut Self {
-        let (a, b) = halves(operands);
-        self.list(a).text(", ").list(b)
     }
 
     fn limits(&mut self, limits: &'a [Operand; 2]) -> &mut Self {

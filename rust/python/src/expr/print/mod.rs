@@ -170,6 +170,7 @@ impl<'a> Layout<'a, '_> {
                 self.text(block.label_of(self.py, *var))
             }
             (Form::Symbol(symbol), _) => self.text(quote(symbol.bind(self.py))),
+            (Form::Call(text), _) => self.text(text.to_string()),
             (_, Node::Global(global, operands)) => self.global(global, operands, form),
             (Form::Quoting(_), Node::Table { items, .. }) => self.predicate(items, form).text(")"),
             (Form::Quoting(_), _) => self.text("makespan(").quoted(form).text(")"),
@@ -218,7 +219,7 @@ impl<'a> Layout<'a, '_> {
                 self.text("all_different(").list(items);
                 if let Some(except) = except {
                     let kind = match form {
-                        Form::Excepting(symbols) => Kind::Symbolic(symbols.clone()),
+                        Form::Among(symbols) => Kind::Symbolic(symbols.clone()),
                         _ => Kind::Int,
                     };
                     self.text(", except_values=").set(&kind, except);

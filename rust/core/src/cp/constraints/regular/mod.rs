@@ -4,8 +4,10 @@
 //! layers that have lost a value or a node. An explanation takes two passes over the graph, and is
 //! minimal (Gange, Stuckey and Szymanek, 2011).
 
+pub mod classes;
 pub mod layers;
 pub mod lower;
+pub mod sequence;
 
 pub use layers::Layers;
 
