@@ -14,7 +14,7 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
 def on_files(files, config):
     index = ["# Examples", "", "| File | Holds |", "|---|---|"]
-    for script in sorted(EXAMPLES.glob("*.py")):
+    for script in sorted(EXAMPLES.rglob("*.py")):
         source = script.read_text("utf-8")
         page = f"# {script.name}\n\n```python\n{source}```\n"
         files.append(File.generated(config, f"examples/{script.stem}.md", content=page))
@@ -28,7 +28,7 @@ def on_page_markdown(markdown, **_):
     # In a table, GitHub needs a bar within code escaped, and MkDocs would show the backslash.
     markdown = re.sub(r"(?m)^\|.*", lambda row: re.sub("`.*?`", unescape_bars, row[0]), markdown)
     return re.sub(
-        r"\]\(\.\./examples(?:/(\w+)\.py|/)?\)",
+        r"\]\(\.\./examples(?:/(?:large/)?(\w+)\.py|/)?\)",
         lambda link: f"](examples/{link[1] or 'index'}.md)",
         markdown,
     )
