@@ -14,5 +14,7 @@ mod lp;
 pub mod model;
 mod presolve;
 pub mod solve;
+mod structure;
 #[cfg(test)]
 mod tests;
+mod tune;

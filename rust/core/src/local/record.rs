@@ -1,9 +1,9 @@
 //! The best assignment so far. Keeping it costs only the variables that have moved since the last.
 
-use super::network::{Change, Network};
+use super::invariants::network::{Change, Network};
 
 pub struct Record {
-    /// By source; only those of the variables mean anything.
+    /// By decision.
     pub values: Vec<i64>,
     pub violation: i128,
     pub costs: Vec<i64>,
@@ -11,20 +11,27 @@ pub struct Record {
 
 impl Record {
     pub fn new(network: &Network) -> Self {
-        Self { values: vec![0; network.values.len()], violation: i128::MAX, costs: Vec::new() }
+        Self { values: network.decisions().to_vec(), violation: i128::MAX, costs: Vec::new() }
     }
 
     pub fn is_empty(&self) -> bool {
         self.violation == i128::MAX
     }
 
+    /// Takes the network's assignment, however good.
+    pub fn begin_again(&mut self, network: &mut Network) {
+        self.violation = i128::MAX;
+        self.update(network);
+    }
+
     /// Takes the network's assignment if it is better, and says whether it was.
+    #[inline]
     pub fn update(&mut self, network: &mut Network) -> bool {
         if (network.violation, network.costs()) >= (self.violation, &self.costs[..]) {
             return false;
         }
         for &source in network.moved.members() {
-            self.values[source as usize] = network.values[source as usize];
+            self.values[source as usize - 1] = network.values[source as usize];
         }
         network.moved.clear();
         self.violation = network.violation;

@@ -1,18 +1,21 @@
-//! What the algorithms are made of: a greedy start, and the best move of one variable or of all.
+//! What local searches are made of: a greedy start, and the best move of one variable or of all.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 use fastrand::Rng;
 
-use super::blame::Suspects;
-use super::network::{Change, Network, Rule, nearest};
-use super::reading::Source;
-use super::sampling::any_value;
+use super::invariants::blame::Suspects;
+use super::invariants::network::{Change, Network};
+use super::invariants::reading::Source;
+use super::invariants::rule::Rule;
+use super::invariants::sampling::any_value;
 use crate::base::{Budget, Stopped};
 
 /// Every value of a domain up to this size is tried; of a larger one, this many samples.
 const MOST_LISTED: u64 = 256;
 const SAMPLES: usize = 64;
+/// With costs, the start tries every value if all domains together have up to this many.
+const MOST_LISTED_AT_START: u64 = 1 << 24;
 /// The best move is sought among all variables, or all in conflict, if that takes at most this
 /// much work. Otherwise this many of them stand for the rest.
 const MOST_SCANNED: usize = 1 << 17;
@@ -45,7 +48,7 @@ pub struct Walker {
     pub network: Network,
     pub rng: Rng,
     pub budget: Budget,
-    /// How much of a gap a unit of cost is worth. At zero, cost only breaks ties.
+    /// How much of a violation a unit of cost is worth. At zero, cost only breaks ties.
     pub price: f64,
     /// The variables that the last search for a best move looked at, and whether those were all
     /// that it was asked to.
@@ -80,7 +83,8 @@ impl Walker {
         variables.map(|variable| variable as usize).all(|variable| {
             let size = self.sizes[variable];
             let values = if size > MOST_LISTED { SAMPLES } else { size as usize - 1 };
-            work += values * self.network.readers.get(variable).len().max(1);
+            let edges = self.network.edges.iter().flat_map(|edges| edges.of(variable as Source));
+            work += values * edges.map(|it| it.len()).sum::<usize>().max(1);
             work <= MOST_SCANNED
         })
     }
@@ -96,33 +100,52 @@ impl Walker {
         Change { hard: hard + self.price * soft, soft }
     }
 
-    /// Gives each variable in turn its best value, or else its hint. Until its turn it has a
-    /// provisional one, which all-different leaves out of account.
-    pub fn start(&mut self, hint: &[(Source, i64)], is_first: bool) -> Result<(), Stopped> {
-        for variable in self.network.variables.clone().map(|variable| variable as usize) {
-            let domain = &self.network.domains[variable];
-            let is_random = !is_first || (3..=MOST_LABELS).contains(&self.sizes[variable]);
-            self.network.values[variable] =
-                if is_random { any_value(domain, &mut self.rng) } else { nearest(domain, 0) };
+    /// Gives each decision in turn its best value, or else its hint. Until its turn it has a
+    /// provisional one, which counts for as little as it can. Those that take most room go first.
+    pub fn start(&mut self, hint: &[Option<i64>], is_first: bool) -> Result<(), Stopped> {
+        let hinted = |variable: Source| hint.get(variable as usize - 1).copied().flatten();
+        for variable in self.network.variables.clone() {
+            let domain = &self.network.domains[variable as usize];
+            let is_random = !is_first || (3..=MOST_LABELS).contains(&self.sizes[variable as usize]);
+            let provisional =
+                if is_random { any_value(domain, &mut self.rng) } else { domain.nearest(0) };
+            self.network.values[variable as usize] = hinted(variable).unwrap_or(provisional);
         }
-        let mut is_hinted = vec![false; self.sizes.len()];
-        for &(variable, value) in hint {
-            (self.network.values[variable as usize], is_hinted[variable as usize]) = (value, true);
-        }
-        self.network.reset(&mut self.budget)?;
-        for wants_hinted in [true, false] {
-            let variables = self.network.variables.clone();
-            for variable in variables.filter(|&it| is_hinted[it as usize] == wants_hinted) {
-                self.network.place(variable);
-                if !wants_hinted {
-                    let value = self.best_value(variable)?;
-                    self.network.assign(variable, value);
-                }
-                self.pay()?;
+        self.network.reset(false, &mut self.budget)?;
+        let mut order: Vec<Source> = self.network.variables.clone().collect();
+        order.sort_by_cached_key(|&it| (hinted(it).is_none(), Reverse(self.network.bulk(it))));
+        let mut waiting = self.network.suspend(&order);
+        let lists_all = !self.network.levels.is_empty()
+            && self.sizes.iter().fold(0u64, |all, &it| all.saturating_add(it))
+                <= MOST_LISTED_AT_START;
+        for (turn, variable) in order.into_iter().enumerate() {
+            self.network.place(variable);
+            while let Some((_, source, weight)) = waiting.pop_if(|it| it.0 <= turn) {
+                self.network.cells[source as usize].weight = weight;
             }
+            if hinted(variable).is_none() {
+                let value = if lists_all && is_first {
+                    self.least_best_value(variable)?
+                } else {
+                    self.best_value(variable)?
+                };
+                self.network.assign(variable, value);
+            }
+            self.pay()?;
         }
         self.network.complete();
         Ok(())
+    }
+
+    /// Taking the first among equals packs tighter than a random choice does.
+    fn least_best_value(&mut self, variable: Source) -> Result<i64, Stopped> {
+        let mut best: Option<(Change, i64)> = None;
+        for value in self.network.domains[variable as usize].clone().values() {
+            let change = self.network.probe(variable, value);
+            self.pay()?;
+            best = best.filter(|best| best.0 <= change).or(Some((change, value)));
+        }
+        Ok(best.expect("a domain has a value").1)
     }
 
     /// It may be the value that the variable has.
@@ -179,7 +202,7 @@ impl Walker {
                 &is_allowed,
             )?;
         }
-        // Only a variable in conflict can narrow a gap, so the rest need a look only failing that.
+        // Only a variable in conflict can narrow a violation, so the rest need a look only failing that.
         let narrows = choice.best.is_some_and(|best| best.change.hard < 0.0);
         if among == Among::All && !narrows {
             self.has_seen_all &= self.can_scan_all;
@@ -245,7 +268,7 @@ impl Walker {
     }
 
     /// The first few samples, and then every other one, come from the variable's constraints.
-    fn sample(&mut self, variable: Source, count: usize) -> i64 {
+    pub fn sample(&mut self, variable: Source, count: usize) -> i64 {
         self.network.work += 4;
         let is_advised = (count < 8 || count.is_multiple_of(2)) && (count != 1 || self.rng.bool());
         let advice = is_advised.then(|| self.network.promising_value(variable, &mut self.rng));

@@ -163,6 +163,10 @@ impl Model {
         &self.nodes[expr.index()]
     }
 
+    pub fn constant(&self, expr: ExprId) -> Option<i64> {
+        if let Node::Constant(value) = self.node(expr) { Some(*value) } else { None }
+    }
+
     pub fn range(&self, expr: ExprId) -> Range {
         self.ranges[expr.index()]
     }

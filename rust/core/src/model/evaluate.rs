@@ -42,6 +42,11 @@ impl Evaluator {
         self.values[expr.index()] = value.map_or(UNDEFINED, i128::from);
     }
 
+    /// The same for a sum, which may be wider.
+    pub fn set_sum(&mut self, expr: ExprId, value: i128) {
+        self.values[expr.index()] = value;
+    }
+
     pub fn holds(&self, expr: ExprId) -> bool {
         self.values[expr.index()] == 1
     }

@@ -61,6 +61,15 @@ impl IntSet {
         self.intervals[..position].last().map(|&(_, hi)| hi.min(value))
     }
 
+    /// The member nearest to the target, and the lower of two. There must be one.
+    pub fn nearest(&self, target: i128) -> i64 {
+        let target = target.clamp(-1 << 62, 1 << 62) as i64;
+        match (self.at_or_before(target), self.at_or_after(target)) {
+            (Some(below), Some(above)) if above - target < target - below => above,
+            (below, above) => below.or(above).expect("a domain has a value"),
+        }
+    }
+
     pub fn values(&self) -> impl Iterator<Item = i64> {
         self.intervals.iter().flat_map(|&(lo, hi)| lo..=hi)
     }

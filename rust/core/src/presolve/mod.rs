@@ -5,8 +5,10 @@
 //! `symmetry` drop some.
 
 mod aliases;
+mod cutter;
 mod definitions;
 mod extremes;
+mod folding;
 mod images;
 mod rewrite;
 mod symmetry;
@@ -14,6 +16,7 @@ mod symmetry;
 use crate::base::{Budget, CompileError, Technique, Techniques};
 use crate::model::{ExprId, Model, Node};
 use aliases::Aliases;
+pub use cutter::Cutter;
 use definitions::Definitions;
 pub use images::{Images, Presolved};
 

@@ -29,7 +29,7 @@ pub struct Context {
     pub worker: Technique,
     /// The work that compiling took.
     pub setup: u64,
-    /// What the local searches share, once one has run.
+    /// The first local search leaves it here for the next.
     pub landscape: Option<Box<Landscape>>,
     prover: Option<(Box<Engine>, Arc<Reduced>)>,
     /// Until the engine takes it.
@@ -112,6 +112,27 @@ impl Context {
         }
         self.prover = Some((Box::new(engine), reduced));
         Ok(())
+    }
+
+    /// The one that an earlier worker has left, or else a new one.
+    pub fn take_landscape(&mut self) -> Result<Box<Landscape>, Stopped> {
+        if let Some(landscape) = self.landscape.take() {
+            return Ok(landscape);
+        }
+        let (problem, seed) = (self.problem.clone(), self.seed());
+        let structure = problem.structure(self.budget_mut())?;
+        Ok(Box::new(Landscape::new(structure, seed, self.budget_mut())?))
+    }
+
+    /// Publishes a landscape's best, if that is a solution which beats the pool's.
+    pub fn publish_from(&mut self, landscape: &mut Landscape) -> Result<bool, Event> {
+        let is_better =
+            |costs: &&[i64]| self.shared.solutions.best().is_none_or(|best| **costs < *best.costs);
+        let Some(costs) = landscape.costs().filter(is_better).map(<[_]>::to_vec) else {
+            return Ok(false);
+        };
+        let values = landscape.best_assignment(self.budget_mut());
+        self.publish(values, &costs)
     }
 
     /// The event that ends a search which has met this error.

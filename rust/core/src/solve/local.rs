@@ -3,10 +3,11 @@
 use super::Score;
 use super::limits::Limits;
 use super::options::Options;
+use super::options::Params;
 use super::outcome::{SolveError, Step};
 use super::progress::Progress;
 use crate::base::{Budget, Named, lock};
-use crate::local::{Local, LocalSearch};
+use crate::local::{Local, LocalParams, LocalSearch};
 use crate::model::{Evaluator, Model};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -107,7 +108,11 @@ impl LocalRun {
                 return Ok(Step::Solution);
             }
             let Self { algorithm, model, options, budget, .. } = self;
-            self.search = LocalSearch::new(*algorithm, model, options, budget).ok();
+            let Params { max_flips, walk, tenure, temperature, cooling, .. } = options.params;
+            let params = LocalParams { max_flips, walk, tenure, temperature, cooling };
+            self.search =
+                LocalSearch::new((*algorithm, &params), model, &options.hint, options.seed, budget)
+                    .ok();
         }
         loop {
             let is_due = self.ending.is_some() || self.work() >= self.next_report;

@@ -3,10 +3,12 @@
 use std::sync::{Arc, Mutex};
 
 use super::options::{Algorithm, Options};
+use crate::base::Stopped;
 use crate::base::{Budget, CompileError, Technique, lock};
 use crate::cp::search::guidance::{Goal, Guidance};
 use crate::model::{Branch, ExprId, Model, VarId};
 use crate::presolve::{Images, Presolved, presolve};
+use crate::structure::{Reach, Structure};
 
 /// Only the model's first objective is searched for. The others tell solutions apart.
 pub struct Problem {
@@ -14,6 +16,7 @@ pub struct Problem {
     pub goal: Goal,
     pub options: Options,
     reduced: Mutex<Option<Arc<Reduced>>>,
+    structure: Mutex<Option<Arc<Structure>>>,
 }
 
 pub struct Reduced {
@@ -26,7 +29,13 @@ pub struct Reduced {
 
 impl Problem {
     pub fn new(model: Arc<Model>, goal: Goal, options: Options) -> Arc<Self> {
-        Arc::new(Self { model, goal, options, reduced: Mutex::default() })
+        Arc::new(Self {
+            model,
+            goal,
+            options,
+            reduced: Mutex::default(),
+            structure: Mutex::default(),
+        })
     }
 
     pub fn is_enumeration(&self) -> bool {
@@ -45,6 +54,16 @@ impl Problem {
             && var_order.is_none()
             && search.is_empty()
             && !self.is_enumeration()
+    }
+
+    /// The first thread to ask reads it for all.
+    pub fn structure(&self, budget: &mut Budget) -> Result<Arc<Structure>, Stopped> {
+        match &mut *lock(&self.structure) {
+            Some(structure) => Ok(structure.clone()),
+            slot => Ok(slot
+                .insert(Structure::new(self.model.clone(), Reach::All, budget)?.into())
+                .clone()),
+        }
     }
 
     /// The first thread to ask presolves for all.

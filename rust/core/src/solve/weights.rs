@@ -16,6 +16,11 @@ pub const GROWTH: f64 = 0.4;
 pub const FAVOURITE: f64 = 2.0;
 pub const ROLE: f64 = 4.0;
 
+/// The engine has this much work to itself before any local search, unless the work of setting it
+/// up is large. Then they go first.
+pub const HEAD_START: u64 = 1 << 22;
+pub const LARGE: u64 = 1 << 25;
+
 const REWARD: f64 = 2.5;
 const DISCOUNT: f64 = 0.7;
 const MOST_EARNED: f64 = 24.0;

@@ -1,39 +1,44 @@
-//! The gates for an expression's value, and for whether it has one.
+//! The invariants for an expression's value, and for whether it has one.
 
 use std::collections::BTreeSet;
 
-use super::wiring::Sum;
-use super::{Builder, Want};
-use crate::local::counters::{Distinct, Evaluated, Output};
-use crate::local::network::{Rule, nearest};
-use crate::local::reading::Reading;
-use crate::model::{ExprId, IntSet, Node, VarId};
+use super::builder::{Builder, Want};
+use super::wiring::{MOST_TABULATED, Sum};
+use crate::local::invariants::distinct::Distinct;
+use crate::local::invariants::evaluated::{Evaluated, Output};
+use crate::local::invariants::extreme::Greatest;
+use crate::local::invariants::reading::Reading;
+use crate::local::invariants::rule::Rule;
+use crate::model::{Element, ExprId, IntSet, Keys, Node};
 
-/// Shared sums that are too wide for a gate are opened wherever they occur, up to this many times
+/// An operation on two numbers is a table if they have up to this many pairs of values.
+const MOST_PAIRS: i128 = 256;
+
+/// Shared sums that are too wide for an invariant are opened wherever they occur, up to this many times
 /// in one expression. The evaluator takes the rest.
 const MOST_REOPENED: usize = 64;
 
 impl Builder<'_> {
-    pub(super) fn value(&mut self, expr: ExprId) -> Reading {
+    pub fn value(&mut self, expr: ExprId) -> Reading {
         let model = self.model;
         match model.node(expr) {
             Node::Constant(value) => Reading::constant(*value),
-            Node::Variable(var) => self.unsearched(*var),
-            Node::Linear { terms, constant } => match self.flatten(terms) {
-                Some(mut sum) => {
-                    sum.constant += i128::from(*constant);
-                    self.sum_gate(Rule::Total, sum)
-                }
-                None => self.evaluated(expr, Output::Value),
-            },
-            Node::Abs(operand) => match self.flatten(&[(1, *operand)]) {
-                Some(sum) => self.sum_gate(Rule::Distance, sum),
-                None => self.evaluated(expr, Output::Value),
-            },
+            Node::Variable(var) => self.variable(*var),
+            Node::Linear { terms, constant } => {
+                self.over_terms(expr, Rule::Total, terms, (*constant).into())
+            }
+            Node::Abs(operand) => self.over_terms(expr, Rule::DISTANCE, &[(1, *operand)], 0),
+            Node::Min(items) => self.extreme(-1, items),
+            Node::Max(items) => self.extreme(1, items),
+            Node::IfThenElse([condition, a, b]) => {
+                let inputs = self.values(&[*condition, *b, *a]);
+                self.select(expr, inputs)
+            }
+            Node::Element(element) => self.element(expr, element),
             Node::Count(_) => {
                 let mut sum = Sum::default();
                 match self.add_count(&mut sum, 1, expr) {
-                    true => self.sum_gate(Rule::Total, sum),
+                    true => self.over_sum(Rule::Total, sum),
                     false => self.evaluated(expr, Output::Value),
                 }
             }
@@ -41,18 +46,170 @@ impl Builder<'_> {
                 let mut sum = Sum { terms: Vec::new(), constant: items.len() as i128 };
                 let collisions = self.collisions(items, None);
                 self.wiring.add(&mut sum, -1, collisions);
-                self.sum_gate(Rule::Total, sum)
+                self.over_sum(Rule::Total, sum)
             }
-            Node::Arithmetic(..)
-            | Node::Min(_)
-            | Node::Max(_)
-            | Node::IfThenElse(_)
-            | Node::Element(_) => self.evaluated(expr, Output::Value),
-            _ => self.need(Want::Gap(expr, true)).is_zero(),
+            Node::Arithmetic(_, operands) => self
+                .tabulated(expr, operands)
+                .unwrap_or_else(|| self.evaluated(expr, Output::Value)),
+            _ => {
+                let violation = self.need(Want::Violation(expr, true));
+                self.wiring.is_zero(violation)
+            }
         }
     }
 
-    pub(super) fn undefined(&mut self, expr: ExprId) -> Reading {
+    fn over_terms(
+        &mut self,
+        expr: ExprId,
+        rule: Rule,
+        terms: &[(i64, ExprId)],
+        constant: i128,
+    ) -> Reading {
+        match self.flatten(terms, constant) {
+            Some(sum) => self.over_sum(rule, sum),
+            None => self.evaluated(expr, Output::Value),
+        }
+    }
+
+    /// The greatest of the items times the sign, times the sign.
+    fn extreme(&mut self, sign: i64, items: &[ExprId]) -> Reading {
+        let constant = |item: &ExprId| self.model.constant(*item);
+        let (mut result, floor) =
+            (Sum::default(), items.iter().filter_map(constant).map(|it| sign * it).max());
+        let others: Vec<ExprId> =
+            items.iter().copied().filter(|it| constant(it).is_none()).collect();
+        let excess = match (floor, &others[..]) {
+            (Some(floor), &[other]) => {
+                self.flatten(&[(sign, other)], (-floor).into()).zip(Some(floor))
+            }
+            _ => None,
+        };
+        let greatest = if let Some((excess, floor)) = excess {
+            result.constant = (sign * floor).into();
+            self.over_sum(Rule::Excess, excess)
+        } else {
+            let values = self.values(items);
+            let signed = |value| {
+                let mut sum = Sum::default();
+                self.wiring.add(&mut sum, sign, value);
+                self.over_sum(Rule::Total, sum)
+            };
+            let values = values.into_iter().map(signed).collect();
+            self.greatest(values)
+        };
+        self.wiring.add(&mut result, sign, greatest);
+        self.over_sum(Rule::Total, result)
+    }
+
+    pub fn greatest(&mut self, items: Vec<Reading>) -> Reading {
+        if self.is_waiting() || items.len() == 1 {
+            return items[0];
+        }
+        let spans = items.iter().map(|&item| self.wiring.span(item));
+        let (lo, hi) = spans.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1))).expect("there are items");
+        let all = &mut self.wiring.network.greatest;
+        all.push(Greatest::new(items.len(), lo as i64));
+        let rule = Rule::Greatest(all.len() as u32 - 1);
+        self.wiring.over_inputs(rule, &items, Some((lo as i64, hi as i64)))
+    }
+
+    fn select(&mut self, expr: ExprId, inputs: Vec<Reading>) -> Reading {
+        if self.is_waiting() {
+            return Reading::constant(0);
+        }
+        let spans = inputs[1..].iter().map(|&input| self.wiring.span(input));
+        let range = self.model.range(expr);
+        let (lo, hi) = spans.fold((range.lo, range.hi), |a, b| (a.0.min(b.0), a.1.max(b.1)));
+        self.wiring.over_inputs(Rule::Select, &inputs, Some((lo as i64, hi as i64)))
+    }
+
+    fn element(
+        &mut self,
+        expr: ExprId,
+        Element { indices, keys, entries, default }: &Element,
+    ) -> Reading {
+        let model = self.model;
+        let is_total = indices.iter().all(|&index| !model.range(index).partial);
+        let constants: Option<Vec<i64>> =
+            entries.iter().map(|&entry| model.constant(entry)).collect();
+        self.budget.charge(entries.len() / 2);
+        let position = match keys {
+            Keys::Grid(shape) if is_total && !entries.is_empty() => self.position(indices, shape),
+            _ => None,
+        };
+        let Some((position, is_inside)) = position else {
+            let is_constant =
+                constants.is_some() && default.is_none_or(|it| model.constant(it).is_some());
+            let table = if is_constant { self.tabulated(expr, indices) } else { None };
+            return table.unwrap_or_else(|| self.evaluated(expr, Output::Value));
+        };
+        if let Some(constants) = constants.filter(|_| is_inside) {
+            let rule = Rule::Lookup(self.wiring.table(constants));
+            return self.over_sum(rule, position);
+        }
+        let mut inputs = vec![self.over_sum(Rule::Total, position)];
+        inputs.extend(self.values(entries));
+        inputs.extend(self.values(&[default.unwrap_or(entries[0])]));
+        self.select(expr, inputs)
+    }
+
+    /// The position in a grid, and whether that is always within it. On several axes it must be.
+    fn position(&mut self, indices: &[ExprId], shape: &[usize]) -> Option<(Sum, bool)> {
+        let (mut terms, mut stride) = (Vec::new(), 1);
+        for (&index, &len) in indices.iter().zip(shape).rev() {
+            let range = self.model.range(index);
+            (shape.len() == 1 || (range.lo >= 0 && range.hi < len as i128)).then_some(())?;
+            terms.push((stride, index));
+            stride *= len as i64;
+        }
+        let position = self.flatten(&terms, 0)?;
+        let (lo, hi) = self.wiring.span_of_sum(&position);
+        Some((position, lo >= 0 && hi < stride.into()))
+    }
+
+    /// A table of an operation's values, if it depends only on these operands and they have few.
+    fn tabulated(&mut self, expr: ExprId, operands: &[ExprId]) -> Option<Reading> {
+        let mut operands = operands.to_vec();
+        operands.retain(|&operand| self.model.constant(operand).is_none());
+        operands.sort_unstable();
+        operands.dedup();
+        let values = self.values(&operands);
+        let spans: Vec<_> = values.iter().map(|&value| self.wiring.span(value)).collect();
+        let tuples = spans.iter().fold(1i128, |all, it| all.saturating_mul(it.1 - it.0 + 1));
+        let most = if operands.len() == 1 { MOST_TABULATED.into() } else { MOST_PAIRS };
+        if tuples > most || operands.iter().any(|&operand| self.model.range(operand).partial) {
+            return None;
+        } else if self.is_waiting() {
+            return Some(Reading::constant(0));
+        }
+        let (range, evaluator) = (self.model.range(expr), &mut self.wiring.network.evaluator);
+        let entry = |mut rest: i128| {
+            for (&operand, (lo, hi)) in operands.iter().zip(&spans) {
+                evaluator.set(operand, Some((lo + rest % (hi - lo + 1)) as i64));
+                rest /= hi - lo + 1;
+            }
+            evaluator.evaluate_only(self.model, [expr], &[]);
+            evaluator.value(expr).unwrap_or(range.lo).clamp(range.lo, range.hi) as i64
+        };
+        let entries = (0..tuples).map(entry).collect();
+        self.budget.charge(8 * tuples as usize);
+        let (table, position) = (self.wiring.table(entries), self.tuple_position(&values));
+        Some(self.over_sum(Rule::Lookup(table), position))
+    }
+
+    /// The position of the values among all tuples within their spans, the first changing fastest.
+    pub fn tuple_position(&mut self, values: &[Reading]) -> Sum {
+        let (mut position, mut stride) = (Sum::default(), 1);
+        for &value in values {
+            let (lo, hi) = self.wiring.span(value);
+            self.wiring.add(&mut position, stride, value);
+            position.constant -= i128::from(stride) * lo;
+            stride *= (hi - lo + 1) as i64;
+        }
+        position
+    }
+
+    pub fn undefined(&mut self, expr: ExprId) -> Reading {
         match self.model.node(expr) {
             Node::Arithmetic(..) | Node::IfThenElse(_) | Node::Element(_) => {
                 self.evaluated(expr, Output::IsUndefined)
@@ -61,51 +218,24 @@ impl Builder<'_> {
         }
     }
 
-    pub(super) fn with_undefined_operands(&mut self, expr: ExprId, gap: Reading) -> Reading {
+    pub fn with_undefined_operands(&mut self, expr: ExprId, violation: Reading) -> Reading {
         let (model, mut parts) = (self.model, Vec::new());
         model.node(expr).for_each_operand(|&operand| {
             if model.range(operand).partial {
                 parts.push(self.need(Want::Undefined(operand)));
             }
         });
-        if parts.is_empty() { gap } else { self.total(parts.into_iter().chain([gap])) }
+        if parts.is_empty() { violation } else { self.total([parts, vec![violation]].concat()) }
     }
 
-    /// A defined variable stays within its domain, and then its equation measures what is missing.
-    fn unsearched(&mut self, var: VarId) -> Reading {
-        let domain = self.model.domain(var);
-        let Some(definition) = self.definitions.get(&var) else {
-            return Reading::constant(nearest(domain, 0));
-        };
-        let mut sum = Sum { terms: Vec::new(), constant: definition.constant };
-        for &(weight, term) in &definition.terms {
-            let value = self.need(Want::Value(term));
-            self.wiring.add(&mut sum, weight, value);
-        }
-        if self.is_waiting() {
-            return Reading::constant(0);
-        }
-        let (lo, hi) = self.wiring.span_of_sum(&sum);
-        let covers = |&(a, b): &(i64, i64)| i128::from(a) <= lo && hi <= i128::from(b);
-        let is_total = definition.terms.iter().all(|term| !self.model.range(term.1).partial);
-        if is_total && domain.intervals().iter().any(covers) {
-            self.always_true.insert(definition.equation);
-        }
-        let domains = &mut self.wiring.network.domains;
-        domains.push(domain.clone());
-        let rule = Rule::Nearest(domains.len() as u32 - 1);
-        let reading = self.wiring.sum_gate(rule, sum);
-        self.wiring.network.sources[var.index()] = reading.source;
-        reading
-    }
-
-    /// One sum of the terms and of the sums within them, unless its weights grow too large.
-    pub(super) fn flatten(&mut self, terms: &[(i64, ExprId)]) -> Option<Sum> {
-        let (model, mut sum, mut reopened) = (self.model, Sum::default(), 0);
+    /// One sum of the terms and of the sums within them, unless it is too wide.
+    pub fn flatten(&mut self, terms: &[(i64, ExprId)], constant: i128) -> Option<Sum> {
+        let (model, mut reopened) = (self.model, 0);
+        let mut sum = Sum { terms: Vec::new(), constant };
         let (mut scale, mut terms, mut unread) = (1i64, terms, Vec::new());
         loop {
             for &(weight, term) in terms.iter().filter(|term| term.0 != 0) {
-                let (weight, is_shared) = (scale.checked_mul(weight)?, self.uses[term.index()] > 1);
+                let (weight, is_shared) = (scale.checked_mul(weight)?, self.is_shared(term));
                 match model.node(term) {
                     Node::Linear { terms, constant }
                         if !is_shared || !model.range(term).is_narrow() =>
@@ -113,6 +243,15 @@ impl Builder<'_> {
                         reopened += usize::from(is_shared);
                         sum.constant += i128::from(weight) * i128::from(*constant);
                         unread.push((weight, &terms[..]));
+                    }
+                    // Its equation is one of its uses.
+                    Node::Variable(var)
+                        if self.structure.rows.uses[term.index()] < 3
+                            && self.exact_sum(*var).is_some() =>
+                    {
+                        let need = self.exact_sum(*var)?;
+                        sum.constant += i128::from(weight) * need.constant;
+                        unread.push((weight, &need.terms[..]));
                     }
                     Node::Count(_) if !is_shared && self.add_count(&mut sum, weight, term) => {}
                     _ => {
@@ -124,7 +263,7 @@ impl Builder<'_> {
             match unread.pop() {
                 _ if reopened > MOST_REOPENED => return None,
                 Some(next) => (scale, terms) = next,
-                None => return Some(sum),
+                None => return self.wiring.fits(&sum).then_some(sum),
             }
         }
     }
@@ -135,18 +274,19 @@ impl Builder<'_> {
         let Some((&value, items)) = operands.split_last() else { return false };
         let &Node::Constant(value) = self.model.node(value) else { return false };
         for item in self.values(items) {
-            self.wiring.add(sum, weight, item.test(value.into(), value.into(), true));
+            let is_equal = self.wiring.test(item, value.into(), value.into(), true);
+            self.wiring.add(sum, weight, is_equal);
         }
         true
     }
 
-    pub(super) fn collisions(
+    pub fn collisions(
         &mut self,
         items: &[ExprId],
         except: Option<std::sync::Arc<IntSet>>,
     ) -> Reading {
         let inputs = self.values(items);
-        let spans = items.iter().map(|&item| self.model.range(item)).map(|it| (it.lo, it.hi));
+        let spans = inputs.iter().map(|&input| self.wiring.span(input));
         let span = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let Some((lo, hi)) = span.filter(|_| !self.is_waiting()) else {
             return Reading::constant(0);
@@ -154,10 +294,10 @@ impl Builder<'_> {
         let distincts = &mut self.wiring.network.distincts;
         distincts.push(Distinct::new(items.len(), (lo as i64, hi as i64), except));
         let rule = Rule::Distinct(distincts.len() as u32 - 1);
-        self.wiring.gate(rule, &inputs, Some((0, items.len() as i64 - 1)))
+        self.wiring.over_inputs(rule, &inputs, Some((0, items.len() as i64 - 1)))
     }
 
-    pub(super) fn evaluated(&mut self, expr: ExprId, output: Output) -> Reading {
+    pub fn evaluated(&mut self, expr: ExprId, output: Output) -> Reading {
         let (model, mut operands) = (self.model, Vec::new());
         let (mut exprs, mut unread) = (BTreeSet::from([expr]), vec![expr]);
         while let Some(inner) = unread.pop() {
@@ -177,7 +317,7 @@ impl Builder<'_> {
         let range = model.range(expr);
         let span = match (output, model.node(expr)) {
             (Output::Value, _) => Some((range.lo as i64, range.hi as i64)),
-            (Output::Gap, Node::Global(..)) => None,
+            (Output::Violation, Node::Global(..)) => None,
             _ => Some((0, 1)),
         };
         let all = &mut self.wiring.network.evaluated;
@@ -187,6 +327,6 @@ impl Builder<'_> {
             output,
         });
         let rule = Rule::Evaluated(all.len() as u32 - 1);
-        self.wiring.gate(rule, &inputs, span)
+        self.wiring.over_inputs(rule, &inputs, span)
     }
 }

@@ -1,16 +1,22 @@
-//! Lays out gates and their inputs.
+//! Lays out invariants and their inputs, and makes none where a form will do.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::{Budget, Grouped, IndexSet, Stopped};
-use crate::local::network::{Cell, GAP_LIMIT, Link, Network, Rule, capped};
-use crate::local::reading::{Form, Reading, Source, ZERO};
-use crate::model::{IntSet, Model, Node, VarId};
+use crate::local::invariants::edges::Link;
+use crate::local::invariants::network::{Cell, Network};
+use crate::local::invariants::reading::{Form, Reading, Source, Table, ZERO};
+use crate::local::invariants::rule::{LIMIT, MOST_COUNTED, Rule};
+use crate::model::{IntSet, Model};
+
+/// A function of a source with up to this many values is a table. The parts of a sum that read
+/// one source are added up in advance if it has up to the second number.
+pub const MOST_TABULATED: i64 = 1 << 10;
+const MOST_MERGED: i64 = 64;
 
 /// Its terms carry their weights, and no offset.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sum {
     pub terms: Vec<Reading>,
     pub constant: i128,
@@ -18,19 +24,22 @@ pub struct Sum {
 
 pub struct Wiring {
     pub network: Network,
-    /// Sums share equal forms, so that few need to be in the cache.
+    /// Equal forms of sums, and equal tables, are shared so that few need to be in the cache.
     shared_forms: FxHashMap<Form, u32>,
+    shared_tables: FxHashMap<Box<[i64]>, u32>,
 }
 
 impl Wiring {
-    pub fn new(model: Arc<Model>, is_searched: impl Fn(VarId) -> bool) -> Self {
-        let network = Network { model: model.clone(), ..Network::default() };
-        let mut wiring = Self { network, shared_forms: FxHashMap::default() };
-        wiring.variable(Arc::new(IntSet::interval(0, 0)));
-        for var in model.variables() {
-            let domain = model.domain(var);
-            let source = if is_searched(var) { wiring.variable(domain.clone()) } else { ZERO };
-            wiring.network.sources.push(source);
+    pub fn new(model: Arc<Model>, decisions: &[Arc<IntSet>]) -> Self {
+        let network = Network { model, ..Network::default() };
+        let mut wiring = Self {
+            network,
+            shared_forms: FxHashMap::default(),
+            shared_tables: FxHashMap::default(),
+        };
+        for domain in [Arc::new(IntSet::interval(0, 0))].iter().chain(decisions) {
+            wiring.network.domains.push(domain.clone());
+            wiring.push(Rule::Decision, 0, domain.bounds().expect("a domain has a value"), []);
         }
         wiring.network.variables = 1..wiring.len() as Source;
         wiring
@@ -40,40 +49,114 @@ impl Wiring {
         self.network.cells.len()
     }
 
-    pub fn source_of(&self, var: VarId) -> Source {
-        self.network.sources[var.index()]
+    /// A constant if it has one value.
+    pub fn plain(&self, source: Source) -> Reading {
+        let (lo, hi) = self.network.spans[source as usize];
+        if lo == hi { Reading::constant(lo) } else { Reading::plain(source) }
     }
 
     pub fn span(&self, reading: Reading) -> (i128, i128) {
-        reading.form.span(self.network.spans[reading.source as usize])
+        reading.form.span(self.network.spans[reading.source as usize], &self.network.tables)
     }
 
     pub fn span_of_sum(&self, sum: &Sum) -> (i128, i128) {
         let spans = sum.terms.iter().map(|&term| self.span(term));
-        spans.fold((sum.constant, sum.constant), |(lo, hi), (a, b)| (lo + a, hi + b))
+        spans.fold((sum.constant, sum.constant), |(lo, hi), (a, b)| {
+            (lo.saturating_add(a), hi.saturating_add(b))
+        })
     }
 
-    fn variable(&mut self, domain: Arc<IntSet>) -> Source {
-        let span = domain.bounds().expect("a domain has a value");
-        self.network.domains.push(domain);
-        self.push(Rule::Variable, 0, span, [])
+    /// Whether an invariant can hold it, and any difference of two of its values.
+    pub fn fits(&self, sum: &Sum) -> bool {
+        let (lo, hi) = self.span_of_sum(sum);
+        -i128::from(LIMIT) < lo && hi < LIMIT.into()
+    }
+
+    /// The number of values in its source's span, less one.
+    pub fn width(&self, reading: Reading) -> i64 {
+        let (lo, hi) = self.network.spans[reading.source as usize];
+        hi - lo
     }
 
     fn push(
         &mut self,
         rule: Rule,
-        constant: i128,
+        constant: i64,
         span: (i64, i64),
         inputs: impl IntoIterator<Item = Link>,
     ) -> Source {
         let Network { cells, values, spans, constants, .. } = &mut self.network;
-        let (is_last, is_queued, is_direct) = (true, false, true);
-        cells.push(Cell { sum: 0, rule, weight: 0.0, is_last, is_queued, is_direct });
+        let (is_queued, is_hard, is_direct, is_dormant) = Default::default();
+        cells.push(Cell {
+            sum: 0,
+            rule,
+            weight: 0.0,
+            depth: 0,
+            is_queued,
+            is_hard,
+            feeds: [false; 2],
+            is_direct,
+            is_dormant,
+        });
         values.push(span.0);
         spans.push(span);
         constants.push(constant);
         self.network.inputs.push(inputs);
         self.len() as Source - 1
+    }
+
+    /// There must be an entry.
+    pub fn table(&mut self, entries: Vec<i64>) -> u32 {
+        let tables = &mut self.network.tables;
+        *self.shared_tables.entry(entries.into()).or_insert_with_key(|entries| {
+            let span =
+                entries.iter().fold((i64::MAX, i64::MIN), |(lo, hi), &it| (lo.min(it), hi.max(it)));
+            tables.push(Table { entries: entries.clone(), span });
+            tables.len() as u32 - 1
+        })
+    }
+
+    /// A function of a source that has few values, in the plainest form that it has.
+    fn tabulate(&mut self, source: Source, function: impl Fn(&Network, i64) -> i64) -> Reading {
+        let (first, last) = self.network.spans[source as usize];
+        let entries: Vec<i64> =
+            (first..=last).map(|value| function(&self.network, value)).collect();
+        self.network.work += 2 * entries.len();
+        let runs: Vec<&[i64]> = entries.chunk_by(|a, b| a == b).take(4).collect();
+        let test = |inner: &[i64], outer: i64| {
+            let (lo, inside) = (first + runs[0].len() as i64, outer == 0);
+            Form::Test { lo, hi: lo + inner.len() as i64 - 1, inside, weight: inner[0] + outer }
+        };
+        let form = match runs[..] {
+            [only] => return Reading::constant(only[0]),
+            [a, b] if a[0] == 0 || b[0] == 0 => test(b, a[0]),
+            [a, b, c] if a[0] == c[0] && (a[0] == 0 || b[0] == 0) => test(b, a[0]),
+            _ => Form::Table { number: self.table(entries), first, scale: 1 },
+        };
+        Reading { source, form }
+    }
+
+    /// The reading's source must have few values.
+    pub fn map(
+        &mut self,
+        Reading { source, form }: Reading,
+        function: impl Fn(&Network, i64) -> i64,
+    ) -> Reading {
+        self.tabulate(source, |network, value| function(network, form.of(value, &network.tables)))
+    }
+
+    /// One if it lies inside the interval, or else if it lies outside; otherwise zero.
+    pub fn test(&mut self, reading: Reading, lo: i128, hi: i128, inside: bool) -> Reading {
+        match reading.form {
+            Form::Table { .. } => {
+                self.map(reading, |_, it| ((lo..=hi).contains(&it.into()) == inside).into())
+            }
+            _ => reading.test(lo, hi, inside),
+        }
+    }
+
+    pub fn is_zero(&mut self, reading: Reading) -> Reading {
+        self.test(reading, 0, 0, true)
     }
 
     pub fn add(&mut self, sum: &mut Sum, weight: i64, term: Reading) {
@@ -84,10 +167,13 @@ impl Wiring {
             Form::Test { lo, hi, inside, weight: own } => {
                 (own.checked_mul(weight).map(|weight| Form::Test { lo, hi, inside, weight }), 0)
             }
+            Form::Table { number, first, scale } => {
+                (scale.checked_mul(weight).map(|scale| Form::Table { number, first, scale }), 0)
+            }
         };
         let Some(form) = form else {
-            let gate = self.forced_gate(Rule::Total, Sum { terms: vec![term], constant: 0 });
-            return self.add(sum, weight, Reading::plain(gate));
+            let own = self.forced(Rule::Total, Sum { terms: vec![term], constant: 0 });
+            return self.add(sum, weight, Reading::plain(own));
         };
         sum.constant += i128::from(weight) * i128::from(offset);
         if term.source != ZERO && weight != 0 {
@@ -95,26 +181,63 @@ impl Wiring {
         }
     }
 
-    /// A total needs no gate if a form can give it.
-    pub fn sum_gate(&mut self, rule: Rule, sum: Sum) -> Reading {
-        match (rule, &sum.terms[..], i64::try_from(sum.constant)) {
-            (Rule::Total, [], Ok(constant)) => Reading::constant(constant),
-            (Rule::Total, &[term], Ok(0)) => term,
-            (Rule::Total, &[Reading { source, form: Form::Affine { scale, .. } }], Ok(offset)) => {
-                Reading { source, form: Form::Affine { scale, offset } }
+    /// Adds up in advance the terms that read the same source.
+    pub fn merge(&mut self, mut sum: Sum) -> Sum {
+        if sum.terms.is_sorted_by(|a, b| a.source < b.source) {
+            return sum;
+        }
+        sum.terms.sort_by_key(|term| term.source);
+        let mut merged = Sum { terms: Vec::new(), constant: sum.constant };
+        for alike in sum.terms.chunk_by(|a, b| a.source == b.source) {
+            if alike.len() == 1
+                || self.width(alike[0]) >= MOST_MERGED
+                || !self.fits(&Sum { terms: alike.into(), constant: 0 })
+            {
+                merged.terms.extend(alike);
+                continue;
             }
-            _ => Reading::plain(self.forced_gate(rule, sum)),
+            let total = |network: &Network, value| {
+                alike.iter().map(|it| it.form.of(value, &network.tables)).fold(0, i64::wrapping_add)
+            };
+            let term = self.tabulate(alike[0].source, total);
+            self.add(&mut merged, 1, term);
+        }
+        merged
+    }
+
+    /// A rule over a sum that [fits](Self::fits).
+    pub fn over_sum(&mut self, rule: Rule, sum: Sum) -> Reading {
+        let sum = self.merge(sum);
+        let ((lo, hi), constant) = (self.span_of_sum(&sum), sum.constant as i64);
+        let most = if matches!(rule, Rule::Lookup(_)) { MOST_TABULATED } else { MOST_MERGED };
+        match (rule, &sum.terms[..]) {
+            (_, []) => Reading::constant(self.network.of_sum(rule, constant)),
+            (Rule::Excess, _) if hi <= 0 => Reading::constant(0),
+            (Rule::Outside { width }, _) if 0 <= lo && hi <= width.into() => Reading::constant(0),
+            (Rule::IsZero, _) if 0 < lo || hi < 0 => Reading::constant(0),
+            (Rule::Total, &[term]) if constant == 0 => term,
+            (Rule::Total, &[Reading { source, form: Form::Affine { scale, .. } }])
+                if i128::from(constant) == sum.constant =>
+            {
+                Reading { source, form: Form::Affine { scale, offset: constant } }
+            }
+            (_, &[term]) if self.width(term) < most => {
+                self.map(term, |network, value| network.of_sum(rule, value.wrapping_add(constant)))
+            }
+            _ => Reading::plain(self.forced(rule, sum)),
         }
     }
 
-    fn forced_gate(&mut self, rule: Rule, sum: Sum) -> Source {
+    pub fn forced(&mut self, rule: Rule, sum: Sum) -> Source {
         let (lo, hi) = self.span_of_sum(&sum);
+        let (lo, hi) = (lo as i64, hi as i64);
         let span = match rule {
-            Rule::Excess => (0, capped(hi.max(0))),
-            Rule::Distance => (0, capped(hi.max(-lo))),
-            Rule::IsZero | Rule::Lookup(_) => (0, 1),
+            Rule::Excess => (0, hi.max(0)),
+            Rule::Outside { width } => (0, (hi - i64::from(width)).max(-lo).max(0)),
+            Rule::IsZero => (0, 1),
+            Rule::Lookup(at) => self.network.tables[at as usize].span,
             Rule::Nearest(at) => self.network.domains[at as usize].bounds().expect("it has values"),
-            _ => (capped(lo), capped(hi)),
+            _ => (lo, hi),
         };
         let forms = &mut self.network.forms;
         let link = |Reading { source, form }| {
@@ -125,74 +248,49 @@ impl Wiring {
             Link { other: source, form: *place }
         };
         let inputs: Vec<Link> = sum.terms.into_iter().map(link).collect();
-        self.push(rule, sum.constant, span, inputs)
+        self.network.work += 16 + 8 * inputs.len();
+        self.push(rule, sum.constant as i64, span, inputs)
     }
 
-    /// A gate that is no sum. With no span given it is a gap.
-    pub fn gate(&mut self, rule: Rule, inputs: &[Reading], span: Option<(i64, i64)>) -> Reading {
+    /// An invariant that is no sum. With no span given it is a violation.
+    pub fn over_inputs(
+        &mut self,
+        rule: Rule,
+        inputs: &[Reading],
+        span: Option<(i64, i64)>,
+    ) -> Reading {
         let first = self.network.forms.len() as u32;
         self.network.forms.extend(inputs.iter().map(|input| input.form));
         let links = inputs.iter().zip(first..).map(|(it, form)| Link { other: it.source, form });
-        Reading::plain(self.push(rule, 0, span.unwrap_or((0, GAP_LIMIT)), links))
+        Reading::plain(self.push(rule, first.into(), span.unwrap_or((0, MOST_COUNTED)), links))
     }
 
-    /// Makes a hard constraint of a gap.
-    pub fn require(&mut self, gap: Reading) {
-        if gap.as_constant() == Some(0) {
-            return;
-        }
-        let is_own = gap.form == Form::IDENTITY && gap.source >= self.network.variables.end;
-        let gate = if is_own {
-            gap.source
-        } else {
-            self.forced_gate(Rule::Total, Sum { terms: vec![gap], constant: 0 })
-        };
-        self.network.cells[gate as usize].weight = 1.0;
-    }
-
-    pub fn into_network(
-        mut self,
-        levels: Vec<Sum>,
-        budget: &mut Budget,
-    ) -> Result<Network, Stopped> {
-        let first_level = self.len() as Source;
-        levels.into_iter().for_each(|sum| _ = self.forced_gate(Rule::Total, sum));
-        let (len, mut network) = (self.len(), self.network);
-        network.levels = first_level..len as Source;
-        network.level_scales = scales(&network.spans[first_level as usize..]);
-        (network.broken, network.moved) = (IndexSet::below(len), IndexSet::below(len));
-
-        let Network { cells, inputs, readers, model, evaluator, evaluated, .. } = &mut network;
-        let reversed = (0..len).flat_map(|gate| {
-            let links = inputs.get(gate).iter().filter(|link| link.other != ZERO);
-            links.map(move |link| (link.other as usize, Link { other: gate as Source, ..*link }))
-        });
-        *readers = Grouped::new(len, reversed);
-        for source in (0..len).rev() {
-            let links = readers.get(source);
-            budget.spend(1 + 2 * links.len())?;
-            let is_plain = |link: &Link| {
-                let Cell { rule, is_last, .. } = cells[link.other as usize];
-                is_last && (rule.is_sum() || matches!(rule, Rule::Distinct(_)))
+    /// Makes a hard constraint of a violation. Each part of a total gets a weight of its own.
+    pub fn require(&mut self, violation: Reading) {
+        let mut unread = vec![violation];
+        while let Some(violation @ Reading { source, form }) = unread.pop() {
+            let Network { cells, constants, inputs, forms, spans, variables, .. } = &self.network;
+            let is_own = form == Form::IDENTITY && source >= variables.end;
+            let is_part = |it: &Link| {
+                forms[it.form as usize] == Form::IDENTITY && spans[it.other as usize].0 >= 0
             };
-            let is_direct =
-                links.iter().all(is_plain) && links.is_sorted_by(|a, b| a.other < b.other);
-            (cells[source].is_last, cells[source].is_direct) = (links.is_empty(), is_direct);
+            let (cell, parts) = (&cells[source as usize], inputs.get(source as usize));
+            if is_own
+                && cell.rule == Rule::Total
+                && !cell.is_hard
+                && constants[source as usize] == 0
+                && parts.iter().all(is_part)
+            {
+                unread.extend(parts.iter().map(|part| Reading::plain(part.other)));
+            } else if violation.as_constant() != Some(0) {
+                let own = if is_own {
+                    source
+                } else {
+                    self.forced(Rule::Total, Sum { terms: vec![violation], constant: 0 })
+                };
+                let cell = &mut self.network.cells[own as usize];
+                (cell.is_hard, cell.weight) = (true, 1.0);
+            }
         }
-        if !evaluated.is_empty() {
-            let constants = model.exprs().filter(|&it| matches!(model.node(it), Node::Constant(_)));
-            evaluator.evaluate_only(model, constants, &[]);
-        }
-        Ok(network)
     }
-}
-
-/// A unit of each level outweighs all of those after it, as far as floating point can tell.
-fn scales(spans: &[(i64, i64)]) -> Vec<f64> {
-    let mut scales = vec![1.0f64; spans.len()];
-    for level in (1..spans.len()).rev() {
-        let (lo, hi) = spans[level];
-        scales[level - 1] = (scales[level] * (hi as f64 - lo as f64 + 2.0)).min(1e200);
-    }
-    scales
 }

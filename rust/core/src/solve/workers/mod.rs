@@ -1,8 +1,13 @@
 //! The workers. `provers` lists those that drive the engine, and `roster` all of a thread's.
 
+mod annealing;
+mod arms;
 mod compilation;
 mod cores;
 mod driver;
+mod effort;
+mod first_solution;
+mod free_parts;
 mod kept_parts;
 mod lp_feasibility;
 mod neighbourhoods;
@@ -12,6 +17,7 @@ mod relaxation;
 mod roster;
 mod shaving;
 mod small_core;
+mod sub_models;
 mod tree;
 
 pub use provers::provers;

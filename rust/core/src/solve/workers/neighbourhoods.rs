@@ -6,6 +6,7 @@
 
 use fastrand::Rng;
 
+use super::arms::{Arm, choose};
 use super::driver::Driver;
 use super::kept_parts::{Draw, Graph, Pool, Shape, kept_leanings};
 use super::relaxation::tightness;
@@ -20,23 +21,10 @@ const FEWEST_FAILURES: f64 = 30.0;
 const MOST_FAILURES: f64 = 3000.0;
 /// The work between two looks at the count of failures.
 const STRIDE: u64 = 1 << 12;
-/// How much of its record a kind keeps at each use.
-const MEMORY: f64 = 0.9;
+
 const FIRST_SHARE: f64 = 0.15;
 /// The relaxation takes part once it closes this share of the gap.
 const TIGHT: f64 = 0.2;
-/// How often a choice goes by past gains.
-const EXPLOITATION: f64 = 0.7;
-
-/// What one of several choices has lately gained, and for how much work.
-#[derive(Clone, Copy, Default)]
-struct Record {
-    uses: f64,
-    gain: f64,
-    work: f64,
-    /// All its work, weighted by how little it was ever likely to gain.
-    effort: f64,
-}
 
 #[derive(Clone, Copy)]
 enum Source {
@@ -73,7 +61,7 @@ pub struct Neighbourhoods {
     /// The relaxation's strategy, until it has proved tight enough to join the others.
     relaxed: Option<Recipe>,
     /// By kind, and by strategy.
-    records: [Vec<Record>; 2],
+    arms: [Vec<Arm>; 2],
     visit: Option<Visit>,
     failures: f64,
     rng: Rng,
@@ -87,7 +75,7 @@ impl Neighbourhoods {
     /// Any of the strategies may search a neighbourhood.
     pub fn new(strategies: Vec<Recipe>, relaxed: Option<Recipe>, seed: u64) -> Self {
         Self {
-            records: [0, strategies.len()].map(|count| vec![Record::default(); count]),
+            arms: [0, strategies.len()].map(|count| vec![Arm::default(); count]),
             graph: None,
             pools: Vec::new(),
             kinds: Vec::new(),
@@ -108,7 +96,7 @@ impl Neighbourhoods {
                 self.kinds.push(Kind { source: Source::Best(pool, shape), share: FIRST_SHARE });
             }
         }
-        self.records[0].resize(self.kinds.len(), Record::default());
+        self.arms[0].resize(self.kinds.len(), Arm::default());
         Ok(())
     }
 
@@ -118,8 +106,8 @@ impl Neighbourhoods {
         self.strategies.push(strategy);
         let kind = |source| Kind { source, share: FIRST_SHARE };
         self.kinds.extend([Source::Agreed, Source::Priced].map(kind));
-        self.records[0].resize(self.kinds.len(), Record::default());
-        self.records[1].resize(self.strategies.len(), Record::default());
+        self.arms[0].resize(self.kinds.len(), Arm::default());
+        self.arms[1].resize(self.strategies.len(), Arm::default());
     }
 
     fn draw(
@@ -144,7 +132,7 @@ impl Neighbourhoods {
     fn begin_visit(&mut self, engine: &mut Engine) -> Result<(), Event> {
         engine.return_to_root()?;
         self.admit_relaxation(engine);
-        let [kind, strategy] = self.records.each_ref().map(|it| choose(it, &mut self.rng));
+        let [kind, strategy] = self.arms.each_ref().map(|it| choose(it, &mut self.rng));
         let work = engine.work();
         engine.adopt(self.strategies[strategy])?;
         let kept = self.draw(self.kinds[kind], engine)?;
@@ -165,20 +153,16 @@ impl Neighbourhoods {
     fn end_visit(&mut self, is_finished: bool, engine: &mut Engine) -> Result<(), Event> {
         let visit = self.visit.take().expect("a visit is under way");
         let (kind, gain) = (&mut self.kinds[visit.kind], visit.cost - best_cost(engine));
-        let work = (engine.work() - visit.work) as f64;
+        let work = engine.work() - visit.work;
         // If it cannot finish with a few variables set free, the pool does not settle a solution.
         let frees_few = |pool: usize| kind.share * (self.pools[pool].vars.len() as f64) < 4.0;
         let is_futile = !is_finished
             && gain == 0
             && matches!(kind.source, Source::Best(pool, _) if frees_few(pool));
-        for (records, at) in self.records.iter_mut().zip([visit.kind, visit.strategy]) {
-            let record = &mut records[at];
-            record.uses += 1.0;
-            record.gain = MEMORY * record.gain + gain as f64;
-            record.work = MEMORY * record.work + work;
-            record.effort += if is_futile { 8.0 * work } else { work };
+        for (arms, at) in self.arms.iter_mut().zip([visit.kind, visit.strategy]) {
+            arms[at].note(gain, work, is_futile);
         }
-        let step = 1.0 + (0.7 / self.records[0][visit.kind].uses.sqrt()).max(0.05);
+        let step = self.arms[0][visit.kind].step();
         if is_finished {
             kind.share = (kind.share * step).min(1.0 - (1.0 - kind.share) / step).min(0.98);
         } else {
@@ -228,24 +212,8 @@ impl Driver for Neighbourhoods {
     }
 
     fn summary(&self) -> String {
-        format!("{} steps", self.records[0].iter().map(|record| record.uses).sum::<f64>())
+        format!("{} steps", self.arms[0].iter().map(|arm| arm.uses).sum::<u64>())
     }
-}
-
-/// Mostly in proportion to the gain for the work; otherwise one that has had little work.
-fn choose(records: &[Record], rng: &mut Rng) -> usize {
-    let rate = |record: &Record| record.gain / record.work.max(1.0);
-    let total: f64 = records.iter().map(rate).sum();
-    if total > 0.0 && rng.f64() < EXPLOITATION {
-        let mut left = rng.f64() * total;
-        let is_drawn = |record: &Record| {
-            left -= rate(record);
-            left <= 0.0
-        };
-        return records.iter().position(is_drawn).unwrap_or(0);
-    }
-    let effort = |at: &usize| records[*at].effort;
-    (0..records.len()).min_by(|a, b| effort(a).total_cmp(&effort(b))).unwrap_or(0)
 }
 
 /// Decides the facts, many at a time, and says whether a better solution may be left. Those that

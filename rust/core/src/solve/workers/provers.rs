@@ -89,7 +89,7 @@ fn techniques(engine: &Engine, options: &Options, favourite: Technique) -> Vec<T
         _ => true,
     };
     list.retain(|&technique| options.techniques.has(technique) && applies(technique));
-    if !list.first().is_some_and(|first| WHOLE_TREES.contains(first)) {
+    if !list.first().is_some_and(|first| WHOLE_TREES.contains(first) || *first == Relaxation) {
         list.insert(0, Learning);
     }
     list

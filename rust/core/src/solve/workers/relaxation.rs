@@ -20,7 +20,10 @@ pub fn tightness(engine: &Engine) -> Option<f64> {
 
 impl Driver for Relaxed {
     fn readiness(&self, engine: &Engine) -> Readiness {
-        let can_run = engine.plan.compiled.linear_rows.is_some() || engine.relaxation.is_some();
+        // If no other worker searches the whole tree, it does so without the relaxation.
+        let can_run = self.0.is_first
+            || engine.plan.compiled.linear_rows.is_some()
+            || engine.relaxation.is_some();
         if can_run { Readiness::Ready } else { Readiness::Spent }
     }
 
@@ -40,7 +43,11 @@ impl Driver for Relaxed {
             engine.relaxation =
                 program.map(|it| Relaxation::new(it, objective, has_cuts, cx).into());
         }
-        if engine.relaxation.is_some() { self.0.run(engine, until) } else { Ok(Event::Paused) }
+        if engine.relaxation.is_some() || self.0.is_first {
+            self.0.run(engine, until)
+        } else {
+            Ok(Event::Paused)
+        }
     }
 
     fn overtime(&mut self, slice: u64, engine: &mut Engine) -> u64 {

@@ -42,7 +42,7 @@ impl Standing {
 #[derive(Default)]
 pub struct Tree {
     /// Whether it is the first of the provers, and whether it is the only worker.
-    is_first: bool,
+    pub is_first: bool,
     is_alone: bool,
     adapts: bool,
     start: u64,

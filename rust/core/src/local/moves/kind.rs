@@ -1,0 +1,69 @@
+//! The kinds of move, and where each applies.
+
+use super::mover::Mover;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Change,
+    Swap,
+    Chain,
+    BlockSwap,
+    BlockChange,
+    Shift,
+    Reverse,
+    TupleChange,
+    TupleSwap,
+}
+
+impl Kind {
+    pub const ALL: [Self; 9] = [
+        Self::Change,
+        Self::Swap,
+        Self::Chain,
+        Self::BlockSwap,
+        Self::BlockChange,
+        Self::Shift,
+        Self::Reverse,
+        Self::TupleChange,
+        Self::TupleSwap,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Change => "change",
+            Self::Swap => "swap",
+            Self::Chain => "chain",
+            Self::BlockSwap => "block swap",
+            Self::BlockChange => "block change",
+            Self::Shift => "shift",
+            Self::Reverse => "reverse",
+            Self::TupleChange => "tuple change",
+            Self::TupleSwap => "tuple swap",
+        }
+    }
+
+    pub fn applies(self, Mover { shapes, walker, .. }: &Mover) -> bool {
+        match self {
+            Self::Change | Self::Swap => true,
+            Self::Chain => !walker.network.hard.is_empty(),
+            Self::BlockSwap | Self::BlockChange => shapes.strides.iter().any(|&stride| stride > 0),
+            Self::Shift | Self::Reverse => !shapes.permutations.is_empty(),
+            Self::TupleChange | Self::TupleSwap => !shapes.tuples.is_empty(),
+        }
+    }
+
+    #[inline]
+    pub fn propose(self, mover: &mut Mover) -> bool {
+        match self {
+            Self::Change => mover.change(),
+            Self::Swap => mover.swap(),
+            Self::Chain => mover.chain(),
+            Self::BlockSwap => mover.swap_blocks(),
+            Self::BlockChange => mover.change_block(),
+            Self::Shift => mover.shift(),
+            Self::Reverse => mover.reverse(),
+            Self::TupleChange => mover.change_tuple(),
+            Self::TupleSwap => mover.swap_tuples(),
+        }
+    }
+}

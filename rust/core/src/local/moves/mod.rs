@@ -1,0 +1,14 @@
+//! The moves of `auto`'s local search. Each keeps some structure true, so that most of its tries
+//! land on a sensible plan. A move sets decisions in the network's trial, and says whether it did.
+
+mod block;
+mod chain;
+mod change;
+mod kind;
+mod mover;
+mod permutation;
+mod swap;
+mod tuple;
+
+pub use kind::Kind;
+pub use mover::Mover;

@@ -1,0 +1,44 @@
+//! Rough estimates, in units of work, of what it takes to set each kind of search up on a model.
+
+use crate::model::{ExprId, Global, Model, Node};
+
+#[derive(Default)]
+pub struct Effort {
+    /// Of the local searches, which are linear in the model.
+    pub local: u64,
+    /// Of compiling and of a first descent. Some constraints cost the square of their size.
+    pub engine: u64,
+}
+
+impl Effort {
+    pub fn of(model: &Model) -> Self {
+        let width = |items: &[ExprId]| {
+            let range = model.range(items[0]);
+            (range.hi - range.lo + 1).min(4 * items.len() as i128) as u64
+        };
+        let mut effort = Self::default();
+        for node in model.exprs().map(|expr| model.node(expr)) {
+            let mut operands = 0;
+            node.for_each_operand(|_| operands += 1);
+            let extra = match node {
+                _ if operands < 2 => 0,
+                Node::AllDifferent { items, .. } => 16 * operands * width(items),
+                Node::NValues(items) => 128 * operands * width(items),
+                Node::Table { rows, .. } => 4 * operands * rows.len() as u64,
+                Node::Global(global, items) => match &**global {
+                    Global::Cardinality { .. } | Global::BinPacking { .. } => {
+                        64 * operands * width(items)
+                    }
+                    Global::Circuit { .. } | Global::Inverse | Global::NoOverlap2d => {
+                        16 * operands * operands
+                    }
+                    _ => 0,
+                },
+                _ => 0,
+            };
+            effort.local += 48 + 24 * operands;
+            effort.engine += 96 + 24 * operands + extra;
+        }
+        effort
+    }
+}

@@ -1,0 +1,240 @@
+//! Large-neighbourhood search on sub-models: sets a few decisions of a good solution free, cuts out
+//! the small model that remains, and presolves and solves that.
+//!
+//! It takes equal costs too, and so crosses plateaus. Each shape of neighbourhood adapts its size
+//! so that about half its searches finish.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::arms::{Arm, choose};
+use super::free_parts::{FreeParts, Shape};
+use super::provers::provers;
+use crate::base::Technique::{self, *};
+use crate::base::{CompileError, Stopped};
+use crate::cp::search::engine::Event;
+use crate::cp::search::guidance::Goal;
+use crate::model::{Model, Node, Objective, Relation, Sense};
+use crate::presolve::Cutter;
+use crate::solve::context::Context;
+use crate::solve::options::Options;
+use crate::solve::problem::Problem;
+use crate::solve::scheduler::Scheduler;
+use crate::solve::shared::Shared;
+use crate::solve::worker::{Readiness, Worker};
+
+const FIRST_SIZE: f64 = 16.0;
+/// The work of a search at first, and at most, beyond its setting up. It grows while nothing is gained.
+const LEAST_WORK: f64 = 1e5;
+const MOST_WORK: f64 = 2e7;
+/// Publishing costs a pass over the model, so between two there is this much work for each expression.
+const WORK_BETWEEN_OFFERS: u64 = 32;
+/// After this many steps without a gain it goes on from another member of the pool.
+const PATIENCE: u64 = 400;
+
+const PRESOLVE: [Technique; 4] = [Aliases, Definitions, SharedExpressions, Prices];
+const METHODS: [&[Technique]; 3] =
+    [&[Learning], &[Relaxation, Cuts], &[FailureRate, LastConflict, CostNetwork]];
+
+struct Search {
+    cutter: Cutter,
+    parts: FreeParts,
+    /// Each shape with the number of decisions that it sets free.
+    kinds: Vec<(Shape, f64)>,
+    /// By kind, and by method.
+    arms: [Vec<Arm>; 2],
+    /// That of the cutter's solution, and the best that it has seen in the pool.
+    cost: i64,
+    seen: i64,
+    allowance: f64,
+    idle_steps: u64,
+    rng: Rng,
+}
+
+pub struct SubModels {
+    /// The count of work at which it may begin.
+    due_at: u64,
+    search: Option<Box<Search>>,
+    next_offer: u64,
+}
+
+impl SubModels {
+    pub fn new(due_at: u64) -> Self {
+        Self { due_at, search: None, next_offer: 0 }
+    }
+}
+
+impl Worker for SubModels {
+    fn readiness(&self, context: &Context) -> Readiness {
+        match () {
+            _ if self.search.as_ref().is_some_and(|it| it.parts.decisions() == 0) => {
+                Readiness::Spent
+            }
+            _ if context.shared.solutions.best_cost().is_none() => Readiness::Idle,
+            _ if context.work() < self.due_at => Readiness::Reluctant,
+            _ => Readiness::Ready,
+        }
+    }
+
+    fn run(&mut self, until: u64, context: &mut Context) -> Result<Event, Event> {
+        let search = match &mut self.search {
+            Some(search) => search,
+            unbuilt => unbuilt.insert(Box::new(Search::new(context)?)),
+        };
+        while search.parts.decisions() > 0 {
+            search.follow_pool(context)?;
+            search.step(context)?;
+            let is_over = context.work() >= until;
+            if (is_over || context.work() >= self.next_offer) && search.cost < search.seen {
+                let size = context.problem.model.exprs().len() as u64;
+                (search.seen, self.next_offer) =
+                    (search.cost, context.work() + WORK_BETWEEN_OFFERS * size);
+                if context.publish(search.cutter.solution().to_vec(), &[search.cost])? {
+                    return Ok(Event::Solution);
+                }
+            }
+            if is_over {
+                break;
+            }
+        }
+        Ok(Event::Paused)
+    }
+
+    fn summary(&self) -> String {
+        let Some(Search { kinds, arms, .. }) = self.search.as_deref() else { return String::new() };
+        let kind = |((shape, size), arm): (&(Shape, f64), &Arm)| {
+            format!("{} {}/{} of {size:.0}", shape.name(), arm.successes, arm.uses)
+        };
+        format!(
+            "gains/steps: {} {:?}",
+            kinds.iter().zip(&arms[0]).map(kind).collect::<Vec<_>>().join(", "),
+            arms[1].iter().map(|it| (it.successes, it.uses)).collect::<Vec<_>>()
+        )
+    }
+}
+
+impl Search {
+    fn new(context: &mut Context) -> Result<Self, Stopped> {
+        let (problem, rng) = (context.problem.clone(), Rng::with_seed(context.seed()));
+        let (structure, budget) = (problem.structure(context.budget_mut())?, context.budget_mut());
+        let mut defined = Vec::new();
+        for (&var, definition) in &structure.definitions {
+            defined.extend(definition.needs().iter().map(|need| (need.constraint, var)));
+        }
+        defined.sort_unstable();
+        let (cutter, parts) = (
+            Cutter::new(problem.model.clone(), &defined, budget)?,
+            FreeParts::new(structure, budget)?,
+        );
+        let kinds: Vec<_> = Shape::ALL
+            .into_iter()
+            .filter(|&it| parts.suits(it))
+            .map(|it| (it, FIRST_SIZE))
+            .collect();
+        let arms = [kinds.len(), METHODS.len()].map(|count| vec![Arm::default(); count]);
+        Ok(Self {
+            cutter,
+            parts,
+            kinds,
+            arms,
+            cost: i64::MAX,
+            seen: i64::MAX,
+            allowance: LEAST_WORK,
+            idle_steps: 0,
+            rng,
+        })
+    }
+
+    fn follow_pool(&mut self, context: &mut Context) -> Result<(), Stopped> {
+        let solutions = &context.shared.solutions;
+        let start = match solutions.best_cost() {
+            Some(best) if best < self.seen.min(self.cost) => solutions.best(),
+            _ if self.idle_steps >= PATIENCE && self.cost >= self.seen => {
+                solutions.draw(&mut self.rng)
+            }
+            _ => None,
+        };
+        let Some(start) = start else { return Ok(()) };
+        (self.cost, self.seen, self.idle_steps) = (start.cost(), self.seen.min(start.cost()), 0);
+        self.cutter.load(&start.values, context.budget_mut())
+    }
+
+    fn step(&mut self, context: &mut Context) -> Result<(), Event> {
+        let [kind, method] = self.arms.each_ref().map(|arms| choose(arms, &mut self.rng));
+        let ((shape, size), started, before) = (self.kinds[kind], context.work(), self.cost);
+        let (free, work) = self.parts.draw(shape, size as usize, &self.cutter, &mut self.rng);
+        context.budget_mut().spend(work)?;
+        let mut is_finished = false;
+        if let Some(mut part) = self.cutter.cut(&free, context.budget_mut())? {
+            let mut options = Options {
+                techniques: PRESOLVE.iter().chain(METHODS[method]).copied().collect(),
+                seed: self.rng.u64(..),
+                ..Options::default()
+            };
+            // Without the hint, the search comes upon other solutions of the same cost.
+            let is_hinted = self.rng.bool();
+            let own = part.variables.iter().map(|var| self.cutter.solution()[var.index()]);
+            options.hint.extend(part.model.variables().zip(own).filter(|_| is_hinted));
+            let model =
+                costing_at_most(std::mem::take(&mut part.model), before - i64::from(is_hinted));
+            let shared;
+            (shared, is_finished) = solve(
+                Problem::new(model.into(), Goal::Solve, options),
+                self.allowance as u64,
+                context,
+            )?;
+            if let Some(best) = shared.solutions.best() {
+                self.cutter.accept(&part, &best.values, context.budget_mut());
+                self.cost = best.cost();
+            }
+        }
+        let (gain, work) = (before - self.cost, context.work() - started);
+        self.arms[0][kind].note(gain, work, false);
+        self.arms[1][method].note(gain, work, false);
+        let step = self.arms[0][kind].step();
+        self.kinds[kind].1 = (if is_finished { size * step } else { size / step })
+            .clamp(2.0, self.parts.decisions().max(2) as f64);
+        self.allowance =
+            (self.allowance * if gain > 0 { 0.9 } else { 1.02 }).clamp(LEAST_WORK, MOST_WORK);
+        self.idle_steps = if gain > 0 { 0 } else { self.idle_steps + 1 };
+        Ok(())
+    }
+}
+
+fn costing_at_most(mut model: Model, cost: i64) -> Model {
+    let Objective { sense, expr } = model.objective().expect("it has the whole model's");
+    let relation = if sense == Sense::Maximize { Relation::Ge } else { Relation::Le };
+    let limit = model.push(Node::Constant(sense.orient(cost)));
+    let bound = limit.and_then(|limit| model.push(Node::Compare(relation, [expr, limit])));
+    bound.and_then(|bound| model.add(bound)).expect("a comparison is a constraint");
+    model
+}
+
+/// Searches on the thread's own budget. Gives the stores, and says whether it has finished.
+fn solve(
+    problem: Arc<Problem>,
+    work: u64,
+    outer: &mut Context,
+) -> Result<(Arc<Shared>, bool), Event> {
+    let (shared, solutions) = (Arc::new(Shared::new(&problem)), outer.budget().stats.solutions);
+    let mut context =
+        Context::new(problem, shared.clone(), None, std::mem::take(outer.budget_mut()));
+    let (event, mut context) = match context.compile() {
+        Ok(()) => {
+            let (recruits, until) = (provers(&mut context), context.work() + context.setup + work);
+            let mut scheduler = Scheduler::new(context, recruits);
+            let mut event = Event::Solution;
+            while event == Event::Solution {
+                event = scheduler.run(until.saturating_sub(scheduler.context.work()));
+            }
+            (event, scheduler.context)
+        }
+        Err(CompileError::Refuted) => (Event::Exhausted, context),
+        Err(CompileError::Stopped) => (Event::Stopped, context),
+        Err(_) => (Event::Paused, context),
+    };
+    *outer.budget_mut() = std::mem::take(context.budget_mut());
+    (outer.budget_mut().stats.solutions, outer.error) = (solutions, context.error.take());
+    if event == Event::Stopped { Err(event) } else { Ok((shared, event == Event::Exhausted)) }
+}

@@ -1,0 +1,21 @@
+//! Reads a model, and says what is in it.
+//!
+//! Everything is found in the plain model, whichever calls or file it came from. Nothing here
+//! decides an answer: a search that follows a misread structure only finds less.
+
+mod choices;
+mod decisions;
+mod definition;
+mod equations;
+mod order;
+mod rows;
+mod shapes;
+mod slacks;
+#[cfg(test)]
+mod tests;
+mod unary;
+
+pub use decisions::{Reach, Role, Structure};
+pub use definition::{Definition, Need};
+
+pub use shapes::Shapes;
