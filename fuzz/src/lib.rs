@@ -49,6 +49,6 @@ fn search(instance: &Instance) {
             spell(instance, solver.assignment(), &mut String::new());
         }
         Err(SolveError::Internal(cause)) => panic!("{cause}"),
-        Ok(_) | Err(SolveError::Refused(_)) => {}
+        Ok(_) | Err(SolveError::Refused(_) | SolveError::OutOfMemory) => {}
     }
 }

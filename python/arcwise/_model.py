@@ -256,6 +256,7 @@ class Model:
         *,
         time_limit: float | None = None,
         node_limit: int | None = None,
+        memory_limit: float | None = None,
         gap: float | None = None,
         threads: int = 1,
         seed: int = 0,
@@ -283,6 +284,7 @@ class Model:
         Args:
             time_limit: Seconds of wall-clock time.
             node_limit: Branches to try.
+            memory_limit: Megabytes that the whole process may hold.
             gap: Stop once `Result.gap` is at most this, such as 0.01 for 1%.
             threads: How many to search on. Only a search on one repeats exactly.
             seed: The same seed gives the same search.
@@ -311,6 +313,7 @@ class Model:
         options: dict[str, Any] = {
             "time_limit": time_limit,
             "node_limit": node_limit,
+            "memory_limit": memory_limit,
             "threads": threads,
             "seed": seed,
             "algorithm": algorithm,

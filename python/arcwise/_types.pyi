@@ -48,6 +48,7 @@ class Executor(Protocol):
 class EnumerationOptions(TypedDict, total=False):
     time_limit: float | None
     node_limit: int | None
+    memory_limit: float | None
     threads: int
     seed: int
     algorithm: str

@@ -61,6 +61,7 @@ def _configuration() -> dict[str, object]:
         "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
         "extraFlags": [
             ["--algorithm", "The search algorithm", algorithms, "auto"],
+            ["--memory-limit", "Megabytes that the solver may hold", "string", ""],
             ["--gap", "Stop at this relative gap", "float", "0.0"],
             ["--log", "Log the search on standard error", "bool", "false"],
         ],

@@ -95,10 +95,15 @@ def solve(work: dict[str, Any]) -> int:
     return runner.exit_code()
 
 
+def _memory_flag(work: dict[str, Any]) -> list[str]:
+    return [] if work["memory_limit"] is None else ["--memory-limit", str(work["memory_limit"])]
+
+
 def _search(runner: _Runner, command: list[str], work: dict[str, Any]) -> None:
     flags = ["-f", "--algorithm", work["algorithm"], "-p", str(work["threads"])]
     # MiniZinc reads a seed as 32 bits.
     flags += ["-r", str(work["seed"] % 2**31), *runner.limit_flag(1000)]
+    flags += _memory_flag(work)
     flags += ["-a"] if work["all"] else []
     flags += ["--log"] if work["log"] else []
     flags += [] if work["gap"] is None else ["--gap", str(work["gap"])]
@@ -139,6 +144,7 @@ def _count(runner: _Runner, command: list[str], work: dict[str, Any], scratch: P
     elif runner.exit_code() == 0:
         flags = [f"--{name}={work[name]}" for name in ("algorithm", "seed", "threads")]
         flags += [f"--{name}" for name in ("count", "json", "log", "stats") if work[name]]
+        flags += _memory_flag(work)
         arcwise = [sys.executable, "-m", "arcwise", "solve", str(flat)]
         with runner.running(arcwise + flags + runner.limit_flag(1), None):
             pass

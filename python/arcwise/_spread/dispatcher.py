@@ -239,7 +239,8 @@ class Dispatcher:
             account.survey, pieces = reply.survey, range(reply.survey.pieces)
         findings, children = reply.findings, []
         if reply.is_stopped:
-            self._is_stopped = out.has_all_nodes or out.nodes is None or self.is_cut_short()
+            has_spent_share = out.nodes is not None and reply.counters[0] >= out.nodes
+            self._is_stopped = out.has_all_nodes or not has_spent_share or self.is_cut_short()
             findings[-1] = self._undone(parent, findings[-1])
         if is_wanted := account.wants(parent):
             for piece, finding in zip(pieces, findings, strict=False):

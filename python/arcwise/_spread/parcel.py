@@ -11,7 +11,7 @@ from .._errors import ModelError
 
 # The other options are the caller's own business.
 _SENT = (
-    *("algorithm", "arc_consistency", "hint", "params"),
+    *("algorithm", "arc_consistency", "hint", "memory_limit", "params"),
     *("search", "seed", "value_order", "var_order"),
 )
 

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use arcwise_core::base::Named;
+use arcwise_core::base::{MEGABYTE, Named};
 use arcwise_core::solve::{Algorithm, Reals};
 use arcwise_formats::Format;
 use lexopt::Arg::{Long, Short, Value};
@@ -74,6 +74,7 @@ fn solve(parser: &mut Parser) -> Result<Command, Error> {
     while let Some(argument) = parser.next()? {
         match argument {
             Long("time-limit") => job.time_limit = Some(seconds(parser)?),
+            Long("memory-limit") => job.memory_limit = Some(bytes(parser)?),
             Long("threads") => job.threads = threads(parser, "--threads")?,
             Long("seed") => job.seed = seed(parser, "--seed")?,
             Long("algorithm") => job.algorithm = algorithm(parser)?,
@@ -137,6 +138,7 @@ fn flatzinc(parser: &mut Parser) -> Result<Command, Error> {
                 job.time_limit = (!limit.is_zero()).then_some(limit);
             }
             Short('v') => job.verbose = true,
+            Long("memory-limit") => job.memory_limit = Some(bytes(parser)?),
             Long("algorithm") => job.algorithm = algorithm(parser)?,
             Long("gap") => job.gap = Some(gap(parser)?),
             Long("log") => job.logs = true,
@@ -187,6 +189,13 @@ fn seconds(parser: &mut Parser) -> Result<Duration, Error> {
     value(parser, "--time-limit", "a number of seconds, 0 or more", |text| {
         let seconds = text.parse().ok().filter(|&seconds| (Reals::SECONDS.fits)(seconds))?;
         Some(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+    })
+}
+
+fn bytes(parser: &mut Parser) -> Result<usize, Error> {
+    value(parser, "--memory-limit", "a number of megabytes above 0", |text| {
+        let megabytes = text.parse().ok().filter(|&it| (Reals::MEGABYTES.fits)(it))?;
+        Some((megabytes * MEGABYTE) as usize)
     })
 }
 

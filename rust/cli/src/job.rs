@@ -17,6 +17,8 @@ pub struct Job {
     /// Search as the file's annotations say.
     pub follows_file: bool,
     pub time_limit: Option<Duration>,
+    /// In bytes.
+    pub memory_limit: Option<usize>,
     pub gap: Option<f64>,
     pub threads: u64,
     pub seed: u64,

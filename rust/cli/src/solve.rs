@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use arcwise_core::base::Budget;
+use arcwise_core::base::{Budget, Memory};
 use arcwise_core::solve::{
     Algorithm, Deadline, Explainer, Goal, Member, Monitor, Options, Params, SolveError, Solver,
     Step,
@@ -39,7 +39,10 @@ pub fn solve(job: Job, started: Instant, describer: Describer) -> ! {
     let at_limit = answer.clone();
     watchdog::start(deadline, move || at_limit.lock().conclude(false));
 
-    let (instance, lines) = read(&job).unwrap_or_else(|error| match error {
+    let memory = Memory::new(job.memory_limit);
+    let (instance, lines) = read(&job, &memory).unwrap_or_else(|error| match error {
+        FileError::Stopped if memory.has_met_system_limit() => out_of_memory(&job),
+        FileError::Stopped => answer.lock().conclude(false),
         FileError::Refused(notice) => answer.lock().refuse(notice),
         _ => exit::refuse("", error),
     });
@@ -78,7 +81,10 @@ pub fn solve(job: Job, started: Instant, describer: Describer) -> ! {
     let mut explainer =
         Explainer::new(instance.model.clone(), search_options(&job, &instance), None);
     loop {
-        let is_minimal = unless_failed(explainer.step(), &job, &answer) == Step::Exhausted;
+        let is_minimal = match explainer.step() {
+            Ok(Step::Stopped) | Err(SolveError::OutOfMemory) => answer.lock().conclude(true),
+            step => unless_failed(step, &job, &answer) == Step::Exhausted,
+        };
         let members =
             explainer.conflict().unwrap_or_else(|| exit::internal_error("two searches disagree"));
         let mut answer = answer.lock();
@@ -94,14 +100,20 @@ fn unless_failed(step: Result<Step, SolveError>, job: &Job, answer: &SharedAnswe
         SolveError::Refused(cause) => {
             answer.lock().refuse(format_args!("{}: {cause}", job.path.display()))
         }
+        SolveError::OutOfMemory => out_of_memory(job),
         SolveError::Internal(cause) => exit::internal_error(cause),
     })
 }
 
+fn out_of_memory(job: &Job) -> ! {
+    exit::fail(format_args!("{}: {}", job.path.display(), SolveError::OutOfMemory))
+}
+
 /// With the line of each constraint, if those may be needed.
-fn read(job: &Job) -> Result<(Instance, Vec<usize>), FileError> {
+fn read(job: &Job, memory: &Memory) -> Result<(Instance, Vec<usize>), FileError> {
     // The watchdog keeps the time.
     let budget = &mut Budget::default();
+    budget.hold_within(memory.clone());
     let source = Source::open(&job.path, job.format, budget)?;
     let instance = source.read(budget)?;
     for warning in source.warnings(&instance.warnings) {
@@ -117,6 +129,7 @@ fn search_options(job: &Job, instance: &Instance) -> Options {
         algorithm: job.algorithm,
         // The watchdog keeps the time, but a local search must know that it need not give up.
         time_limit: job.time_limit.filter(|_| matches!(job.algorithm, Algorithm::Local(_))),
+        memory_limit: job.memory_limit,
         seed: job.seed,
         threads: job.threads.try_into().unwrap_or(usize::MAX),
         annotation: instance.search.clone(),

@@ -42,6 +42,7 @@ pub fn text(
     let mut header = Vec::new();
     input.by_ref().take(HEADER).read_to_end(&mut header).map_err(DecodeError::Io)?;
     let input = BufReader::new(header.as_slice().chain(input));
+    budget.reserve(size as usize)?;
     let mut bytes = Vec::with_capacity(size as usize);
     let mut fill = |reader: &mut dyn Read| read_all(reader, &mut bytes, limit, budget);
     match header[..] {
@@ -59,6 +60,10 @@ pub fn text(
         [0x28, 0xb5, 0x2f, 0xfd, ..] => Err(unsupported("zstd")),
         _ => fill(&mut { input }),
     }?;
+    if !bytes.is_ascii() || bytes.contains(&0) || bytes.contains(&b'\r') {
+        // It will be copied.
+        budget.reserve(2 * bytes.len())?;
+    }
     Ok(tidy(characters(bytes)?))
 }
 

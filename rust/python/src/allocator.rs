@@ -5,13 +5,41 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
+use arcwise_core::base::Allocator;
 use libmimalloc_sys::{
-    mi_free, mi_malloc, mi_malloc_aligned, mi_realloc, mi_realloc_aligned, mi_zalloc_aligned,
+    mi_collect, mi_free, mi_malloc, mi_malloc_aligned, mi_option_set, mi_option_t, mi_realloc,
+    mi_realloc_aligned, mi_zalloc_aligned,
 };
 
 const LARGE: usize = 4 << 20;
 /// Every block of mimalloc's has this, and its calls that take no alignment are faster.
 const NATURAL_ALIGNMENT: usize = size_of::<usize>();
+/// `mi_option_arena_reserve`, which the bindings do not name.
+const ARENA_RESERVE: mi_option_t = 23;
+
+pub fn tell_core() {
+    Allocator { release, spare_addresses }.install();
+}
+
+fn release() {
+    // SAFETY: both may be called at any time, and touch only what has been freed.
+    unsafe {
+        mi_collect(true);
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        libc::malloc_trim(0);
+    }
+}
+
+/// An arena is never unmapped, so what one model had filled would count against the next. And
+/// glibc would set 64 MiB aside for each thread.
+fn spare_addresses() {
+    // SAFETY: each sets one number, which is read whenever an arena is needed.
+    unsafe {
+        mi_option_set(ARENA_RESERVE, 0);
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
 
 struct BySize;
 

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use arcwise_cli::{Delegated, Described, Program, Wanted};
-use arcwise_core::base::Named;
+use arcwise_core::base::{MEGABYTE, Named};
 use arcwise_core::solve::Member;
 use arcwise_formats::Instance;
 use pyo3::prelude::*;
@@ -48,6 +48,7 @@ pub fn run_command(
             work.set_item("all", job.wanted == Wanted::ALL)?;
             work.set_item("count", job.wanted == Wanted::Count)?;
             work.set_item("time_limit", job.time_limit.map(|limit| limit.as_secs_f64()))?;
+            work.set_item("memory_limit", job.memory_limit.map(|it| it as f64 / MEGABYTE))?;
             work.set_item("threads", job.threads.max(1))?;
             work.set_item("seed", job.seed)?;
             work.set_item("algorithm", job.algorithm.name())?;

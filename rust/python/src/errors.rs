@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use arcwise_core::solve::{BadOption, SolveError};
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::text::plain;
@@ -26,6 +26,7 @@ pub fn bad_option(error: BadOption) -> PyErr {
 pub fn solve_error(error: SolveError) -> PyErr {
     match error {
         SolveError::Refused(cause) => model_error(cause),
+        SolveError::OutOfMemory => PyMemoryError::new_err(error.to_string()),
         SolveError::Internal(cause) => InternalError::new_err(cause),
     }
 }

@@ -14,6 +14,7 @@ mod expr;
 mod fork;
 mod hint;
 mod lower;
+mod memory;
 mod model;
 mod options;
 mod orders;
@@ -84,6 +85,7 @@ mod _core {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::allocator::tell_core();
         crate::panics::adopt_panics(module.py())?;
         let algorithms = Algorithm::NAMES.iter().map(|(name, _)| *name);
         module.add("ALGORITHMS", PyTuple::new(module.py(), algorithms)?)?;

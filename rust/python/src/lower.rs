@@ -7,9 +7,12 @@ use rustc_hash::FxHashMap;
 use crate::errors::model_error;
 use crate::expr::sums::fold_constant;
 use crate::expr::{Expr, Form, Operand};
+use crate::memory::{ITEM_BYTES, Meter};
 use crate::variables::Block;
 
 const RECENT_CONSTANTS: usize = 64;
+
+static STEPS: Meter = Meter::new();
 
 /// Remembers where in one model each shared expression went.
 pub struct Lowering {
@@ -82,6 +85,7 @@ impl Lowering {
         let mut weights = Vec::with_capacity(16);
         tasks.push(Task::Visit(root));
         while let Some(task) = tasks.pop() {
+            STEPS.heed(1, || 2 * model.bytes() + (tasks.len() + results.len()) * ITEM_BYTES)?;
             let (expr, first, node) = match task {
                 Task::Visit(Operand::Constant(value)) => {
                     results.push(self.constant(model, *value)?);

@@ -9,6 +9,7 @@ use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyRange, PyString, PyTuple, PyT
 
 use crate::errors::{model_error, quote, wrong_type};
 use crate::expr::Expr;
+use crate::memory::{ITEM_BYTES, require_room};
 use crate::shutdown;
 
 /// How many items a loop in Rust takes between two looks for Ctrl-C.
@@ -190,6 +191,7 @@ pub fn for_each<'py>(
     for (count, item) in std::iter::from_fn(|| shutdown::next(&iterator)).enumerate() {
         if count % SIGNAL_PERIOD == SIGNAL_PERIOD - 1 {
             py.check_signals()?;
+            require_room(count * ITEM_BYTES)?;
         }
         visit(item?)?;
     }

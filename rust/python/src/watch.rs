@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use arcwise_core::base::{Budget, Stats};
+use arcwise_core::base::{Budget, Memory, Stats};
 use arcwise_core::solve::supervisor::Supervisor;
 use arcwise_core::solve::{Ending, Limits, Monitor, Progress, SolveError, Step};
 use pyo3::prelude::*;
@@ -112,15 +112,22 @@ pub fn interruptibly<T: Send + 'static>(
     outcome.ok().flatten().ok_or_else(stopped_unasked)?
 }
 
-/// The same for work that only needs a budget.
+/// The same for work that only needs a budget. It also raises if memory runs out.
 pub fn on_budget<T: Send + 'static>(
     py: Python<'_>,
     leaves: bool,
     work: impl FnOnce(&mut Budget) -> T + Send + 'static,
 ) -> PyResult<T> {
-    interruptibly(py, leaves, |monitor| {
-        work(&mut Limits { monitor: Some(monitor), ..Limits::default() }.budget())
-    })
+    let memory = Memory::default();
+    let limits = Limits { memory: memory.clone(), ..Limits::default() };
+    let outcome = interruptibly(py, leaves, move |monitor| {
+        work(&mut Limits { monitor: Some(monitor), ..limits }.budget())
+    })?;
+    if memory.has_met_system_limit() {
+        Err(solve_error(SolveError::OutOfMemory))
+    } else {
+        Ok(outcome)
+    }
 }
 
 pub fn stopped_unasked() -> PyErr {

@@ -10,7 +10,7 @@ from arcwise import Expr, _core
 
 from ._limits import remaining
 
-_KEPT_OPTIONS = ("time_limit", "node_limit", "stop", "threads", "seed", "progress")
+_KEPT_OPTIONS = ("time_limit", "node_limit", "memory_limit", "stop", "threads", "seed", "progress")
 
 
 class Refutation:

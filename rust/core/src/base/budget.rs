@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use super::memory::{Gauge, Memory};
 use super::{Technique, Techniques};
 
 /// Work between two looks at the clock: some tens of microseconds.
@@ -14,6 +15,8 @@ pub const MONITOR_PERIOD: Duration = Duration::from_millis(20);
 const THREAD_MONITOR_PERIOD: Duration = Duration::from_millis(1);
 /// Threads claim nodes this many at a time while plenty are left, and then one by one.
 const NODES_PER_CLAIM: u64 = 1 << 10;
+/// Fewer bytes than this are left to the next poll.
+const LEAST_RESERVED: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stats {
@@ -81,6 +84,7 @@ pub struct Budget {
     work: u64,
     next_poll: u64,
     deadline: Option<Instant>,
+    gauge: Option<Gauge>,
     watcher: Option<Watcher>,
     next_report: Instant,
     report_period: Duration,
@@ -107,20 +111,57 @@ impl Budget {
             work: 0,
             next_poll: 0,
             deadline,
+            gauge: None,
             watcher,
             next_report: Instant::now(),
             report_period: MONITOR_PERIOD,
         }
     }
 
-    /// A budget with the same deadline, whose watcher is quick and called often.
+    /// A budget with the same deadline and memory, whose watcher is quick and called often.
     pub fn for_thread(&self, spare_nodes: Arc<AtomicU64>, watcher: Watcher) -> Self {
         Self {
             most_nodes: 0,
             spare_nodes: Some(spare_nodes),
+            gauge: self.gauge.as_ref().map(|gauge| Gauge::new(gauge.memory.clone())),
             report_period: THREAD_MONITOR_PERIOD,
             ..Self::until(self.deadline, Some(watcher))
         }
+    }
+
+    /// Until this is called, memory is no limit.
+    pub fn hold_within(&mut self, memory: Memory) {
+        self.gauge = Some(Gauge::new(memory));
+    }
+
+    /// Stops as a limit does unless this many more bytes fit. For work that takes much at once.
+    #[inline]
+    pub fn reserve(&mut self, bytes: usize) -> Result<(), Stopped> {
+        let Some(gauge) = self.gauge.as_mut().filter(|_| bytes >= LEAST_RESERVED) else {
+            return Ok(());
+        };
+        if gauge.has_room_for(bytes, Instant::now()) {
+            return Ok(());
+        }
+        self.next_poll = 0;
+        Err(Stopped)
+    }
+
+    /// Whether it is time to give up what only saves work.
+    #[inline]
+    pub fn is_short_of_memory(&self) -> bool {
+        self.gauge.as_ref().is_some_and(|gauge| gauge.is_short)
+    }
+
+    /// While this is on, work stops once memory is short, so that other work has room to go on.
+    pub fn leave_room(&mut self, is_on: bool) {
+        self.gauge.iter_mut().for_each(|gauge| gauge.leaves_room = is_on);
+    }
+
+    /// Says whether it was memory that stopped the work. If so, other work may go on, once the
+    /// stopped work has been freed.
+    pub fn recover_memory(&mut self) -> bool {
+        self.gauge.as_mut().is_some_and(Gauge::recover)
     }
 
     pub fn fire(&mut self, technique: Technique) {
@@ -191,6 +232,9 @@ impl Budget {
     fn poll(&mut self) -> Result<(), Stopped> {
         let now = Instant::now();
         if self.work > self.most_work || self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Stopped);
+        }
+        if self.gauge.as_mut().is_some_and(|gauge| !gauge.poll(now)) {
             return Err(Stopped);
         }
         if let Some(watcher) = self.watcher.as_mut().filter(|_| now >= self.next_report) {

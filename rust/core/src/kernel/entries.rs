@@ -54,12 +54,6 @@ impl Domains {
             return;
         }
         let slot = shape.first_slot as usize + self.slot_from(shape, value);
-        if slot >= self.history.of_hole.len() {
-            // Fresh zeros cost nothing until they are written, and any stale value is harmless.
-            let mut grown = vec![0; (self.slot_total as usize).max(2 * self.history.of_hole.len())];
-            grown[..self.history.of_hole.len()].copy_from_slice(&self.history.of_hole);
-            self.history.of_hole = grown;
-        }
-        self.history.of_hole[slot] = entry;
+        self.history.of_hole.set(slot, entry);
     }
 }

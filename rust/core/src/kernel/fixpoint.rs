@@ -2,7 +2,7 @@
 
 use super::creep::Creep;
 use super::domains::Wipeout;
-use super::nogoods::Nogoods;
+use super::nogoods::{LOW_CEILING, Nogoods};
 use super::queue::{DemonId, Queue};
 use super::reason::Source;
 use super::{
@@ -137,6 +137,7 @@ impl Kernel {
 
     /// Deletes learnt nogoods that have not been of use. Only at a fixpoint.
     pub fn clean_up_nogoods(&mut self) {
+        self.nogoods.ceiling = self.nogood_ceiling();
         self.nogoods.clean_up(&mut self.cx);
     }
 
@@ -148,7 +149,13 @@ impl Kernel {
     /// Whether it is time for [`Kernel::clean_up_nogoods`], whatever the schedule says.
     #[inline]
     pub fn is_over_nogood_ceiling(&self) -> bool {
-        self.nogoods.is_over_ceiling()
+        self.nogoods.is_over(self.nogood_ceiling())
+    }
+
+    #[inline]
+    fn nogood_ceiling(&self) -> usize {
+        let is_short = self.cx.budget.is_short_of_memory();
+        if is_short { self.nogoods.ceiling.min(LOW_CEILING) } else { self.nogoods.ceiling }
     }
 
     /// What is learnt from now on holds only below the current node. No clean-up may come before

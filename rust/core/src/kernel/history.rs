@@ -6,6 +6,7 @@
 use std::cell::Cell;
 
 use super::atom::Code;
+use super::removals::Removals;
 use super::{Atom, Fact, Reason, Signed, Var};
 
 pub(super) const NO_ENTRY: u32 = u32::MAX;
@@ -67,7 +68,7 @@ pub(super) struct History {
     /// The entry that last fixed each variable. Never reset, so check it against `entries`.
     pub of_fixing: Vec<u32>,
     /// The same for each slot's removal.
-    pub of_hole: Vec<u32>,
+    pub of_hole: Removals,
     /// Numbers that propagators keep for their explanations.
     pub notes: Vec<i64>,
     /// Premises given in full; each list ends with `Atom::TRUE`.

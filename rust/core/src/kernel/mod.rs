@@ -21,6 +21,7 @@ mod propagator;
 mod queue;
 mod ranks;
 mod reason;
+mod removals;
 mod shape;
 #[cfg(test)]
 mod tests;

@@ -36,9 +36,7 @@ impl Domains {
             Layout::Small => {
                 let slot = self.slot_of(var, value).filter(|&slot| self.has_bit(shape, slot))?;
                 let entry = self.history.of_hole.get(shape.first_slot as usize + slot);
-                entry
-                    .copied()
-                    .filter(|&entry| self.if_current(entry, var.not_equal(value)).is_some())
+                entry.filter(|&entry| self.if_current(entry, var.not_equal(value)).is_some())
             }
             Layout::Wide(index) => {
                 let wide = &self.wide[index as usize];
@@ -47,7 +45,7 @@ impl Domains {
             Layout::Dense | Layout::Ranked(_) => {
                 let slot = self.slot_of(var, value)?;
                 let entry = self.history.of_hole.get(shape.first_slot as usize + slot);
-                (!self.has_bit(shape, slot)).then(|| entry.copied().unwrap_or(NO_ENTRY))
+                (!self.has_bit(shape, slot)).then(|| entry.unwrap_or(NO_ENTRY))
             }
         };
         match hole {

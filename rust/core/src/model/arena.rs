@@ -48,6 +48,12 @@ impl Model {
         Ok(var)
     }
 
+    /// The bytes of its lists, without what the nodes point to.
+    pub fn bytes(&self) -> usize {
+        self.variables.capacity() * size_of::<Variable>()
+            + self.nodes.capacity() * (size_of::<Node>() + size_of::<Range>())
+    }
+
     /// Stores an expression whose operands are already here. It constrains nothing until added.
     pub fn push(&mut self, node: Node) -> Result<ExprId, ModelError> {
         if let Node::Variable(var) = node {

@@ -28,6 +28,7 @@ pub fn presolve(
     may_drop_solutions: bool,
     budget: &mut Budget,
 ) -> Result<Option<Presolved>, CompileError> {
+    budget.reserve(model.bytes())?;
     let mut is_absorbed = vec![false; model.constraints().len()];
     let mut aliases = Aliases::new(model);
     if techniques.has(Technique::Aliases) {

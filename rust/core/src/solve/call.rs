@@ -43,6 +43,7 @@ const OPTIONS: &[(&str, &[Call])] = &[
     ("hint", EVERY),
     ("limit", &[Solutions]),
     ("log", &[Solve]),
+    ("memory_limit", EVERY),
     ("node_limit", EVERY),
     ("on", &[Solutions, Count]),
     ("on_progress", &[Solve]),
@@ -110,8 +111,8 @@ fn require_local_options(options: &Options) -> Result<(), BadOption> {
         _ => return Ok(()),
     };
     Err(BadOption(format!(
-        "{stray} does not apply to algorithm '{}'; it takes assume, gap, hint, log, node_limit, \
-         on_progress, on_solution, params, progress, seed, stop and time_limit",
+        "{stray} does not apply to algorithm '{}'; it takes assume, gap, hint, log, \
+         memory_limit, node_limit, on_progress, on_solution, params, progress, seed, stop and time_limit",
         options.algorithm.name()
     )))
 }
@@ -129,8 +130,8 @@ fn require_textbook_options(options: &Options, classic: Classic) -> Result<(), B
         _ => return Ok(()),
     };
     Err(BadOption(format!(
-        "{stray} does not apply to algorithm '{}'; it takes assume, hint, node_limit, params, \
-         progress, seed, stop, time_limit, value_order{}",
+        "{stray} does not apply to algorithm '{}'; it takes assume, hint, memory_limit, \
+         node_limit, params, progress, seed, stop, time_limit, value_order{}",
         options.algorithm.name(),
         if has_own_order { "" } else { ", search and any other var_order" },
     )))

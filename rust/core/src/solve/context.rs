@@ -91,11 +91,18 @@ impl Context {
         &self.prover.as_ref().expect("the model has been compiled").1
     }
 
-    /// Does nothing if there is an engine already.
+    /// Does nothing if there is an engine already. It stops while there is still memory to search.
     pub fn compile(&mut self) -> Result<(), CompileError> {
         if self.prover.is_some() {
             return Ok(());
         }
+        self.budget.leave_room(true);
+        let outcome = self.build_engine();
+        self.budget_mut().leave_room(false);
+        outcome
+    }
+
+    fn build_engine(&mut self) -> Result<(), CompileError> {
         let reduced = self.problem.reduced(&mut self.budget)?;
         let mut guidance = reduced.guidance.clone();
         guidance.seed = self.seed();

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::options::Options;
 use super::progress::{Monitor, Progress};
-use crate::base::{Budget, Stats, Watcher};
+use crate::base::{Budget, Memory, Stats, Watcher};
 
 /// When a time limit is up, if ever.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,6 +33,7 @@ impl Deadline {
 pub struct Limits {
     pub deadline: Option<Instant>,
     pub nodes: Option<u64>,
+    pub memory: Memory,
     pub monitor: Option<Monitor>,
 }
 
@@ -40,7 +41,8 @@ impl Limits {
     /// Starts the clock.
     pub fn new(options: &Options, monitor: Option<Monitor>) -> Self {
         let deadline = Deadline::after(Instant::now(), options.time_limit).instant();
-        Self { deadline, nodes: options.node_limit, monitor }
+        let memory = Memory::new(options.memory_limit);
+        Self { deadline, nodes: options.node_limit, memory, monitor }
     }
 
     /// For work that has no objective.
@@ -52,6 +54,7 @@ impl Limits {
         let watch = |mut monitor: Monitor| -> Watcher { Box::new(move |it| monitor(&report(*it))) };
         let mut budget = Budget::until(self.deadline, self.monitor.map(watch));
         budget.most_nodes = self.nodes.unwrap_or(u64::MAX);
+        budget.hold_within(self.memory);
         budget
     }
 }

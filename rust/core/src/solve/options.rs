@@ -62,6 +62,8 @@ pub struct Options {
     pub seed: u64,
     pub time_limit: Option<Duration>,
     pub node_limit: Option<u64>,
+    /// In bytes, for the whole process.
+    pub memory_limit: Option<usize>,
     /// Zero counts as one.
     pub threads: usize,
     /// Only for a named algorithm on one thread, with at most one objective.

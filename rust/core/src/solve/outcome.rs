@@ -18,6 +18,9 @@ pub enum SolveError {
     /// What was asked for is too large or too costly.
     #[error("{0}")]
     Refused(String),
+    /// The system's limit left no answer to give. At the caller's, a search just stops.
+    #[error("out of memory: the model does not fit within the system's limit for this process")]
+    OutOfMemory,
     /// A bug in the solver.
     #[error("{0}")]
     Internal(String),

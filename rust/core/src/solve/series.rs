@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::limits::Limits;
 use super::progress::{Monitor, Progress};
-use crate::base::{MONITOR_PERIOD, Stats, lock};
+use crate::base::{MONITOR_PERIOD, Memory, Stats, lock};
 
 /// What the budgets of all the searches report to.
 struct Relay {
@@ -23,6 +23,7 @@ struct Relay {
 pub struct Series {
     deadline: Option<Instant>,
     node_limit: Option<u64>,
+    pub memory: Memory,
     relay: Arc<Mutex<Relay>>,
 }
 
@@ -47,7 +48,7 @@ impl Relay {
 }
 
 impl Series {
-    pub fn new(Limits { deadline, nodes, monitor }: Limits) -> Self {
+    pub fn new(Limits { deadline, nodes, memory, monitor }: Limits) -> Self {
         let due = Instant::now();
         let relay = Relay {
             monitor,
@@ -57,14 +58,15 @@ impl Series {
             shown: None,
             level: 0,
         };
-        Self { deadline, node_limit: nodes, relay: Arc::new(Mutex::new(relay)) }
+        Self { deadline, node_limit: nodes, memory, relay: Arc::new(Mutex::new(relay)) }
     }
 
     /// For one more search.
     pub fn limits(&self) -> Limits {
         let relay = self.relay.clone();
         let monitor: Monitor = Box::new(move |progress| lock(&relay).report(progress));
-        Limits { deadline: self.deadline, nodes: self.nodes_left(), monitor: Some(monitor) }
+        let (deadline, memory) = (self.deadline, self.memory.clone());
+        Limits { deadline, nodes: self.nodes_left(), memory, monitor: Some(monitor) }
     }
 
     pub fn nodes_left(&self) -> Option<u64> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::call::{BadOption, Call, listing};
 use super::options::{Algorithm, Options, Params};
-use crate::base::Named;
+use crate::base::{MEGABYTE, Named};
 use crate::cp::search::trace::SharedTrace;
 use crate::local::Local;
 
@@ -56,6 +56,8 @@ pub struct Reals {
 impl Reals {
     pub const SECONDS: Self = Self { kind: "a number of seconds", ..Self::GAP };
     pub const GAP: Self = Self::new("at least 0", |it| it >= 0.0);
+    pub const MEGABYTES: Self =
+        Self { kind: "a number of megabytes", ..Self::new("above 0", |it| it > 0.0) };
     const CHANCE: Self = Self::new("from 0 to 1", |it| (0.0..=1.0).contains(&it));
     const FACTOR: Self = Self::new("above 0 and at most 1", |it| 0.0 < it && it <= 1.0);
     const POSITIVE: Self = Self::new("finite and above 0", |it| 0.0 < it && it.is_finite());
@@ -78,6 +80,10 @@ impl Options {
             "algorithm" => self.algorithm = value.choose(option, Named::NAMES)?,
             "arc_consistency" => self.arc_consistency = Some(value.choose(option, Named::NAMES)?),
             "gap" => self.gap = Some(Reals::GAP.read(option, value)?),
+            "memory_limit" => {
+                self.memory_limit =
+                    Some((Reals::MEGABYTES.read(option, value)? * MEGABYTE) as usize)
+            }
             "node_limit" => self.node_limit = Some(count(option, value, 0)?),
             "threads" => self.threads = size(option, value, 1)?,
             // A limit too long to represent is none.

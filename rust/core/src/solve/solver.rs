@@ -15,6 +15,7 @@ use super::run::Run;
 use super::scoreboard::Scoreboard;
 use super::series::Series;
 use super::split;
+use crate::base::Memory;
 use crate::cp::search::guidance::Goal;
 use crate::model::Model;
 
@@ -34,6 +35,9 @@ pub struct Solver {
     scoreboard: Option<Scoreboard>,
     /// Whether the last solution is within the gap.
     is_satisfied: bool,
+    memory: Memory,
+    /// Whether a solution is an answer, as it is unless all are asked for.
+    wants_one: bool,
 }
 
 impl Solver {
@@ -46,6 +50,7 @@ impl Solver {
             None => monitor,
         };
         let limits = Limits::new(&options, monitor);
+        let (memory, wants_one) = (limits.memory.clone(), matches!(goal, Goal::Solve));
         let driver = match (options.algorithm, &goal) {
             (Algorithm::Local(algorithm), Goal::Solve) => {
                 Driver::Local(Box::new(LocalRun::new(algorithm, model, options, limits)))
@@ -55,14 +60,15 @@ impl Solver {
             }
             _ => Driver::Unstarted(Some(Box::new((model, goal, options, limits)))),
         };
-        Self { driver, scoreboard, is_satisfied: false }
+        Self { driver, scoreboard, is_satisfied: false, memory, wants_one }
     }
 
     /// Steps through the Pareto front of the model's objectives, with one solution for each point.
     pub fn pareto(model: Arc<Model>, options: Options, monitor: Option<Monitor>) -> Self {
         let limits = Limits::new(&options, monitor);
+        let memory = limits.memory.clone();
         let driver = Driver::Front(Box::new(Ranking::new(model, options, limits)));
-        Self { driver, scoreboard: None, is_satisfied: false }
+        Self { driver, scoreboard: None, is_satisfied: false, memory, wants_one: false }
     }
 
     /// The last solution, in variable order.
@@ -127,8 +133,20 @@ impl Solver {
             Driver::Local(run) => run.step(),
             Driver::Ranked(ranking) => ranking.next_improvement(),
             Driver::Front(ranking) => ranking.next_point(),
-        };
-        step.inspect(|&step| self.post(step))
+        }?;
+        self.post(step);
+        self.unless_out_of_memory(step)
+    }
+
+    /// A caller who has set no limit must be told why there is no answer.
+    fn unless_out_of_memory(&self, step: Step) -> Result<Step, SolveError> {
+        let has_answer = || self.wants_one && self.progress().stats.solutions > 0;
+        match step {
+            Step::Stopped if self.memory.has_met_system_limit() && !has_answer() => {
+                Err(SolveError::OutOfMemory)
+            }
+            step => Ok(step),
+        }
     }
 
     fn post(&mut self, step: Step) {
@@ -148,7 +166,7 @@ impl Solver {
             };
             if step != Step::Solution {
                 self.post(step);
-                return Ok(step);
+                return self.unless_out_of_memory(step);
             }
         }
     }

@@ -11,7 +11,7 @@ use std::{ops::ControlFlow, process, thread};
 
 use super::limits::Deadline;
 use super::progress::{Monitor, Progress};
-use crate::base::{MONITOR_PERIOD, lock};
+use crate::base::{MONITOR_PERIOD, THREAD_BYTES, has_room_for, lock};
 use crate::model::{Model, Node};
 
 /// The size at which a solve takes much longer than starting a thread.
@@ -74,6 +74,7 @@ impl<Order: Send + 'static, Reply: Send + 'static> Supervisor<Order, Reply> {
         monitor: Monitor,
         make: impl FnOnce(Monitor) -> Server<Order, Reply>,
     ) -> Self {
+        let leaves = leaves && has_room_for(THREAD_BYTES);
         let Some((shared, servers, orders, replies)) = leaves.then(start_thread).flatten() else {
             return Self::Here(make(monitor));
         };

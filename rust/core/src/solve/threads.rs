@@ -17,7 +17,7 @@ use super::problem::Problem;
 use super::scheduler::Scheduler;
 use super::shared::{Backlog, Shared};
 use super::workers::{provers, roster};
-use crate::base::{Budget, Stats, lock};
+use crate::base::{Budget, Stats, THREAD_BYTES, has_room_for, lock};
 use crate::cp::search::engine::Event;
 
 /// How far the threads may get ahead of the caller, in solutions.
@@ -64,6 +64,9 @@ impl Threads {
     ) -> Result<Self, SolveError> {
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let count = problem.options.threads.min(MOST_THREADS_PER_CORE * cores);
+        if !has_room_for(count * THREAD_BYTES) {
+            return Err(SolveError::OutOfMemory);
+        }
         let board = Arc::new(Board {
             is_over: false.into(),
             is_counting: false.into(),
@@ -190,6 +193,8 @@ impl Hand {
             match context.step_of(event)? {
                 // A caller who is behind will look in the pool anyway.
                 Some(Step::Solution) => drop(self.reports.try_send(Report::Improved)),
+                // The model has not fitted in memory, and another thread may do without compiling.
+                Some(Step::Stopped) if context.try_engine().is_none() => return Ok(None),
                 ending => return Ok(ending),
             }
             if !context.problem.is_optimising() {

@@ -3,6 +3,7 @@
 //! Set `PROPTEST_CASES` for a longer run, and `PROPTEST_RNG_SEED` for other cases.
 
 mod conflicts;
+mod counting;
 mod counts;
 mod draw;
 mod generate;
@@ -10,6 +11,7 @@ mod generate_globals;
 mod globals;
 mod harness;
 mod local_search;
+mod memory;
 mod planted;
 mod propagators;
 mod sequences;

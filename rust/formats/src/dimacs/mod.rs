@@ -201,6 +201,7 @@ impl<'a> Reader<'a> {
                 format!("{count} variables are more than the limit of {}", limits::VARIABLES);
             return Err(ReadError::at(offset, cause));
         }
+        self.budget.reserve(count.saturating_sub(self.negations.len()) * limits::VARIABLE_BYTES)?;
         while self.negations.len() < count {
             self.budget.spend(1)?;
             self.model.new_variable(self.boolean.clone()).expect("0..1 is a valid domain");

@@ -235,6 +235,7 @@ impl Parser<'_, '_, '_> {
             self.program.contradiction.get_or_insert(offset);
         }
         self.meter.expand(count * self.program.set(domain).intervals().len(), offset)?;
+        self.meter.budget.reserve(count * limits::VARIABLE_BYTES)?;
         let vars = first as u32..(first + count) as u32;
         let variable = |representative| Variable { domain, representative, is_shown };
         self.program.variables.extend(vars.clone().map(variable));

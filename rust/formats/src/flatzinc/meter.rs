@@ -19,6 +19,7 @@ impl Meter<'_> {
             let limit = limits::EXPANSION;
             ReadError::at(offset, format!("the file stands for more than {limit} operands"))
         })?;
+        self.budget.reserve(operands * limits::OPERAND_BYTES)?;
         Ok(self.budget.spend(operands)?)
     }
 }

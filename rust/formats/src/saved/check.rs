@@ -130,6 +130,10 @@ impl Builder<'_> {
             Layout::Keyed(keys) => require_distinct(keys)?,
         }
         self.require_type(*kind, Range::of_domain(domain).map_err(cause)?)?;
+        if self.budget.reserve(count * limits::VARIABLE_BYTES).is_err() {
+            // The budget stays stopped, which `each` reports.
+            return Ok(());
+        }
         self.budget.charge(count);
         (0..count)
             .try_for_each(|_| self.model.new_variable(domain.clone()).map(drop).map_err(cause))

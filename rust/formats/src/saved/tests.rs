@@ -44,7 +44,7 @@ fn survives(text: &str) -> bool {
     match solver.step() {
         Ok(Step::Solution) => answer::spell(&instance, solver.assignment(), &mut String::new()),
         Err(SolveError::Internal(cause)) => panic!("{cause} in {text}"),
-        Ok(_) | Err(SolveError::Refused(_)) => {}
+        Ok(_) | Err(SolveError::Refused(_) | SolveError::OutOfMemory) => {}
     }
     true
 }

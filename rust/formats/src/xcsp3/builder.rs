@@ -77,6 +77,7 @@ impl<'a> Builder<'a> {
     pub fn expand(&mut self, operands: usize) -> Read {
         self.foresee(1, operands)?;
         self.room -= operands;
+        self.budget.reserve(operands * limits::OPERAND_BYTES)?;
         Ok(self.budget.spend(operands)?)
     }
 

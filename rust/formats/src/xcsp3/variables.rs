@@ -37,6 +37,7 @@ impl<'a> Builder<'a> {
                 let most = limits::VARIABLES;
                 return Err(tag.fault(format_args!("passes the limit of {most} variables")));
             }
+            self.budget.reserve(count * limits::VARIABLE_BYTES)?;
             let tag = stream.fill(tag)?;
             self.declare(&tag, shape, &mut aliases)?;
             tag.finish()?;

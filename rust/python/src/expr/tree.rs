@@ -9,6 +9,7 @@ use pyo3::types::{PyBool, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use super::kind::{Kind, Symbols};
+use crate::memory::Meter;
 use crate::predicate::Functions;
 use crate::variables::Block;
 
@@ -80,7 +81,13 @@ impl Expr {
     /// the function may refer to anything.
     pub fn allocate(self, py: Python<'_>) -> PyResult<Py<Self>> {
         let mut has_function = matches!(self.form, Form::Calling(_));
-        self.node.for_each_operand(|operand| has_function |= calls_python(operand));
+        let mut size = 1;
+        self.node.for_each_operand(|operand| {
+            has_function |= calls_python(operand);
+            size += 1;
+        });
+        static MADE: Meter = Meter::new();
+        MADE.heed(size, || 0)?;
         let object = Py::new(py, self)?;
         if !has_function {
             // SAFETY: the object is alive, PyO3's classes all support the collector, and

@@ -12,6 +12,7 @@ use super::{Model, read_name};
 use crate::domain::Domain;
 use crate::errors::model_error;
 use crate::expr::{Expr, Form, Kind, Operand, calls_python};
+use crate::memory::Meter;
 use crate::variables::{Block, Layout, MAX_VARIABLES, fresh_id};
 
 struct Checkpoint {
@@ -79,9 +80,11 @@ impl Model {
         block: Block,
         each: impl Fn(usize) -> PyResult<()>,
     ) -> PyResult<()> {
+        static MADE: Meter = Meter::new();
         let block = Arc::new(block);
         for var in block.vars.clone().map(VarId) {
             each(var.index())?;
+            MADE.heed(1, || self.core.bytes() + self.core.bytes() / 4)?;
             if var.index() == self.core.variables().len() {
                 let core = Arc::make_mut(&mut self.core);
                 core.new_variable(block.domain.clone()).map_err(model_error)?;

@@ -12,15 +12,18 @@ pub mod values;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::memory::{ITEM_BYTES, require_room};
+
 type Object<'py> = Bound<'py, PyAny>;
 
-/// Objects handled between two looks for Ctrl-C.
+/// Objects handled between two looks for Ctrl-C, and at the memory that is left.
 const SIGNAL_PERIOD: usize = 1 << 12;
 
 pub fn heed_signals(py: Python<'_>, step: usize) -> PyResult<()> {
     if step % SIGNAL_PERIOD != SIGNAL_PERIOD - 1 {
         return Ok(());
     }
+    require_room(step * ITEM_BYTES)?;
     // Other threads get their turn too.
     py.detach(|| ());
     py.check_signals()

@@ -49,6 +49,7 @@ pub fn compile(
     settings: Settings,
     kernel: &mut Kernel,
 ) -> Lowered<Compiled> {
+    kernel.cx.budget.reserve(model.bytes())?;
     let mut compiler = Compiler::new(model, settings, kernel);
     let objective = settings.objective.map(|objective| objective.expr);
     let needed: Vec<ExprId> = wanted.iter().copied().chain(objective).collect();

@@ -20,6 +20,8 @@ const MIDDLE_LBD: u32 = 6;
 
 /// The words of memory for learnt nogoods: 32 MB.
 const CEILING: usize = 1 << 22;
+/// The same once memory has been short: 2 MB.
+pub(super) const LOW_CEILING: usize = 1 << 18;
 /// The words that a nogood takes beside its atoms: two cells, a header and two watchers.
 const OVERHEAD: usize = 8;
 
@@ -68,8 +70,8 @@ impl Default for Nogoods {
 impl Nogoods {
     /// Reasons cannot be deleted, so a store that is still too full must first grow again.
     #[inline]
-    pub fn is_over_ceiling(&self) -> bool {
-        self.learnt_words > self.ceiling.max(self.kept_words + self.kept_words / 4)
+    pub fn is_over(&self, ceiling: usize) -> bool {
+        self.learnt_words > ceiling.max(self.kept_words + self.kept_words / 4)
     }
     /// Stores two or more distinct atoms, and watches the first two.
     pub fn add(&mut self, atoms: &[Atom], lbd: u32, origin: Origin, domains: &Domains) -> Reason {

@@ -49,6 +49,10 @@ impl Judge {
         self.series.total(Stats::default())
     }
 
+    pub fn has_met_system_limit(&self) -> bool {
+        self.series.memory.has_met_system_limit()
+    }
+
     /// For work other than search.
     pub fn spare_budget(&self) -> Budget {
         self.series.limits().budget()

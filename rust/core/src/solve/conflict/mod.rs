@@ -75,6 +75,9 @@ impl Explainer {
             let tried = if self.is_infeasible { self.stride.min(self.undecided.len()) } else { 0 };
             let (kept, left_out) = self.undecided.split_at(self.undecided.len() - tried);
             match self.judge.decide(&self.model, &self.roles, kept, left_out)? {
+                Verdict::Stopped if !self.is_infeasible && self.judge.has_met_system_limit() => {
+                    return Err(SolveError::OutOfMemory);
+                }
                 Verdict::Stopped => return Ok(Step::Stopped),
                 Verdict::Infeasible(core) => {
                     self.stride = match &core {

@@ -36,7 +36,9 @@ pub fn propagate(
     monitor: Option<Monitor>,
 ) -> Result<Option<Propagated>, SolveError> {
     let mut kernel = Kernel::default();
-    kernel.cx.budget = Limits { monitor, ..Limits::default() }.budget();
+    let limits = Limits { monitor, ..Limits::default() };
+    let memory = limits.memory.clone();
+    kernel.cx.budget = limits.budget();
     let outcome = enforce(model, level, &mut kernel);
     let domain = |var: VarId| match level {
         Level::Bounds => {
@@ -48,6 +50,9 @@ pub fn propagate(
     let (domains, removed_pairs) = match outcome {
         Ok(pairs) => (Some(model.variables().map(domain).collect()), pairs),
         Err(CompileError::Refuted) => (None, RemovedPairs::new()),
+        Err(CompileError::Stopped) if memory.has_met_system_limit() => {
+            return Err(SolveError::OutOfMemory);
+        }
         Err(CompileError::Stopped) => return Ok(None),
         Err(CompileError::TooLarge(message)) => return Err(SolveError::Refused(message)),
     };

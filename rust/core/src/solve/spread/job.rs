@@ -47,8 +47,9 @@ impl Job {
 
     pub fn run(&self, order: &Order, monitor: Option<Monitor>) -> Result<Reply, SolveError> {
         let Allowance { time_limit, node_limit, .. } = order.allowance;
+        let memory_limit = self.options.memory_limit;
         let series = Series::new(Limits::new(
-            &Options { time_limit, node_limit, ..Options::default() },
+            &Options { time_limit, node_limit, memory_limit, ..Options::default() },
             monitor,
         ));
         let (layout, started) = (self.layout(&order.held)?, Instant::now());

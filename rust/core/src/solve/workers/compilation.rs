@@ -1,7 +1,8 @@
 //! Compiles the model, and recruits the workers that need an engine.
 //!
 //! It cannot pause. So where it would take long, it waits until the local searches have had a
-//! comparable amount of work.
+//! comparable amount of work. If it does not fit in memory, they go on alone. They prove nothing,
+//! so the search then ends once the work has doubled without a better solution.
 
 use super::provers::provers;
 use crate::base::CompileError;
@@ -17,11 +18,16 @@ const PATIENCE: [f64; 2] = [0.5, 3.0];
 pub struct Compilation {
     /// An estimate of its work, or zero if it need not wait.
     pub effort: u64,
+    /// Once it has not fitted: the work and the best cost when it last looked.
+    last_look: Option<(u64, Option<i64>)>,
 }
 
 impl Worker for Compilation {
     fn readiness(&self, context: &Context) -> Readiness {
         let patience = PATIENCE[usize::from(context.shared.solutions.best_cost().is_some())];
+        if let Some((work, _)) = self.last_look {
+            return if context.work() > 2 * work { Readiness::Ready } else { Readiness::Idle };
+        }
         match () {
             _ if context.try_engine().is_some() => Readiness::Spent,
             _ if (context.work() as f64) < patience * self.effort as f64 => Readiness::Reluctant,
@@ -30,8 +36,17 @@ impl Worker for Compilation {
     }
 
     fn run(&mut self, _: u64, context: &mut Context) -> Result<Event, Event> {
+        let best = context.shared.solutions.best_cost();
+        if let Some((_, before)) = self.last_look {
+            self.last_look = Some((context.work(), best));
+            return if best == before { Err(Event::Stopped) } else { Ok(Event::Paused) };
+        }
         match context.compile() {
             Ok(()) => Ok(Event::Paused),
+            Err(CompileError::Stopped) if context.budget_mut().recover_memory() => {
+                self.last_look = Some((context.work(), best));
+                Ok(Event::Paused)
+            }
             Err(CompileError::Stopped) => Err(Event::Stopped),
             Err(CompileError::Refuted) => Err(Event::Exhausted),
             Err(CompileError::TooLarge(cause)) => Err(context.fail(SolveError::Refused(cause))),
@@ -39,6 +54,7 @@ impl Worker for Compilation {
     }
 
     fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
-        Ok(Report { recruits: provers(context), ..Report::default() })
+        let recruits = if self.last_look.is_some() { Vec::new() } else { provers(context) };
+        Ok(Report { recruits, ..Report::default() })
     }
 }

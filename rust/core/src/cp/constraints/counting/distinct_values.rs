@@ -1,7 +1,7 @@
 //! `count` is at least the number of different values among the items.
 //!
 //! It finds the most items whose ranges lie apart, by a greedy sweep in O(n log n)
-//! (Beldiceanu, 2001). It goes beside a decomposition that defines the count.
+//! (Beldiceanu, 2001). It goes beside whatever defines the count.
 
 use crate::kernel::{
     Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions, View,

@@ -1,12 +1,22 @@
-//! Lowers the constraints that count, to sums over a Boolean for each item and value.
+//! Lowers the constraints that count, to sums over a Boolean for each item and value; or, where
+//! those would be too many, to propagators that need none.
 
 use super::distinct_values::DistinctValues;
+use super::loads::Loads;
+use super::taken_values::TakenValues;
 use crate::cp::compile::sum::Sum;
 use crate::cp::compile::{Compiler, Lowered, bounds_of};
 use crate::kernel::{Atom, View};
 use crate::model::{ExprId, IntSet, Relation, VALUE_LIMIT};
 
+/// The most Booleans that one constraint may have. Each costs up to a kilobyte.
+const MOST_BOOLEANS: u64 = 1 << 17;
+
 impl Compiler<'_> {
+    fn affords(&self, booleans: u64) -> bool {
+        booleans <= MOST_BOOLEANS && !self.settings.never_decompose_counts
+    }
+
     /// `item == value`, for any value at all.
     pub fn equality(&self, item: View, value: i64) -> Atom {
         let is_possible = (-VALUE_LIMIT..=VALUE_LIMIT).contains(&value);
@@ -53,7 +63,15 @@ impl Compiler<'_> {
     pub fn lower_n_values(&mut self, expr: ExprId, items: Vec<View>) -> Lowered<View> {
         let sizes = items.iter().map(|item| self.kernel.cx.size(item.var()));
         let (mut sum, count) = (Sum::default(), items.len() as u64);
-        if sizes.fold(0, u64::saturating_add) <= count * (2 * count).max(64) {
+        let pairs = sizes.fold(0, u64::saturating_add);
+        let lists_values = pairs <= count * (2 * count).max(64);
+        if count > 0 && !self.affords(if lists_values { pairs } else { count * count / 2 }) {
+            let most = self.values_of(&items).len().min(count);
+            let taken = self.new_view(1, most as i64);
+            let propagator = TakenValues::new(items.clone(), taken, &mut self.kernel.cx);
+            self.kernel.add_propagator(propagator, self.origin);
+            sum.add(1, taken);
+        } else if lists_values {
             let mut takers = Vec::new();
             for &item in &items {
                 self.spend(32 * self.kernel.cx.size(item.var()) as usize)?;
@@ -126,6 +144,11 @@ impl Compiler<'_> {
         weighted: &[(View, i64)],
         values: impl Iterator<Item = i64>,
     ) -> Lowered<Vec<Sum>> {
+        let values: Vec<i64> = values.collect();
+        let pairs = |it: &(View, i64)| self.kernel.cx.size(it.0.var()).min(values.len() as u64);
+        if !self.affords(weighted.iter().map(pairs).sum()) {
+            return self.post_loads(weighted, &values);
+        }
         let mut totals = Vec::new();
         for value in values {
             self.spend(4 * weighted.len())?;
@@ -139,6 +162,18 @@ impl Compiler<'_> {
             total.normalise(&self.kernel.cx);
             totals.push(total);
         }
+        Ok(totals)
+    }
+
+    /// The same, with a variable for each total.
+    fn post_loads(&mut self, weighted: &[(View, i64)], values: &[i64]) -> Lowered<Vec<Sum>> {
+        let mut sorted = values.to_vec();
+        sorted.retain(|value| (-VALUE_LIMIT..=VALUE_LIMIT).contains(value));
+        sorted.sort_unstable();
+        let loads = Loads::new(weighted, &sorted, &mut self.kernel.cx)?;
+        let total = |&value: &i64| Sum::of(loads.load_of(value).map(|load| (1, load)));
+        let totals = values.iter().map(total).collect();
+        self.kernel.add_propagator(loads, self.origin);
         Ok(totals)
     }
 

@@ -1,0 +1,124 @@
+//! Holds a call within the caller's limit on memory, and within the system's.
+//!
+//! The caller's limit is on the resident size of the process. Past the system's an allocation
+//! fails, which aborts the process; and since any list may double between two looks, as much must
+//! stay spare as the call has taken.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use super::footprint::{self, SLACK};
+
+/// The unit in which users give a limit.
+pub const MEGABYTE: f64 = (1 << 20) as f64;
+/// A look takes some microseconds, and a few megabytes can be filled between two.
+const PERIOD: Duration = Duration::from_millis(2);
+/// The share of its room past which a call is short of memory.
+const NEARLY_FULL: f64 = 0.8;
+
+/// What the searches and threads of one call share. By default only the system sets a limit.
+#[derive(Clone)]
+pub struct Memory(Arc<Ledger>);
+
+struct Ledger {
+    limit: Option<usize>,
+    started: Instant,
+    /// These two stand for the process without the call.
+    least_resident: AtomicUsize,
+    most_spare: AtomicUsize,
+    has_met_system_limit: AtomicBool,
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        Self::new(None)
+    }
+}
+
+impl Memory {
+    /// The limit is in bytes.
+    pub fn new(limit: Option<usize>) -> Self {
+        Self(Arc::new(Ledger {
+            limit,
+            started: Instant::now(),
+            least_resident: usize::MAX.into(),
+            most_spare: 0.into(),
+            has_met_system_limit: false.into(),
+        }))
+    }
+
+    /// Whether the system's limit, and not the caller's, has stopped some of the work.
+    pub fn has_met_system_limit(&self) -> bool {
+        self.0.has_met_system_limit.load(Relaxed)
+    }
+
+    /// The shares of its room that the call would fill with this much more: under the caller's
+    /// limit, and under the system's.
+    fn shares(&self, wanted: usize) -> [f64; 2] {
+        let Ledger { limit, least_resident, most_spare, .. } = &*self.0;
+        let share = |taken: f64, room: usize| (1.0 + taken + wanted as f64) / room as f64;
+        let own = limit.and_then(|limit| {
+            let resident = footprint::resident()?;
+            let least = least_resident.fetch_min(resident, Relaxed).min(resident);
+            Some(share((resident - least) as f64, limit.saturating_sub(least)))
+        });
+        let system = footprint::spare().map(|spare| {
+            let most = most_spare.fetch_max(spare, Relaxed).max(spare);
+            share(2.0 * (most - spare) as f64, most.saturating_sub(SLACK))
+        });
+        [own, system].map(Option::unwrap_or_default)
+    }
+}
+
+/// One budget's view of the memory.
+pub struct Gauge {
+    pub memory: Memory,
+    /// Whether being short counts as being full.
+    pub leaves_room: bool,
+    pub is_short: bool,
+    /// It stays so until it recovers, as any other limit stays reached.
+    is_full: bool,
+    next_look: Instant,
+}
+
+impl Gauge {
+    pub fn new(memory: Memory) -> Self {
+        // Without a limit of the caller's, a small model is solved before the first look.
+        let wait = if memory.0.limit.is_some() { Duration::ZERO } else { PERIOD };
+        let next_look = memory.0.started + wait;
+        Self { memory, leaves_room: false, is_short: false, is_full: false, next_look }
+    }
+
+    /// Says whether the work may go on.
+    pub fn poll(&mut self, now: Instant) -> bool {
+        !self.is_full && (now < self.next_look || self.has_room_for(0, now))
+    }
+
+    /// Says whether it was full.
+    pub fn recover(&mut self) -> bool {
+        if self.is_full {
+            footprint::release();
+            self.next_look = self.memory.0.started;
+        }
+        std::mem::take(&mut self.is_full)
+    }
+
+    /// Takes a look. The work may not go on after a refusal.
+    pub fn has_room_for(&mut self, wanted: usize, now: Instant) -> bool {
+        self.next_look = now + PERIOD;
+        let most = if self.leaves_room { NEARLY_FULL } else { 1.0 };
+        let mut shares = self.memory.shares(wanted);
+        if shares.iter().any(|&share| share > most) {
+            footprint::release();
+            shares = self.memory.shares(wanted);
+        }
+        let [own, system] = shares;
+        self.is_short = own.max(system) > NEARLY_FULL;
+        self.is_full |= own.max(system) > most;
+        if system > most && own <= most {
+            self.memory.0.has_met_system_limit.store(true, Relaxed);
+        }
+        !self.is_full
+    }
+}
