@@ -1,6 +1,7 @@
-"""The forms that a hint takes."""
+"""The forms that a hint takes, and what a poor one costs."""
 
 import pickle
+import random
 
 import numpy as np
 import pytest
@@ -58,3 +59,29 @@ def test_a_row_is_still_no_symbol(model):
     for value in (row, (1, row)):
         with pytest.raises(TypeError, match="a hashable constant"):
             model.var(["a", value])
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "learn"])
+@pytest.mark.parametrize("size", [60, 600])
+def test_a_hint_that_breaks_a_budget_is_soon_given_up(model, size, algorithm):
+    rng, grades = random.Random(1), list(model.int_vars(size, 0, 3))
+    prices = [sorted(rng.randint(1, 100) for _ in range(4)) for _ in grades]
+    model.add(a != b for a, b in (rng.sample(grades, 2) for _ in grades))
+    cost = aw.sum(
+        price * (grade == option)
+        for grade, row in zip(grades, prices, strict=True)
+        for option, price in enumerate(row)
+    )
+    model.add(cost <= sum(row[0] + row[1] for row in prices) * 6 // 10)
+    unhinted = model.solve(algorithm=algorithm, node_limit=10 * size)
+    hint = {grade: rng.randrange(4) for grade in grades}
+    hinted = model.solve(algorithm=algorithm, hint=hint, node_limit=10 * size + 5000)
+    assert unhinted and hinted
+    assert hinted.stats.failures <= unhinted.stats.failures + 300
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "learn"])
+def test_a_hint_with_one_fault_is_still_followed(model, algorithm):
+    x, order = model.int_vars(30, 0, 29), random.Random(2).sample(range(30), 30)
+    model.add(aw.all_different(x))
+    assert model.solve(algorithm=algorithm, hint={x: [*order[:-1], order[0]]})[x] == order

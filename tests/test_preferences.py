@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import random
 
 import pytest
 
@@ -116,3 +117,15 @@ def test_the_command_line_gives_every_level(tmp_path):
     found = json.loads(answer("arcwise", "solve", path, "--json"))
     assert (found["status"], found["penalty"]) == ("OPTIMAL", 100)
     assert found["objective"] == found["bound"] == [10, -5]
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 60}, {"node_limit": 500_000}], ids=str)
+def test_a_large_model_of_wishes_alone_gets_a_solution(model, limit):
+    """Under a limit on nodes the engine goes first, and must not insist on granting wishes."""
+    rng, colours = random.Random(0), list(model.int_vars(20_000, 0, 2))
+    for _ in range(100_000):
+        a, b = rng.sample(colours, 2)
+        model.prefer(a != b)
+    result = model.solve(on_solution=lambda _: aw.STOP, **limit)
+    assert result.status is aw.Status.FEASIBLE
+    assert "node_limit" in limit or result.penalty < 20_000

@@ -94,3 +94,24 @@ def test_many_large_domains_with_gaps(model):
     values = model.vars(300, range(0, 40_000, 2))
     model.add(aw.all_different(values))
     assert len(set(model.solve(time_limit=30)[values])) == 300
+
+
+@pytest.mark.parametrize("algorithm", ENGINES)
+@pytest.mark.parametrize("reach", [10**6, 10**9, 10**10, 10**15])
+@pytest.mark.parametrize("width", [3, 4, 5])
+def test_sliding_sums_under_big_m_flags(model, width, reach, algorithm):
+    x = model.int_vars(40, -reach, reach)
+    is_high = model.bool_vars(41 - width)
+    for at, flag in enumerate(is_high):
+        total, margin = aw.sum(x[at : at + width]), 1 + at * 379 % 1000
+        model.add(total >= margin - reach * (1 - flag), total <= reach * flag - margin)
+    model.add(is_high[:-1] != is_high[1:])
+    assert model.solve(algorithm=algorithm, node_limit=5000).status is aw.Status.FEASIBLE
+
+
+@pytest.mark.parametrize("algorithm", ENGINES)
+def test_a_range_that_stands_for_no_bound_is_searched_from_zero(model, algorithm):
+    wide, narrow = model.int_var(-WIDE, WIDE), model.int_var(-100, 100)
+    negative = model.int_var(-WIDE, -7)
+    assert model.solve(algorithm=algorithm)[wide, narrow, negative] == (0, -100, -7)
+    assert model.solve(algorithm=algorithm, value_order="min")[wide] == -WIDE

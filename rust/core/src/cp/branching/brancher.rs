@@ -9,10 +9,11 @@ use super::candidates::{Candidates, Listed};
 use super::degrees::Degrees;
 use super::failure_rates::FailureRates;
 use super::functions::Functions;
+use super::hints::Hints;
 use super::value_choice;
 use crate::cp::constraints::linear::Term;
 use crate::cp::search::strategy::{Recovery, Strategy};
-use crate::kernel::{Atom, Context, Domains, Kernel, Var, View, Word};
+use crate::kernel::{Atom, Context, Domains, Kernel, Var, View};
 use crate::model::{ValueOrder, VarOrder};
 
 #[derive(Clone, Copy, Debug)]
@@ -42,11 +43,7 @@ pub struct Brancher {
     /// The item of the last decision, if its values are to be tried out for this order.
     pub to_probe: Option<(View, ValueOrder)>,
     pub experience: Experience,
-    /// Tried before anything else, where they are still open.
-    pub hints: Vec<Atom>,
-    next_hint: Word,
-    /// Whether they are for the first slice alone.
-    are_hints_brief: bool,
+    pub hints: Hints,
     /// The stage and the item of the last decision, until a conflict follows it.
     decided: Option<(usize, View)>,
     /// The same for the decision that failed last, while no other value of it has stood.
@@ -57,9 +54,7 @@ impl Brancher {
     pub fn new(experience: Experience, hints: Vec<Atom>, domains: &mut Domains) -> Self {
         Self {
             experience,
-            hints,
-            are_hints_brief: false,
-            next_hint: domains.new_words(1, 0),
+            hints: Hints::new(hints, domains),
             decided: None,
             failed: None,
             to_probe: None,
@@ -70,29 +65,24 @@ impl Brancher {
         let mut costs = costs.to_vec();
         costs.sort_by_key(|term| -term.weight);
         let least = |term: &Term<i64>| !term.signed.at_least(domains.lower(term.signed) + 1);
-        (self.hints, self.are_hints_brief) = (costs.iter().map(least).collect(), true);
+        self.hints.wish_for(costs.iter().map(least).collect());
     }
 
     pub fn end_slice(&mut self) {
-        if self.are_hints_brief {
-            self.hints.clear();
-        }
+        self.hints.end_slice();
     }
 
+    /// Makes room for new variables. The next strategy to be made begins the scores by constraint.
     pub fn grow(&mut self, var_count: usize) {
         self.experience.activity.grow(var_count);
         self.experience.targets.resize(var_count, None);
+        (self.experience.degrees, self.experience.failure_rates) = (None, None);
     }
 
     /// `None` once every variable is fixed.
     pub fn pick(&mut self, strategy: &Strategy, cx: &mut Context) -> Option<Decision> {
-        if !self.hints.is_empty() {
-            let from = cx.load(self.next_hint) as usize;
-            let open = (from..self.hints.len()).find(|&at| cx.is_open(self.hints[at]));
-            cx.store(self.next_hint, open.unwrap_or(self.hints.len()) as u64);
-            if let Some(at) = open {
-                return Some(Decision { atom: self.hints[at], is_projected: true });
-            }
+        if let Some(atom) = self.hints.pick(cx) {
+            return Some(Decision { atom, is_projected: true });
         }
         // The last decision has stood, unless a conflict has taken it.
         if self.decided.take().is_some() {
@@ -201,7 +191,8 @@ impl Experience {
     /// task that can start first does so, which settles a schedule in one decision for each task.
     fn bound_to_decide(&mut self, cx: &mut Context) -> Option<Atom> {
         if let Some(split) = self.activity.best_split(cx) {
-            let target = self.targets[split.var().index()].unwrap_or(cx.min(split.var().view()));
+            let target = self.targets[split.var().index()]
+                .unwrap_or_else(|| value_choice::start(split.var().view(), cx));
             return Some(if split.holds_for(target) { split } else { !split });
         } else if self.starts.is_empty() || self.activity.has_active_choice(cx) {
             return None;
@@ -213,7 +204,7 @@ impl Experience {
     }
 
     /// An order that learns from failures also heads for the remembered value; the heap splits at
-    /// the bound that last took part in a conflict, if any did. Other orders start from the least.
+    /// the bound that last took part in a conflict, if any did. Other orders remember nothing.
     fn choose_value(&self, view: View, candidates: &Candidates, domains: &Domains) -> Atom {
         if matches!(candidates, Candidates::Listed(listed) if !listed.order.learns()) {
             return value_choice::toward(None, view, domains);
@@ -231,7 +222,7 @@ impl Experience {
         } else if is_by_conflicts && split == Atom::TRUE {
             return view.equal(value_choice::nearest(target, view, domains));
         } else if is_by_conflicts && split.is_bound() && domains.is_open(split) {
-            let target = view.to_var(target.unwrap_or(domains.min(view)));
+            let target = view.to_var(target.unwrap_or_else(|| value_choice::start(view, domains)));
             return if split.holds_for(target) { split } else { !split };
         }
         value_choice::toward(target, view, domains)

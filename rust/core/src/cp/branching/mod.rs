@@ -7,6 +7,7 @@ pub mod degrees;
 pub mod failure_rates;
 pub mod functions;
 pub mod heap;
+pub mod hints;
 pub mod room;
 pub mod splits;
 pub mod stages;

@@ -41,12 +41,24 @@ pub fn for_expression(order: ValueOrder, view: View, domains: &Domains, rng: &mu
     by_order(order, view, domains, rng)
 }
 
-/// A remaining value next to the target, or else the least.
-pub fn nearest(target: Option<i64>, view: View, domains: &Domains) -> i64 {
-    domains.value_from(view, target.unwrap_or(i64::MIN)).unwrap_or(domains.max(view))
+/// A range that reaches further below zero stands for no bound at all.
+const FAR: i64 = -(1 << 16);
+
+/// What a variable heads for until it has a value to remember. That is the least, unless it is far
+/// below zero: sums over such values push others to the far ends of their ranges, where the search
+/// refutes one value after another. Near zero, values stay as small as the model's constants.
+pub fn start(view: View, domains: &Domains) -> i64 {
+    let least = domains.root_lower(view.signed) + view.offset;
+    if least < FAR { 0 } else { least }
 }
 
-/// Heads for a remembered value, or else for the least.
+/// A remaining value next to the target, or else to the start.
+pub fn nearest(target: Option<i64>, view: View, domains: &Domains) -> i64 {
+    let target = target.unwrap_or_else(|| start(view, domains));
+    domains.value_from(view, target).unwrap_or(domains.max(view))
+}
+
+/// Heads for a remembered value, or else for the start.
 pub fn toward(target: Option<i64>, view: View, domains: &Domains) -> Atom {
     let value = nearest(target, view, domains);
     if domains.size(view.var()) <= WIDEST_ENUMERATED {

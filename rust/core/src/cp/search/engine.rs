@@ -23,8 +23,7 @@ use crate::kernel::{Atom, Conflict, Halt, Kernel, Origin, Outcome, Reason, Var, 
 use crate::model::{Model, Sense, VarId};
 
 const DEFAULT_NOGOOD_LIMIT: u64 = 1000;
-/// Hints are given up after this many failures without a solution.
-const HINT_PATIENCE: u64 = 1000;
+
 /// A longer nogood from a restart is unlikely ever to propagate.
 const LONGEST_RESTART_NOGOOD: usize = 64;
 
@@ -92,6 +91,8 @@ pub struct Engine {
     /// The level that serves as the root while the search is confined, and otherwise zero.
     given: usize,
     is_at_solution: bool,
+    /// Whether hints have just been given up.
+    is_misled: bool,
 }
 
 impl Engine {
@@ -139,6 +140,7 @@ impl Engine {
             floor: 0,
             given: 0,
             is_at_solution: false,
+            is_misled: false,
             has_listed: false,
             is_shared: false,
             levels_spanned: [0; 2],
@@ -158,7 +160,7 @@ impl Engine {
         compile::extend(&model, posted, &mut self.kernel)?;
         (self.plan.model, self.plan.scope.var_count) = (model, self.kernel.cx.var_count());
         self.brancher.grow(self.kernel.cx.var_count());
-        self.brancher.experience.degrees = None;
+
         self.strategies.clear();
         Ok(self.recipe.take().map_or(Ok(()), |recipe| self.adopt(recipe))?)
     }
@@ -321,7 +323,25 @@ impl Engine {
         Ok(values)
     }
 
+    /// What the search has gathered under a poor hint would only lead it back there.
+    #[cold]
+    fn start_afresh(&mut self) -> Move {
+        self.stats().restarts += 1;
+        let outcome = self.restart()?;
+        self.plan.forget(&mut self.brancher.experience, &mut self.kernel)?;
+        Ok(outcome)
+    }
+
+    fn may_start_afresh(&self) -> bool {
+        let may_restart = self.strategy.restarts.is_on() || self.is_shared;
+        let has_begun = self.brancher.experience.has_solution || self.given > 0;
+        may_restart && !has_begun && !self.plan.scope.is_enumeration
+    }
+
     fn descend(&mut self) -> Move {
+        if std::mem::take(&mut self.is_misled) && self.may_start_afresh() {
+            return self.start_afresh();
+        }
         if self.strategy.restarts.take_due() {
             self.stats().restarts += 1;
             self.minimum.iter_mut().for_each(Minimum::stop_probing);
@@ -394,9 +414,7 @@ impl Engine {
     fn recover(&mut self) -> Move {
         self.stats().failures += 1;
         self.trace(|trace| trace.note_failure(None));
-        if self.stats().failures == HINT_PATIENCE {
-            self.brancher.hints.clear();
-        }
+        self.is_misled |= self.brancher.hints.fail(self.path.depth());
         if self.path.depth() == self.given {
             return self.refute(self.given);
         }

@@ -75,12 +75,7 @@ impl Plan {
                 && (!scope.is_enumeration || start.var() < first_auxiliary)
         };
         let mut rng = Rng::with_seed(guidance.seed);
-        let mut candidates = scope.activity_candidates(guidance, kernel);
-        if guidance.seed != 0 {
-            rng.shuffle(&mut candidates);
-        }
-        let cx = &mut kernel.cx;
-        cx.budget.spend(4 * candidates.len())?;
+        let (activity, cx) = (self.activity(&mut rng, kernel)?, &mut kernel.cx);
         let (mut targets, mut hints) = (vec![None; cx.var_count()], Vec::new());
         for &(var, value) in guidance.hint.iter().filter(|it| model.domain(it.0).contains(it.1)) {
             let var = kernel_var(var.index());
@@ -89,7 +84,7 @@ impl Plan {
         }
         let experience = Experience {
             starts: compiled.starts.iter().copied().filter(may_lead).collect(),
-            activity: Activity::new(cx.var_count(), &candidates),
+            activity,
             degrees: None,
             failure_rates: None,
             targets,
@@ -99,6 +94,29 @@ impl Plan {
             functions,
         };
         Ok(Brancher::new(experience, hints, cx))
+    }
+
+    fn activity(&self, rng: &mut Rng, kernel: &mut Kernel) -> Result<Activity, Stopped> {
+        let mut candidates = self.scope.activity_candidates(&self.guidance, kernel);
+        if self.guidance.seed != 0 {
+            rng.shuffle(&mut candidates);
+        }
+        kernel.cx.budget.spend(4 * candidates.len())?;
+        Ok(Activity::new(kernel.cx.var_count(), &candidates))
+    }
+
+    /// Makes the scores and the remembered values those of a search that has had no hint and has
+    /// not begun. Only at the root.
+    pub fn forget(&self, experience: &mut Experience, kernel: &mut Kernel) -> Result<(), Stopped> {
+        experience.activity = self.activity(&mut experience.rng, kernel)?;
+        experience.targets.fill(None);
+        if let Some(degrees) = &mut experience.degrees {
+            *degrees = Degrees::new(&self.model, &mut kernel.cx)?;
+        }
+        if let Some(rates) = &mut experience.failure_rates {
+            *rates = FailureRates::new(kernel.cx.var_count());
+        }
+        Ok(())
     }
 
     /// Also begins the scores that its orders go by. Only at the root.

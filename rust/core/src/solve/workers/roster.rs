@@ -21,9 +21,11 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
     let mut compilation = Compilation::default();
     if searches_locally {
         let effort = Effort::of(&problem.model);
+        // Without a hard constraint their first assignment is a solution.
+        let large = if problem.model.constraints().is_empty() { HEAD_START } else { LARGE };
         // Their moves are not nodes, so under a limit on those they would come for free.
         let goes_first = crate::tune!("LSONLY", 0.0) > 0.0
-            || effort.engine > LARGE && options.node_limit.is_none();
+            || effort.engine > large && options.node_limit.is_none();
         let due_at = options.head_start.unwrap_or(if goes_first {
             0
         } else {
