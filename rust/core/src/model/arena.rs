@@ -103,11 +103,16 @@ impl Model {
         Ok(())
     }
 
-    /// Rules out the assignments in which an expression is undefined.
-    pub fn require_defined(&mut self, expr: ExprId) -> Result<(), ModelError> {
+    /// A constraint that holds wherever an expression is defined.
+    pub fn definedness(&mut self, expr: ExprId) -> Result<ExprId, ModelError> {
         let least = self.range(expr).require_narrow("the objective")?.lo as i64;
         let least = self.push(Node::Constant(least))?;
-        let is_defined = self.push(Node::Compare(Relation::Ge, [expr, least]))?;
+        self.push(Node::Compare(Relation::Ge, [expr, least]))
+    }
+
+    /// Rules out the assignments in which an expression is undefined.
+    pub fn require_defined(&mut self, expr: ExprId) -> Result<(), ModelError> {
+        let is_defined = self.definedness(expr)?;
         self.add(is_defined)
     }
 

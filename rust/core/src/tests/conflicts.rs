@@ -1,11 +1,13 @@
 //! Conflicts against brute force, with slices so short that every way to one is taken.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use super::techniques::any_case;
+use super::whole_models::{any_model, narrow_number, small_number};
 use super::{brute_force, for_all};
-use crate::model::Model;
-use crate::solve::{Explainer, Member, Step};
+use crate::model::{Evaluator, Model, Node, Objective, Operator, Relation, Sense};
+use crate::solve::{Algorithm, Explainer, Member, Options, Step};
 
 fn has_solution(model: &Model, members: &[Member]) -> bool {
     let position = |member: &Member| match *member {
@@ -32,4 +34,53 @@ fn each_conflict_is_infeasible_and_the_last_is_minimal() {
             assert!(has_solution(&model, &rest), "{conflict:?} {model:?}");
         }
     });
+}
+
+#[test]
+fn a_conflict_names_the_objectives_that_cannot_be_defined() {
+    let named = Cell::new(0);
+    for_all(600, |draw| {
+        let mut builder = any_model(draw);
+        let [top, bottom] = [(); 2].map(|()| small_number(&mut builder));
+        let quotient = builder.push(Node::Arithmetic(Operator::FloorMod, [top, bottom]));
+        let is_zero = Node::Compare(Relation::Eq, [bottom, builder.literal(0, 0)]);
+        let is_zero = Node::Any([builder.push(is_zero), builder.boolean(0)].into());
+        let is_zero = builder.push(is_zero);
+        builder.model.add(is_zero).unwrap();
+        let minimised = |expr| Objective { sense: Sense::Minimize, expr };
+        let objectives = [narrow_number(&mut builder), quotient].map(minimised);
+        builder.model.set_objectives(objectives).unwrap();
+        let algorithm = builder.draw.pick(&[Algorithm::Auto, Algorithm::Learn]);
+        let model = Arc::new(builder.model);
+
+        let mut bare = Model::clone(&model);
+        bare.take_constraints();
+        bare.take_aims();
+        let assignments = brute_force(&bare);
+        let can_hold = |members: &[Member]| {
+            let mut evaluator = Evaluator::default();
+            assignments.iter().any(|assignment| {
+                evaluator.evaluate(&model, assignment);
+                members.iter().all(|&member| match member {
+                    Member::Constraint(at) => evaluator.holds(model.constraints()[at]),
+                    Member::Objective(at) => evaluator.value(objectives[at].expr).is_some(),
+                })
+            })
+        };
+        let options = Options { algorithm, ..Options::default() };
+        let mut explainer = Explainer::new(model.clone(), options, None);
+        while explainer.step().unwrap() == Step::Solution {}
+        let Some(conflict) = explainer.conflict() else {
+            let constraints = (0..model.constraints().len()).map(Member::Constraint);
+            let all = Vec::from_iter(constraints.chain([0, 1].map(Member::Objective)));
+            return assert!(can_hold(&all), "{model:?}");
+        };
+        assert!(!can_hold(&conflict), "{conflict:?} {model:?}");
+        for at in 0..conflict.len() {
+            let rest = [&conflict[..at], &conflict[at + 1..]].concat();
+            assert!(can_hold(&rest), "{conflict:?} {model:?}");
+        }
+        named.set(named.get() + u32::from(matches!(conflict.last(), Some(Member::Objective(_)))));
+    });
+    assert!(named.get() >= 20, "{named:?}");
 }

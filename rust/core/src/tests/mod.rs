@@ -10,6 +10,7 @@ mod generate;
 mod generate_globals;
 mod globals;
 mod harness;
+mod kept_engine;
 mod local_search;
 mod memory;
 mod planted;

@@ -11,7 +11,7 @@ use crate::cp::compile::kernel_var;
 use crate::cp::search::engine::Event;
 use crate::cp::search::guidance::Goal;
 use crate::kernel::{Atom, Origin};
-use crate::model::{IntSet, Model, ModelError, Node};
+use crate::model::{ExprId, IntSet, Model, ModelError, Node, Objective};
 use crate::solve::context::Context;
 use crate::solve::options::Options;
 use crate::solve::outcome::SolveError;
@@ -22,11 +22,16 @@ use crate::solve::workers::provers;
 
 pub struct Guarded {
     scheduler: Scheduler,
-    /// The model's own variables. The guards come next, one for each constraint.
+    /// The model's own variables. The guards come next, one for each constraint and objective.
     var_count: usize,
     /// What the root has been told of each constraint.
     roles: Vec<Role>,
     stats_taken: Stats,
+}
+
+fn add_guarded(model: &mut Model, is_waived: ExprId, constraint: ExprId) -> Result<(), ModelError> {
+    let either = model.push(Node::Any([is_waived, constraint].into()))?;
+    model.add(either)
 }
 
 fn guard_constraints(model: &Model, roles: &[Role]) -> Result<Model, ModelError> {
@@ -38,13 +43,16 @@ fn guard_constraints(model: &Model, roles: &[Role]) -> Result<Model, ModelError>
         let is_waived = guarded.new_variable(IntSet::interval(values.0, values.1))?;
         match role {
             Role::Undecided => {
-                let either = Node::Any([guarded.expr_of(is_waived), constraint].into());
-                let either = guarded.push(either)?;
-                guarded.add(either)?;
+                let is_waived = guarded.expr_of(is_waived);
+                add_guarded(&mut guarded, is_waived, constraint)?;
             }
             Role::Needed => guarded.add(constraint)?,
             Role::Dropped => {}
         }
+    }
+    // An engine can take on constraints later, but no variables.
+    for _ in model.objectives() {
+        guarded.new_variable(IntSet::interval(0, 1))?;
     }
     Ok(guarded)
 }
@@ -70,6 +78,22 @@ impl Guarded {
             roles: roles.to_vec(),
             stats_taken: Stats::default(),
         })
+    }
+
+    /// Takes on one more undecided constraint for each of the model's objectives: that it be
+    /// defined. What has been learnt is kept.
+    pub fn add_objectives(&mut self, objectives: &[Objective]) -> Result<(), CompileError> {
+        let engine = self.scheduler.context.engine();
+        let mut model = Model::clone(&engine.plan.model);
+        let guards = Vec::from_iter(model.variables().skip(self.var_count + self.roles.len()));
+        for (objective, is_waived) in objectives.iter().zip(guards) {
+            let is_waived = model.expr_of(is_waived);
+            (model.definedness(objective.expr))
+                .and_then(|is_defined| add_guarded(&mut model, is_waived, is_defined))
+                .expect("an objective is a narrow number");
+            self.roles.push(Role::Undecided);
+        }
+        engine.extend(model.into())
     }
 
     pub fn work(&self) -> u64 {

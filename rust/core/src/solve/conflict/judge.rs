@@ -8,7 +8,7 @@ use super::guarded::Guarded;
 use super::verdict::{Role, Verdict};
 use crate::base::{Budget, CompileError, Stats};
 use crate::cp::search::guidance::Goal;
-use crate::model::{Evaluator, Model, VarId};
+use crate::model::{Evaluator, Model, Objective, VarId};
 use crate::solve::limits::Limits;
 use crate::solve::options::{Algorithm, Options};
 use crate::solve::outcome::{SolveError, Step};
@@ -64,6 +64,12 @@ impl Judge {
         self.forget_directions();
     }
 
+    /// The model has gained a constraint for each of its objectives, that it be defined.
+    pub fn add_objectives(&mut self, objectives: &[Objective]) {
+        // After an error the next question compiles afresh, and reports it.
+        self.guarded.take_if(|(guarded, _)| guarded.add_objectives(objectives).is_err());
+    }
+
     /// These name variables by their place in the whole model.
     fn forget_directions(&mut self) {
         self.options.hint.clear();
@@ -88,7 +94,7 @@ impl Judge {
         let is_guarded = matches!(self.options.algorithm, Algorithm::Auto | Algorithm::Learn);
         let ending =
             if is_guarded { self.ask_guarded(model, roles, kept, left_out)? } else { None };
-        let verdict = ending.map_or_else(|| self.take_turns(model, &asked), Ok)?;
+        let verdict = ending.map_or_else(|| self.alternate(model, &asked), Ok)?;
         self.forget_directions();
         if let Verdict::Feasible(assignment) = &verdict {
             self.check(model, &asked, assignment)?;
@@ -121,7 +127,7 @@ impl Judge {
         Ok(guarded.ask(roles, kept, left_out).err().map(Verdict::from))
     }
 
-    fn take_turns(&mut self, model: &Model, asked: &[usize]) -> Result<Verdict, SolveError> {
+    fn alternate(&mut self, model: &Model, asked: &[usize]) -> Result<Verdict, SolveError> {
         let setup = self.guarded.as_ref().map_or(u64::MAX, |&(_, setup)| setup);
         let first_slice = setup.saturating_mul(FIRST_SLICE).max(SHORTEST_SLICE);
         let mut slice = self.options.shortest_slice.map_or(first_slice, |slice| slice + 2);

@@ -110,13 +110,14 @@ impl Explainer {
             return Ok(false);
         }
         let model = Arc::make_mut(&mut self.model);
-        for (position, objective) in model.take_aims().1.into_iter().enumerate() {
+        let objectives = model.take_aims().1;
+        for (position, objective) in objectives.iter().enumerate() {
             model.require_defined(objective.expr)?;
             self.undecided.push(self.members.len());
             self.members.push(Member::Objective(position));
             self.roles.push(Role::Undecided);
         }
-        self.judge.forget_model();
+        self.judge.add_objectives(&objectives);
         Ok(true)
     }
 
