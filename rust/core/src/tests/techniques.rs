@@ -1,17 +1,19 @@
 //! Each part of `auto`, on its own and with the rest, and on several threads, against brute force.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::generate::{Builder, RELATIONS};
 use super::whole_models::{ENGINES, any_model, maybe, narrow_number, small_number, values_of};
 use super::{Draw, HANG, brute_force, for_all};
-use crate::base::{Technique, Techniques};
+use crate::base::Technique::{self, *};
+use crate::base::Techniques;
 use crate::cp::search::guidance::Goal;
 use crate::model::{
     Branch, Element, ExprId, Global, IntSet, Keys, Model, Node, Objective, Operator, Relation,
     Sense,
 };
-use crate::solve::{Options, Params, Solver, Step};
+use crate::solve::{Log, Options, Params, Solver, Step};
 
 fn require(builder: &mut Builder, node: Node) {
     let constraint = builder.push(node);
@@ -237,11 +239,36 @@ pub fn any_case(draw: &mut Draw) -> (Arc<Model>, Options) {
     (Arc::new(builder.model), options)
 }
 
+/// Each with the worker that it is an aid to, if any.
 fn each_alone_and_all() -> impl Iterator<Item = Techniques> {
-    Techniques::default().iter().map(|it| Techniques::NONE.with(it)).chain([
-        Techniques::NONE.with(Technique::Relaxation).with(Technique::Cuts),
-        Techniques::default(),
-    ])
+    let alone = |technique| match technique {
+        Cuts => Techniques::from_iter([Cuts, Relaxation]),
+        LastConflict => Techniques::from_iter([LastConflict, WeightedDegree]),
+        _ => Techniques::NONE.with(technique),
+    };
+    Techniques::default().iter().map(alone).chain([Techniques::default()])
+}
+
+/// The techniques that fired in each run that had chosen some.
+#[derive(Default)]
+struct Firings(RefCell<Vec<Techniques>>);
+
+impl Firings {
+    fn watch<T>(&self, options: Options, run: impl FnOnce(Options) -> T) -> T {
+        let (log, chosen) = (Log::default(), options.techniques);
+        let outcome = run(Options { log: Some(log.clone()), ..options });
+        if chosen != Techniques::default() {
+            self.0.borrow_mut().push(log.fired().iter().filter(|&it| chosen.has(it)).collect());
+        }
+        outcome
+    }
+
+    /// A test that never reached a technique would say nothing about it.
+    fn require(&self, techniques: &[Technique]) {
+        let count = |technique| self.0.borrow().iter().filter(|it| it.has(technique)).count();
+        let counts = Vec::from_iter(techniques.iter().map(|&it| (it, count(it))));
+        assert!(counts.iter().all(|it| it.1 >= 10), "too few runs fired some of {counts:?}");
+    }
 }
 
 fn least_cost(model: &Model) -> Option<i64> {
@@ -287,30 +314,41 @@ fn check_solutions(model: &Arc<Model>, options: Options, expected: &[Vec<i64>]) 
 
 #[test]
 fn each_technique_finds_the_optimum_and_a_true_bound() {
+    let firings = Firings::default();
     for_all(1500, |draw| {
         let (model, options) = any_case(draw);
         let optimum = least_cost(&model);
         for techniques in each_alone_and_all() {
-            check_optimum(&model, Options { techniques, ..options.clone() }, optimum);
+            let options = Options { techniques, ..options.clone() };
+            firings.watch(options, |options| check_optimum(&model, options, optimum));
         }
         let node_limit = Some(draw.below(40) as u64);
         check_optimum(&model, Options { node_limit, ..options }, optimum);
     });
+    firings.require(&[Aliases, Definitions, SharedExpressions, Symmetry]);
+    firings.require(&[Cliques, Cuts, CostNetwork, Prices, LastConflict]);
+    firings.require(&[Learning, AnnotatedLearning, WeightedDegree, FailureRate, StatedOrder]);
+    firings.require(&[Greedy, Shaving, ObjectiveProbing, Cores, Relaxation, Neighbourhoods]);
 }
 
 #[test]
 fn each_technique_keeps_every_solution() {
+    let firings = Firings::default();
     for_all(250, |draw| {
         let (model, options) = any_case(draw);
         let expected = brute_force(&model);
         for techniques in each_alone_and_all() {
-            check_solutions(&model, Options { techniques, ..options.clone() }, &expected);
+            let options = Options { techniques, ..options.clone() };
+            firings.watch(options, |options| check_solutions(&model, options, &expected));
         }
     });
+    firings.require(&[Aliases, Definitions, SharedExpressions, Cliques]);
+    firings.require(&[Learning, WeightedDegree, StatedOrder]);
 }
 
 #[test]
 fn each_technique_finds_a_solution_if_there_is_one() {
+    let firings = Firings::default();
     for_all(500, |draw| {
         let (mut model, options) = any_case(draw);
         Arc::make_mut(&mut model).set_objectives([]).unwrap();
@@ -318,10 +356,11 @@ fn each_technique_finds_a_solution_if_there_is_one() {
             if brute_force(&model).is_empty() { Step::Exhausted } else { Step::Solution };
         for techniques in each_alone_and_all() {
             let options = Options { techniques, ..options.clone() };
-            let step = Solver::new(model.clone(), Goal::Solve, options, None).step();
-            assert_eq!(step, Ok(expected), "{techniques:?} {model:?}");
+            let solve = |options| Solver::new(model.clone(), Goal::Solve, options, None).step();
+            assert_eq!(firings.watch(options, solve), Ok(expected), "{techniques:?} {model:?}");
         }
     });
+    firings.require(&[Symmetry, Shaving, LpFeasibility]);
 }
 
 #[test]
@@ -339,6 +378,7 @@ fn threads_agree_with_brute_force() {
 /// Deep enough that cuts are found below the root, where they must still hold everywhere.
 #[test]
 fn cuts_keep_the_optimum_of_knapsacks() {
+    let firings = Firings::default();
     for_all(150, |draw| {
         let mut builder = Builder::new(draw);
         let items = [(); 10].map(|()| builder.boolean_variable());
@@ -353,11 +393,12 @@ fn cuts_keep_the_optimum_of_knapsacks() {
         let expr = sum(&mut builder);
         builder.model.set_objectives([Objective { sense: Sense::Maximize, expr }]).unwrap();
         let options = Options {
-            techniques: Techniques::NONE.with(Technique::Relaxation).with(Technique::Cuts),
+            techniques: Techniques::from_iter([Relaxation, Cuts]),
             shortest_slice: Some(builder.draw.pick(&[1, 300])),
             ..Options::default()
         };
         let model = Arc::new(builder.model);
-        check_optimum(&model, options, least_cost(&model));
+        firings.watch(options, |options| check_optimum(&model, options, least_cost(&model)));
     });
+    firings.require(&[Relaxation, Cuts]);
 }
