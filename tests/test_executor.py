@@ -199,7 +199,7 @@ def test_searches_that_are_cut_midway(algorithm, work, allow):
 
 
 def check_larger_model(rng, executor):
-    """Large enough for restarts, nogoods and changes of tactic between two cuts."""
+    """Large enough for restarts, nogoods and changes of worker between two cuts."""
     seed = rng.randrange(10**6)
     if rng.randint(0, 1):
         model = lab.random_sat(40, rng.randint(135, 175), seed=seed)

@@ -1,6 +1,6 @@
 //! Solves or counts independent parts apart.
 //!
-//! They take turns that grow longer, so that a hard one keeps no other from giving its solution,
+//! They get slices that grow longer, so that a hard one keeps no other from giving its solution,
 //! or from showing that it has none.
 
 use std::collections::{BTreeMap, VecDeque};
@@ -21,12 +21,12 @@ use crate::model::{Model, Piece, Sense, VarId};
 
 /// The work of the first round, unless that would leave each part too little.
 const FIRST_ROUND: u64 = 1 << 22;
-const SHORTEST_TURN: u64 = 1 << 15;
+const SHORTEST_SLICE: u64 = 1 << 15;
 /// With more parts than this to count, starting threads for each would cost more than it gains.
 const MOST_THREADED: usize = 16;
 
 struct Part {
-    /// Until its first turn.
+    /// Until its first slice.
     unstarted: Option<(Model, Goal)>,
     run: Option<Run>,
     variables: Vec<VarId>,
@@ -42,7 +42,7 @@ pub struct Parts {
     series: Series,
     pub is_counting: bool,
     waiting: VecDeque<Part>,
-    turn: u64,
+    slice: u64,
     left_in_round: usize,
     ending: Option<Step>,
     work: u64,
@@ -82,9 +82,9 @@ impl Parts {
         }
         let mut counts = BTreeMap::new();
         split.free_sizes.into_iter().for_each(|size| *counts.entry(size).or_insert(0) += 1);
-        let first_turn = (FIRST_ROUND / waiting.len().max(1) as u64).max(SHORTEST_TURN);
+        let first_slice = (FIRST_ROUND / waiting.len().max(1) as u64).max(SHORTEST_SLICE);
         Self {
-            turn: if options.threads > 1 { u64::MAX } else { first_turn },
+            slice: if options.threads > 1 { u64::MAX } else { first_slice },
             left_in_round: waiting.len(),
             ending: None,
             work: 0,
@@ -132,7 +132,7 @@ impl Parts {
             if self.ending.is_none() && self.left_in_round > 0 {
                 self.left_in_round -= 1;
                 self.series.show(self.progress());
-                self.take_turn()?;
+                self.run_slice()?;
                 continue;
             }
             if self.is_counting {
@@ -153,12 +153,12 @@ impl Parts {
             {
                 return Ok(ending);
             }
-            (self.left_in_round, self.turn) =
-                (self.waiting.len(), self.turn.saturating_add(self.turn / 2));
+            (self.left_in_round, self.slice) =
+                (self.waiting.len(), self.slice.saturating_add(self.slice / 2));
         }
     }
 
-    fn take_turn(&mut self) -> Result<(), SolveError> {
+    fn run_slice(&mut self) -> Result<(), SolveError> {
         let mut part = self.waiting.pop_front().expect("the round is not over");
         let mut run = part.run.take().unwrap_or_else(|| {
             let (model, goal) = part.unstarted.take().expect("it has not run");
@@ -194,7 +194,7 @@ impl Parts {
 
     /// These two give how the part has ended, if it has.
     fn count(&self, run: &mut Run) -> Result<Option<Step>, SolveError> {
-        let until = run.work().saturating_add(self.turn);
+        let until = run.work().saturating_add(self.slice);
         while run.work() < until {
             match run.count_within(if until == u64::MAX { until } else { until - run.work() })? {
                 Some(Step::Solution) => {}
@@ -205,7 +205,7 @@ impl Parts {
     }
 
     fn improve(&mut self, part: &mut Part, run: &mut Run) -> Result<Option<Step>, SolveError> {
-        let until = run.work().saturating_add(self.turn);
+        let until = run.work().saturating_add(self.slice);
         while run.work() < until {
             match run.step_within(until - run.work())? {
                 Some(Step::Solution) => {}
