@@ -20,6 +20,16 @@ impl Landscape {
             Ok(())
         })
     }
+
+    /// The same from the present assignment, which may be worse than the record.
+    pub(super) fn repair(&mut self, until: u64, budget: &mut Budget) -> Result<(), Stopped> {
+        self.on(budget, |Self { mover, .. }| {
+            while mover.walker.network.violation > 0 && mover.walker.budget.work() < until {
+                step(&mut mover.walker)?;
+            }
+            Ok(())
+        })
+    }
 }
 
 fn step(walker: &mut Walker) -> Result<(), Stopped> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::build::build;
-use super::moves::Mover;
+use super::moves::{Mover, Rows};
 use super::record::Record;
 use super::walker::Walker;
 use crate::base::{Budget, Stopped};
@@ -53,6 +53,14 @@ impl Landscape {
         network.reset(true, budget)?;
         self.record.begin_again(network);
         Ok(())
+    }
+
+    /// Compiles the rules of its rows, for the move that needs them.
+    pub fn prepare_rows(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
+        self.on(budget, |Self { mover, .. }| {
+            mover.rows = Rows::new(&mut mover.walker, &mover.shapes)?;
+            Ok(())
+        })
     }
 
     pub fn can_move(&self) -> bool {

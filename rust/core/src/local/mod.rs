@@ -3,7 +3,7 @@
 //! `build` turns a model into `invariants`. The `named` searches change one variable at a time,
 //! as the textbooks do. Those of `auto` work in a `landscape` of the model's real decisions.
 
-mod annealer;
+mod annealing;
 mod build;
 mod invariants;
 mod jump;
@@ -12,7 +12,9 @@ mod moves;
 mod named;
 mod record;
 mod walker;
+mod weighting;
 
-pub use annealer::Annealer;
+pub use annealing::{Annealer, Prices};
 pub use landscape::Landscape;
 pub use named::{Local, LocalParams, LocalSearch};
+pub use weighting::Weigher;

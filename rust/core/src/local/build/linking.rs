@@ -28,6 +28,7 @@ pub fn link(network: &mut Network, budget: &mut Budget) -> Result<(), Stopped> {
         let cell = &mut cells[source];
         (cell.depth, cell.is_dormant) =
             (depth, cell.rule != Rule::Decision && phases[source].is_none());
+
         // A level is only ever a sum.
         cell.is_queued = levels.contains(&(source as Source));
     }
@@ -47,6 +48,9 @@ pub fn link(network: &mut Network, budget: &mut Budget) -> Result<(), Stopped> {
             add_edges(network, source, links.copied(), &mut edges);
         }
         network.edges[phase] = edges;
+    }
+    for cell in &mut network.cells {
+        cell.is_limit = cell.is_hard && cell.rule == Rule::Excess && cell.feeds == [false; 2];
     }
     for source in network.variables.clone() {
         let is_plain = |link: &Link| {

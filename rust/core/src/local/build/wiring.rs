@@ -91,9 +91,11 @@ impl Wiring {
             sum: 0,
             rule,
             weight: 0.0,
+            price: 0.0,
             depth: 0,
             is_queued,
             is_hard,
+            is_limit: false,
             feeds: [false; 2],
             is_direct,
             is_dormant,
@@ -220,6 +222,12 @@ impl Wiring {
                 if i128::from(constant) == sum.constant =>
             {
                 Reading { source, form: Form::Affine { scale, offset: constant } }
+            }
+            // A limit on a long sum stays an invariant, so that it can be given a price.
+            (Rule::Excess, &[Reading { source, form: Form::Affine { .. } }])
+                if self.network.is_long_total(source) =>
+            {
+                Reading::plain(self.forced(rule, sum))
             }
             (_, &[term]) if self.width(term) < most => {
                 self.map(term, |network, value| network.of_sum(rule, value.wrapping_add(constant)))

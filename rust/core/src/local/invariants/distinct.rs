@@ -130,6 +130,12 @@ impl Distinct {
         colliding.refill(values.len(), |position| slots.get(values[position]).count > 1);
     }
 
+    /// The one other item that has this item's value.
+    pub fn partner(&self, position: usize, value: i64) -> Option<usize> {
+        let Slot { count, holders, .. } = self.slots.get(value);
+        (count == 2 && self.values[position] == value).then_some(holders as usize ^ position)
+    }
+
     /// These two give the change in surcharges.
     #[inline]
     pub fn insert(&mut self, position: usize, value: i64) -> f64 {

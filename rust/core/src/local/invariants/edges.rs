@@ -43,11 +43,15 @@ pub struct Edges {
 
 impl Edges {
     /// Its places in `linear`, `links` and `starts`.
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, source: Source) -> [Range<usize>; 3] {
         let (own, next) = (self.fans[source as usize], self.fans[source as usize + 1]);
-        [(own.linear, next.linear), (own.links, next.links), (own.values, next.values)]
-            .map(|(start, end)| start as usize..end as usize)
+        let between = |start: u32, end: u32| start as usize..end as usize;
+        [
+            between(own.linear, next.linear),
+            between(own.links, next.links),
+            between(own.values, next.values),
+        ]
     }
 
     #[inline]

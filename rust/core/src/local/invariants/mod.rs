@@ -5,6 +5,7 @@
 pub mod blame;
 pub mod distinct;
 pub mod edges;
+mod effect;
 mod estimate;
 pub mod evaluated;
 pub mod extreme;

@@ -20,17 +20,22 @@ use crate::model::{Evaluator, IntSet, Model};
 
 /// Invariants this deep and deeper wait in a heap.
 pub const DEEPEST: u8 = 63;
+/// A sum of this many terms is a resource, rather than a rule on a few decisions.
+pub const LONG: usize = 10;
 
 #[derive(Clone, Copy)]
 pub struct Cell {
     pub sum: i64,
     pub rule: Rule,
-    /// What a unit of a hard constraint's violation costs.
+    /// What the search is charged for each unit of its value, and of its sum, beyond the model's costs.
     pub weight: f32,
+    pub price: f32,
     /// It is worked out after all of less depth.
     pub depth: u8,
     pub is_queued: bool,
     pub is_hard: bool,
+    /// Whether it is a hard `Excess` that nothing reads, and so is worked out without waiting.
+    pub is_limit: bool,
     /// Whether a change goes on toward a hard constraint, and toward the costs alone.
     pub feeds: [bool; 2],
     /// For a decision, whether the price of a move can be read off without making it.
@@ -67,6 +72,8 @@ pub struct Trial {
     /// What it adds to the weighted violations, and to the plain ones.
     pub penalty: f64,
     pub violation: i128,
+    /// What it adds to the costs that only guide the search.
+    pub charge: f64,
     /// The invariants whose inputs have changed, by depth, and the depths that have any.
     pub queues: Vec<Vec<Source>>,
     pub depths: u64,
@@ -97,6 +104,8 @@ pub struct Network {
     pub level_scales: Vec<f64>,
     /// Those of the decisions by source, and then those of the defined variables.
     pub domains: Vec<Arc<IntSet>>,
+    /// By source, whether moves must leave a decision alone. Empty if none is held.
+    pub is_held: Vec<bool>,
 
     pub distincts: Vec<Distinct>,
     pub tallies: Vec<Tally>,
@@ -129,12 +138,20 @@ impl Network {
     #[inline]
     pub fn allows(&self, variable: Source, value: i64) -> bool {
         let ((lo, hi), domain) = (self.spans[variable as usize], &self.domains[variable as usize]);
-        lo <= value && value <= hi && (domain.intervals().len() == 1 || domain.contains(value))
+        self.is_held.get(variable as usize) != Some(&true)
+            && lo <= value
+            && value <= hi
+            && (domain.intervals().len() == 1 || domain.contains(value))
     }
 
     #[inline]
     pub fn read(&self, Link { other, form }: Link) -> i64 {
         self.forms[form as usize].of(self.values[other as usize], &self.tables)
+    }
+
+    pub fn is_long_total(&self, source: Source) -> bool {
+        self.cells[source as usize].rule == Rule::Total
+            && self.inputs.get(source as usize).len() >= LONG
     }
 
     /// The sum of an invariant's inputs, worked out anew.

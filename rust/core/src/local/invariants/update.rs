@@ -14,29 +14,25 @@ use crate::base::{Budget, Stopped};
 const HARD: usize = 0;
 const SOFT: usize = 1;
 
-/// A moment within a trial.
-#[derive(Clone, Copy, Default)]
-pub struct Mark {
-    journal: usize,
-    told: usize,
-    deferred: usize,
-    passed: usize,
-    penalty: f64,
-    violation: i128,
-}
-
 impl Trial {
     /// Adds to an invariant's sum, and has it worked out again.
     #[inline(always)]
-    fn add(&mut self, source: Source, gain: i64, cells: &mut [Cell], values: &[i64]) {
+    fn add(&mut self, source: Source, gain: i64, cells: &mut [Cell], values: &mut [i64]) {
         let cell = &mut cells[source as usize];
-        if !cell.is_queued {
+        if cell.is_limit {
+            let (old, new) = (values[source as usize], cell.sum.wrapping_add(gain).max(0));
+            self.journal.push(Entry { source, sum: cell.sum, value: old });
+            self.penalty += f64::from(cell.weight) * new.wrapping_sub(old) as f64;
+            self.violation += i128::from(new) - i128::from(old);
+            values[source as usize] = new;
+        } else if !cell.is_queued {
             cell.is_queued = true;
             self.journal.push(Entry { source, sum: cell.sum, value: values[source as usize] });
             self.queues[usize::from(cell.depth)].push(source);
             self.depths |= 1 << cell.depth;
         }
         cell.sum = cell.sum.wrapping_add(gain);
+        self.charge += f64::from(cell.price) * gain as f64;
     }
 }
 
@@ -66,7 +62,7 @@ impl Network {
 
     #[inline]
     pub fn change(&mut self) -> Change {
-        let hard = self.hard_change();
+        self.hard_change();
         while let Some(&(source, old, new)) = self.trial.deferred.get(self.trial.passed) {
             self.trial.passed += 1;
             self.spread::<SOFT>(source, old, new);
@@ -75,7 +71,8 @@ impl Network {
         let step = |(level, scale): (Source, &f64)| {
             scale * (self.cells[level as usize].sum - self.values[level as usize]) as f64
         };
-        Change { hard, soft: self.levels.clone().zip(&self.level_scales).map(step).sum() }
+        let costs: f64 = self.levels.clone().zip(&self.level_scales).map(step).sum();
+        Change { hard: self.trial.penalty, soft: costs + self.trial.charge }
     }
 
     /// Keeps the move, whose [`Network::change`] must be known.
@@ -93,59 +90,32 @@ impl Network {
         }
         self.levels.clone().for_each(|level| values[level as usize] = cells[level as usize].sum);
         self.violation += trial.violation;
-        self.forget(Mark::default());
+        self.forget();
     }
 
     /// Undoes the move, whose [`Network::hard_change`] must be known.
     #[inline]
     pub fn undo(&mut self) {
-        self.undo_to(Mark::default());
+        for at in (0..self.trial.told.len()).rev() {
+            let (link, old, new) = self.trial.told[at];
+            self.tell(link, Some(new), old);
+        }
+        for &Entry { source, sum, value } in self.trial.journal.iter().rev() {
+            (self.cells[source as usize].sum, self.values[source as usize]) = (sum, value);
+        }
+        self.forget();
         let Self { cells, values, .. } = self;
         self.levels.clone().for_each(|level| cells[level as usize].sum = values[level as usize]);
     }
 
-    /// Only once the hard change is known.
-    pub fn mark(&mut self) -> Mark {
-        let Trial { journal, told, deferred, passed, penalty, violation, .. } = &self.trial;
-        let [journal, told, deferred] = [journal.len(), told.len(), deferred.len()];
-        let mark = Mark {
-            journal,
-            told,
-            deferred,
-            passed: *passed,
-            penalty: *penalty,
-            violation: *violation,
-        };
-        for source in self.levels.clone() {
-            let (sum, value) = (self.cells[source as usize].sum, self.values[source as usize]);
-            self.trial.journal.push(Entry { source, sum, value });
-        }
-        mark
-    }
-
-    /// Undoes what came after the mark, which is then used up.
     #[inline]
-    pub fn undo_to(&mut self, mark: Mark) {
-        for at in (mark.told..self.trial.told.len()).rev() {
-            let (link, old, new) = self.trial.told[at];
-            self.tell(link, Some(new), old);
-        }
-        for &Entry { source, sum, value } in self.trial.journal[mark.journal..].iter().rev() {
-            (self.cells[source as usize].sum, self.values[source as usize]) = (sum, value);
-        }
-        self.forget(mark);
-    }
-
-    #[inline]
-    fn forget(&mut self, mark: Mark) {
+    fn forget(&mut self) {
         let trial = &mut self.trial;
-        self.work +=
-            2 + 2 * (trial.journal.len() - mark.journal) + 2 * (trial.told.len() - mark.told);
-        trial.journal.truncate(mark.journal);
-        trial.told.truncate(mark.told);
-        trial.deferred.truncate(mark.deferred);
-        (trial.passed, trial.penalty, trial.violation) =
-            (mark.passed, mark.penalty, mark.violation);
+        self.work += 2 + 2 * trial.journal.len() + 2 * trial.told.len();
+        trial.journal.clear();
+        trial.told.clear();
+        trial.deferred.clear();
+        (trial.passed, trial.penalty, trial.charge, trial.violation) = (0, 0.0, 0.0, 0);
     }
 
     /// Moves one decision for good.
@@ -179,8 +149,8 @@ impl Network {
                 self.price(sum, weight.wrapping_mul(value - old), &mut change);
             }
             for &Link { other, form } in &edges.links[links] {
-                let [before, after] =
-                    [old, value].map(|it| self.forms[form as usize].of(it, &self.tables));
+                let form = self.forms[form as usize];
+                let (before, after) = (form.of(old, &self.tables), form.of(value, &self.tables));
                 match self.cells[other as usize] {
                     _ if before == after => {}
                     Cell { rule: Rule::Distinct(at), weight, .. } => {
@@ -233,7 +203,8 @@ impl Network {
 
     #[inline]
     fn pair_gain(&mut self, variable: Source, old: i64, new: i64) -> i64 {
-        let [old, new] = [old, new].map(|value| (value - self.spans[variable as usize].0) as usize);
+        let first = self.spans[variable as usize].0;
+        let (old, new) = ((old - first) as usize, (new - first) as usize);
         let (gain, work) = self.pairs.difference(variable, old, new, &self.values);
         self.work += work;
         gain
@@ -271,8 +242,8 @@ impl Network {
         }
         for at in links {
             let link = self.edges[PHASE].links[at];
-            let [before, after] =
-                [old, new].map(|it| self.forms[link.form as usize].of(it, &self.tables));
+            let form = self.forms[link.form as usize];
+            let (before, after) = (form.of(old, &self.tables), form.of(new, &self.tables));
             if before == after {
                 continue;
             }
@@ -282,7 +253,7 @@ impl Network {
                 self.tell(link, Some(before), after);
                 gain = 0;
             }
-            self.trial.add(link.other, gain, &mut self.cells, &self.values);
+            self.trial.add(link.other, gain, &mut self.cells, &mut self.values);
         }
     }
 
@@ -296,7 +267,9 @@ impl Network {
                 self.trial.penalty += relief + distinct.insert(position, new);
             }
             Rule::Word(at) => self.words[at as usize].change(position, new),
-            Rule::Greatest(at) => self.greatest[at as usize].change(position, new),
+            Rule::Greatest(at) => {
+                self.trial.charge += self.greatest[at as usize].change(position, new)
+            }
             Rule::Tally(at) => self.tallies[at as usize].change(position, old, new),
             Rule::Matches(at) => self.work += self.matches[at as usize].change(position, old, new),
             _ => unreachable!("only counters are told"),
@@ -339,9 +312,13 @@ impl Network {
         cell.is_queued = false;
         if old == new {
             return;
-        } else if PHASE == HARD && cell.is_hard {
-            self.trial.penalty += f64::from(cell.weight) * (new - old) as f64;
+        }
+        let step = f64::from(cell.weight) * new.wrapping_sub(old) as f64;
+        if PHASE == HARD && cell.is_hard {
+            self.trial.penalty += step;
             self.trial.violation += i128::from(new - old);
+        } else {
+            self.trial.charge += step;
         }
         self.pass_on::<PHASE>(source, old, new);
     }
@@ -384,7 +361,7 @@ impl Network {
             }
         }
         self.variables.clone().for_each(|variable| self.moved.insert(variable));
-        self.forget(Mark::default());
+        self.forget();
         if are_placed {
             self.complete();
         }
@@ -394,7 +371,7 @@ impl Network {
     /// After a reset that left it out, a decision must be placed once before it moves.
     pub fn place(&mut self, variable: Source) {
         let mut add = |this: &mut Self, sum: Source, gain: i64| {
-            this.trial.add(sum, gain, &mut this.cells, &this.values)
+            this.trial.add(sum, gain, &mut this.cells, &mut this.values)
         };
         self.contribute(HARD, variable, true, &mut add);
         self.hard_change();

@@ -13,10 +13,12 @@ pub enum Kind {
     Reverse,
     TupleChange,
     TupleSwap,
+    Row,
+    Kempe,
 }
 
 impl Kind {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 11] = [
         Self::Change,
         Self::Swap,
         Self::Chain,
@@ -26,6 +28,8 @@ impl Kind {
         Self::Reverse,
         Self::TupleChange,
         Self::TupleSwap,
+        Self::Row,
+        Self::Kempe,
     ];
 
     pub fn name(self) -> &'static str {
@@ -39,16 +43,19 @@ impl Kind {
             Self::Reverse => "reverse",
             Self::TupleChange => "tuple change",
             Self::TupleSwap => "tuple swap",
+            Self::Row => "row",
+            Self::Kempe => "Kempe chain",
         }
     }
 
-    pub fn applies(self, Mover { shapes, walker, .. }: &Mover) -> bool {
+    pub fn applies(self, Mover { shapes, walker, rows, .. }: &Mover) -> bool {
         match self {
             Self::Change | Self::Swap => true,
-            Self::Chain => !walker.network.hard.is_empty(),
+            Self::Chain | Self::Kempe => !walker.network.hard.is_empty(),
             Self::BlockSwap | Self::BlockChange => shapes.strides.iter().any(|&stride| stride > 0),
             Self::Shift | Self::Reverse => !shapes.permutations.is_empty(),
             Self::TupleChange | Self::TupleSwap => !shapes.tuples.is_empty(),
+            Self::Row => !rows.is_empty(),
         }
     }
 
@@ -64,6 +71,8 @@ impl Kind {
             Self::Reverse => mover.reverse(),
             Self::TupleChange => mover.change_tuple(),
             Self::TupleSwap => mover.swap_tuples(),
+            Self::Row => mover.replace_row(),
+            Self::Kempe => mover.kempe_chain(),
         }
     }
 }

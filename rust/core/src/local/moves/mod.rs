@@ -4,11 +4,14 @@
 mod block;
 mod chain;
 mod change;
+mod kempe;
 mod kind;
 mod mover;
 mod permutation;
+mod rows;
 mod swap;
 mod tuple;
 
 pub use kind::Kind;
 pub use mover::Mover;
+pub use rows::Rows;

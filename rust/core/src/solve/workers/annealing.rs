@@ -43,7 +43,13 @@ impl Worker for Annealing {
                 Some(best) => landscape.load(&best.values, context.budget_mut())?,
                 None => landscape.start(&[], context.budget_mut())?,
             }
-            let annealer = Annealer::new(&mut landscape);
+            landscape.prepare_rows(context.budget_mut())?;
+            let prices = if crate::tune!("PRICED", 0.0) > 0.0 {
+                crate::local::Prices::new(&landscape, context.budget_mut())?
+            } else {
+                None
+            };
+            let annealer = Annealer::new(&mut landscape, prices);
             self.search = Some((landscape, annealer));
         }
         let (landscape, annealer) = self.search.as_mut().expect("it has been built");
