@@ -33,6 +33,7 @@ pub enum Technique {
     SubModels,
     FirstSolution,
     Annealing,
+    PricedAnnealing,
     Weighting,
 }
 
@@ -66,6 +67,7 @@ impl Named for Technique {
         ("sub-models", Self::SubModels),
         ("first solution", Self::FirstSolution),
         ("annealing", Self::Annealing),
+        ("priced annealing", Self::PricedAnnealing),
         ("weighting", Self::Weighting),
     ];
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::build::build;
-use super::moves::{Mover, Rows};
+use super::moves::Mover;
 use super::record::Record;
 use super::walker::Walker;
 use crate::base::{Budget, Stopped};
@@ -55,16 +55,13 @@ impl Landscape {
         Ok(())
     }
 
-    /// Compiles the rules of its rows, for the move that needs them.
-    pub fn prepare_rows(&mut self, budget: &mut Budget) -> Result<(), Stopped> {
-        self.on(budget, |Self { mover, .. }| {
-            mover.rows = Rows::new(&mut mover.walker, &mover.shapes)?;
-            Ok(())
-        })
-    }
-
     pub fn can_move(&self) -> bool {
         !self.mover.movable.is_empty()
+    }
+
+    /// Of its decisions.
+    pub fn size(&self) -> usize {
+        self.structure.decisions.len()
     }
 
     /// That of the best assignment. Zero means a solution.

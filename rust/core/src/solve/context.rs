@@ -14,6 +14,9 @@ use crate::cp::search::exchange::Exchange;
 use crate::kernel::Var;
 use crate::local::Landscape;
 
+/// For each expression of the model.
+const WORK_BETWEEN_OFFERS: u64 = 100;
+
 pub struct Context {
     pub problem: Arc<Problem>,
     pub shared: Arc<Shared>,
@@ -129,6 +132,17 @@ impl Context {
         let (problem, seed) = (self.problem.clone(), self.seed());
         let structure = problem.structure(self.budget_mut())?;
         Ok(Box::new(Landscape::new(structure, seed, self.budget_mut())?))
+    }
+
+    /// Notes that the running worker has found something to work on.
+    pub fn fire(&mut self) {
+        let worker = self.worker;
+        self.budget_mut().fire(worker);
+    }
+
+    /// Publishing costs a pass over the model, so a local search waits for this count of work.
+    pub fn next_offer(&self) -> u64 {
+        self.work() + (1 << 16) + WORK_BETWEEN_OFFERS * self.problem.model.exprs().len() as u64
     }
 
     /// Publishes a landscape's best, if that is a solution which beats the pool's.

@@ -17,6 +17,15 @@ struct Member {
     weight: Weight,
     /// The work that it is owed.
     credit: f64,
+    due_at: u64,
+}
+
+impl Member {
+    fn readiness(&self, context: &Context) -> Readiness {
+        let earliest =
+            if context.work() < self.due_at { Readiness::Reluctant } else { Readiness::Ready };
+        self.worker.readiness(context).max(earliest)
+    }
 }
 
 /// The slice under way, and how things stood when it began.
@@ -93,9 +102,15 @@ impl Scheduler {
     }
 
     fn enlist(&mut self, recruits: Vec<Recruit>) {
-        self.members.extend(recruits.into_iter().map(|Recruit { technique, worker, bias }| {
-            Member { technique, worker, weight: Weight::new(technique, bias), credit: 0.0 }
-        }));
+        self.members.extend(recruits.into_iter().map(
+            |Recruit { technique, worker, bias, due_at }| Member {
+                technique,
+                worker,
+                weight: Weight::new(technique, bias),
+                credit: 0.0,
+                due_at,
+            },
+        ));
     }
 
     /// The cost of a change of worker grows with the model, as that of compiling does.
@@ -110,14 +125,15 @@ impl Scheduler {
         let is_spent = |member: &Member| member.worker.readiness(context) == Readiness::Spent;
         *current -= members[..*current].iter().filter(|it| is_spent(it)).count();
         members.retain(|member| !is_spent(member));
-        let readiness: Vec<_> = members.iter().map(|it| it.worker.readiness(context)).collect();
+        let readiness: Vec<_> = members.iter().map(|it| it.readiness(context)).collect();
         let best = readiness.iter().copied().min().filter(|&it| it < Readiness::Idle);
         let best = best.ok_or(Event::Stopped)?;
         loop {
             if *current == members.len() {
                 let running = members.iter().zip(&readiness).filter(|it| *it.1 == best);
                 let total: f64 = running.map(|(member, _)| member.weight.get(work)).sum();
-                (*current, *unit) = (0, GROWTH * (work - self.origin as f64) / total);
+                (*current, *unit) =
+                    (0, crate::tune!("GROWTH", GROWTH) * (work - self.origin as f64) / total);
             }
             let member = &mut members[*current];
             if readiness[*current] == best {

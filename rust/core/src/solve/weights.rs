@@ -45,15 +45,18 @@ fn table(worker: Technique) -> [f64; 3] {
         Cores | ObjectiveProbing => [2.0, 0.35, 0.0],
         Shaving => [1.0, 0.2, 8.0],
         LpFeasibility => [4.0, 4.0, 0.0],
-        Neighbourhoods => [4.0, 1.2, 0.0],
+        Neighbourhoods => [4.0, crate::tune!("NL", 0.8), 0.0],
         FirstSolution => [4.0, 0.7, 24.0],
-        Annealing | Weighting | SubModels => [4.0, 0.4, 0.0],
+        Annealing | PricedAnnealing | Weighting => {
+            [crate::tune!("AF", 3.0), crate::tune!("AL", 0.15), crate::tune!("AS", 24.0)]
+        }
+        SubModels => [crate::tune!("SF", 2.0), crate::tune!("SL", 0.2), 0.0],
         _ => [1.0, 1.0, 0.0],
     }
 }
 
 pub fn is_improver(worker: Technique) -> bool {
-    matches!(worker, Neighbourhoods | Annealing | Weighting | SubModels)
+    matches!(worker, Neighbourhoods | Annealing | PricedAnnealing | Weighting | SubModels)
 }
 
 /// What a slice has brought.
@@ -82,7 +85,7 @@ impl Weight {
     }
 
     fn room(&self, total_work: f64) -> f64 {
-        let room = (1.0 + total_work / WORK_PER_ROOM).min(MOST_ROOM);
+        let room = (1.0 + total_work / crate::tune!("ROOM", WORK_PER_ROOM)).min(MOST_ROOM);
         if is_improver(self.worker) { room } else { 1.0 }
     }
 

@@ -29,6 +29,8 @@ pub struct Recruit {
     pub worker: Box<dyn Worker>,
     /// What its weight is multiplied by, for the kind of model and the thread's role.
     pub bias: f64,
+    /// Until this count of work it is at best reluctant.
+    pub due_at: u64,
 }
 
 /// An error is the event that ends the search.

@@ -6,7 +6,20 @@
 use crate::local::invariants::network::{LONG, Network};
 use crate::local::invariants::reading::Source;
 use crate::local::invariants::rule::Rule;
-use crate::tune;
+
+/// How prices move. Both figures are in usual changes of the cost, at the hottest temperature.
+struct Manner {
+    /// How far a price can move while the temperature falls by a factor of e.
+    speed: f64,
+    margin: f64,
+    /// The least margin, as a share of the price.
+    share: f64,
+}
+
+const LEARNT: Manner = Manner { speed: 20.0, margin: 0.2, share: 0.1 };
+const KNOWN: Manner = Manner { speed: 0.5, margin: 0.0, share: 0.15 };
+/// Margins grow as this power of the cold, until the search pays the model's own costs.
+const WIDENING: f64 = 0.7;
 
 struct Multiplier {
     source: Source,
@@ -19,11 +32,14 @@ struct Multiplier {
 
 pub struct Multipliers {
     list: Vec<Multiplier>,
+    manner: Manner,
+    scale: f64,
 }
 
 impl Multipliers {
-    /// The prices to begin with are in the order of their sources.
-    pub fn new(network: &Network, known: &[(Source, f64)]) -> Self {
+    /// Known prices are in the order of their sources.
+    pub fn new(network: &Network, scale: f64, known: Option<&[(Source, f64)]>) -> Self {
+        let (manner, known) = (if known.is_some() { KNOWN } else { LEARNT }, known.unwrap_or(&[]));
         let multiplier = |source: Source| {
             let cell = &network.cells[source as usize];
             let inputs = network.inputs.get(source as usize);
@@ -33,25 +49,29 @@ impl Multipliers {
             let most = if cell.is_hard {
                 f64::INFINITY
             } else {
-                network.unit_cost(source).filter(|&it| it > 0.0)?
+                network.unit_cost(source).filter(|&it| it > 0.0 && it < 1e20)?
             };
-            (tune!("MK", 3.0) as u8 & if cell.is_hard { 1 } else { 2 } != 0).then_some(())?;
-            let price = known
-                .binary_search_by_key(&source, |it| it.0)
-                .map_or(if cell.is_hard { 0.0 } else { tune!("MI", 0.0) * most }, |at| known[at].1);
+
+            let price =
+                known.binary_search_by_key(&source, |it| it.0).map_or(0.0, |at| known[at].1);
             Some(Multiplier { source, unit: network.typical_step(source), price, most })
         };
         Self {
             list: (network.variables.end..network.levels.start).filter_map(multiplier).collect(),
+            manner,
+            scale,
         }
     }
 
-    /// Steps and margins are costs for a usual step of a sum.
-    pub fn adapt(&mut self, network: &mut Network, step: f64, margin: f64, share: f64) {
+    /// At this share of the hottest temperature, after this share of the pace.
+    pub fn adapt(&mut self, network: &mut Network, warmth: f64, elapsed: f64) {
+        let Manner { speed, margin, share } = self.manner;
+        let step = speed * elapsed.min(0.05) * self.scale * warmth.sqrt();
+        let margin = margin * self.scale * libm::pow(warmth, -WIDENING);
         for Multiplier { source, unit, price, most } in &mut self.list {
             let cell = &mut network.cells[*source as usize];
             let pull = (cell.sum as f64 / *unit).clamp(-1.0, 1.0);
-            *price = (*price + pull * (step / *unit + tune!("MR", 0.0) * *price)).clamp(0.0, *most);
+            *price = (*price + pull * step / *unit).clamp(0.0, most.min(1e20));
             let margin = (margin / *unit).max(share * *price);
             cell.price = (*price - margin).max(0.0) as f32;
             if !cell.is_hard {

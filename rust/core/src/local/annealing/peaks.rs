@@ -4,15 +4,18 @@
 use crate::local::invariants::network::Network;
 use crate::local::invariants::reading::Source;
 use crate::local::invariants::rule::Rule;
-use crate::tune;
+
+/// How far below the top an item is charged, in usual changes of the cost, when it is hottest.
+const REACH: f64 = 4.0;
 
 pub struct Peaks {
     /// Each with its number among the maxima, and what a unit of it costs.
     list: Vec<(Source, usize, f64)>,
+    scale: f64,
 }
 
 impl Peaks {
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &Network, scale: f64) -> Self {
         let peak = |source: Source| {
             let (cell, (least, most)) =
                 (&network.cells[source as usize], network.spans[source as usize]);
@@ -21,15 +24,19 @@ impl Peaks {
                 .then_some(())?;
             Some((source, at as usize, network.unit_cost(source).filter(|&cost| cost > 0.0)?))
         };
-        Self { list: (network.variables.end..network.levels.start).filter_map(peak).collect() }
+        Self {
+            list: (network.variables.end..network.levels.start).filter_map(peak).collect(),
+            scale,
+        }
     }
 
-    /// Items are near the top if they are within this cost of it.
-    pub fn adapt(&self, network: &mut Network, reach: f64) {
+    /// At this share of the hottest temperature.
+    pub fn adapt(&self, network: &mut Network, warmth: f64) {
+        let reach = REACH * self.scale * warmth.sqrt();
         for &(source, at, cost) in &self.list {
             let (greatest, depth) = (&mut network.greatest[at], (reach / cost).max(2.0));
             greatest.target = network.values[source as usize].saturating_sub(depth as i64);
-            greatest.stiffness = tune!("PK", 0.5) * cost / depth;
+            greatest.stiffness = cost / depth;
         }
         network.work += 2 * self.list.len();
     }

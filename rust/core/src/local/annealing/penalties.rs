@@ -1,55 +1,55 @@
-//! The weights of the hard constraints. Those that are broken grow, and all sink back while none is.
+//! The weights of the hard constraints. Those that are broken grow, and all sink while none is.
 
 use crate::local::invariants::network::Network;
-use crate::tune;
+
+/// What a usual step over a constraint costs at first, in usual moves; without prices and with.
+const FIRST: [f64; 2] = [2.0, 0.5];
+/// What it costs at least, in temperatures: for a constraint that counts, and for any other.
+const LEAST: [f64; 2] = [5.0, 1.0];
+const MOST: f64 = 1e4;
+const GROWTH: f32 = 1.02;
+/// How many weights change at a time.
+const RAISED: usize = 256;
+const LOWERED: usize = 20;
 
 pub struct Penalties {
-    /// By hard constraint, the weight that makes a usual step over it cost as much as a usual move.
-    usual: Vec<f32>,
-    scale: f64,
+    /// By hard constraint, a usual step.
+    steps: Vec<f32>,
+    first: f64,
     next: usize,
-    owed: f64,
+}
+
+/// Weights have single precision, and the scale of a ranked cost may not.
+fn narrowed(weight: f64) -> f32 {
+    weight.clamp(1e-30, 1e30) as f32
 }
 
 impl Penalties {
-    pub fn new(network: &mut Network, scale: f64) -> Self {
-        let usual =
-            network.hard.iter().map(|&it| (scale / network.typical_step(it)) as f32).collect();
-        Self { usual, scale, next: 0, owed: 0.0 }
+    pub fn new(network: &Network, scale: f64, is_priced: bool) -> Self {
+        let steps = network.hard.iter().map(|&it| network.typical_step(it) as f32).collect();
+        Self { steps, first: FIRST[usize::from(is_priced)] * scale, next: 0 }
     }
 
     pub fn reset(&self, network: &mut Network) {
         network.distincts.iter_mut().for_each(|it| it.forget_surcharges());
-        for (&source, &usual) in network.hard.iter().zip(&self.usual) {
-            network.cells[source as usize].weight = tune!("W0", 2.0) as f32 * usual;
+        for (&source, &step) in network.hard.iter().zip(&self.steps) {
+            network.cells[source as usize].weight = narrowed(self.first / f64::from(step));
         }
         network.work += network.hard.len();
     }
 
     pub fn adapt(&mut self, network: &mut Network, has_been_feasible: bool, temperature: f64) {
-        let Network { broken, cells, hard, work, .. } = network;
-        let eta = tune!("ETA", 0.02) as f32;
-        let is_raised = !has_been_feasible || tune!("RAISE", 1.0) > 0.0;
-        for &source in broken.members().iter().take(256).filter(|_| is_raised) {
+        let Network { broken, cells, hard, .. } = network;
+        for &source in broken.members().iter().take(RAISED) {
             let weight = &mut cells[source as usize].weight;
-            *weight = (*weight * (1.0 + eta)).min(tune!("CAP", 1e4) as f32 * self.scale as f32);
+            *weight = (*weight * GROWTH).min(narrowed(MOST * self.first));
         }
-        self.owed += if has_been_feasible {
-            tune!("DF", 20.0)
-        } else {
-            tune!("DI", 0.0) + tune!("DP", 0.0) * broken.members().len() as f64
-        };
-        while self.owed >= 1.0 && !hard.is_empty() {
-            self.owed -= 1.0;
+        for _ in 0..if has_been_feasible && !hard.is_empty() { LOWERED } else { 0 } {
             self.next = (self.next + 1) % hard.len();
-            let usual = self.usual[self.next];
-            let is_unit = usual == self.scale as f32;
-            let floor = usual
-                * (if is_unit { tune!("FT", 5.0) } else { tune!("FU", 1.0) } * temperature
-                    / self.scale) as f32;
-            let weight = &mut cells[hard[self.next] as usize].weight;
-            *weight = (*weight / (1.0 + eta)).max(floor.min(*weight));
-            *work += 1;
+            let (step, weight) =
+                (self.steps[self.next], &mut cells[hard[self.next] as usize].weight);
+            let least = narrowed(LEAST[usize::from(step > 1.0)] * temperature / f64::from(step));
+            *weight = (*weight / GROWTH).max(least.min(*weight));
         }
     }
 }

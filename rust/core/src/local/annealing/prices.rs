@@ -10,7 +10,6 @@ use crate::local::invariants::network::Network;
 use crate::local::invariants::reading::Source;
 use crate::local::invariants::rule::Rule;
 use crate::local::landscape::Landscape;
-use crate::tune;
 
 const WIDEST: i64 = 1 << 10;
 const MOST_ENTRIES: usize = 1 << 22;
@@ -38,16 +37,15 @@ struct Options {
 }
 
 pub struct Prices {
-    /// By decision, where its values begin in the next two.
+    /// By decision, where its values begin in the reduced costs.
     starts: Vec<u32>,
 
     reduced: Vec<f64>,
     pub(super) rows: Vec<(Source, f64)>,
-    pub bound: f64,
 }
 
 impl Prices {
-    /// `None` unless most decisions have both costs of their own and a capacity that binds.
+    /// `None` unless most costs are those of single decisions, and some capacity binds.
     pub fn new(landscape: &Landscape, budget: &mut Budget) -> Result<Option<Self>, Stopped> {
         let network = &landscape.mover.walker.network;
         let (capacities, numbers) = capacities(network);
@@ -57,7 +55,7 @@ impl Prices {
             (vec![0.0; capacities.len()], vec![0.0; capacities.len()]);
         let (mut best, size) =
             ((f64::MIN, prices.clone()), options.costs.len() + options.uses.items().len());
-        let steps = (tune!("SW", WORK as f64) as usize / size).clamp(STEPS.0, STEPS.1);
+        let steps = (WORK / size).clamp(STEPS.0, STEPS.1);
         let mut length = options.spread();
         for _ in 0..steps {
             budget.spend(size / 2 + 4 * capacities.len())?;
@@ -76,9 +74,9 @@ impl Prices {
                 let least = if capacity.width.is_some() { f64::MIN } else { 0.0 };
                 *price = (*price + length * way / most / capacity.unit).max(least);
             }
-            length *= libm::pow(tune!("SHR", SHRINKAGE), 1.0 / steps as f64);
+            length *= libm::pow(SHRINKAGE, 1.0 / steps as f64);
         }
-        let (bound, prices) = best;
+        let (_, prices) = best;
         if prices.iter().all(|&price| price == 0.0) {
             return Ok(None);
         }
@@ -96,8 +94,8 @@ impl Prices {
             .zip(prices)
             .map(|(capacity, price)| (capacity.source, price))
             .collect();
-        let bound = bound + network.bases[network.levels.start as usize] as f64;
-        Ok(Some(Self { starts: options.starts, reduced, rows, bound }))
+
+        Ok(Some(Self { starts: options.starts, reduced, rows }))
     }
 
     /// By value, from the decision's least.
@@ -135,10 +133,10 @@ fn capacities(network: &Network) -> (Vec<Capacity>, Vec<Option<u32>>) {
 
 impl Options {
     fn new(network: &Network, numbers: &[Option<u32>]) -> Option<Self> {
-        let level = network.levels.start;
+        let level = Some(network.levels.start).filter(|_| network.levels.len() == 1)?;
         let inputs = network.inputs.get(level as usize);
         let own = inputs.iter().filter(|input| input.other < network.variables.end).count();
-        (network.levels.len() == 1 && 2 * own > inputs.len()).then_some(())?;
+        (2 * own > inputs.len()).then_some(())?;
         let mut options = Self { starts: vec![0], costs: Vec::new(), uses: Grouped::default() };
         for variable in network.variables.clone() {
             let (first, last) = network.spans[variable as usize];
@@ -186,7 +184,7 @@ impl Options {
         };
         let used = (0..self.costs.len()).filter(|&at| !self.uses.get(at).is_empty()).count();
         let uses_each = self.uses.items().len().max(1) as f64 / used.max(1) as f64;
-        tune!("SL", 0.25) * self.starts.windows(2).map(range).sum::<f64>()
+        0.25 * self.starts.windows(2).map(range).sum::<f64>()
             / (self.starts.len() as f64 * uses_each)
     }
 

@@ -1,7 +1,6 @@
 //! Draws the kind of each move, by how far each kind has lately moved the cost for its work.
 
 use crate::local::moves::{Kind, Mover};
-use crate::tune;
 
 pub const SLOTS: usize = 1 << 7;
 /// The share of the work that even a useless kind gets.
@@ -25,9 +24,7 @@ pub struct Wheel {
 
 impl Wheel {
     pub fn new(mover: &Mover) -> Self {
-        let kinds = Kind::ALL.into_iter().filter(|kind| {
-            kind.applies(mover) && (tune!("NOK", 0.0) as u64 >> *kind as u64) & 1 == 0
-        });
+        let kinds = Kind::ALL.into_iter().filter(|kind| kind.applies(mover));
         let spokes: Vec<_> = kinds
             .map(|kind| Spoke { kind, tries: 0.0, work: 0.0, travel: 0.0, taken: 0 })
             .collect();
@@ -40,18 +37,10 @@ impl Wheel {
     }
 
     pub fn adapt(&mut self) {
-        let rate = |spoke: &Spoke| {
-            libm::pow(
-                (spoke.travel * if spoke.kind == Kind::Row { tune!("RB", 8.0) } else { 1.0 }
-                    + 1e-30)
-                    / (spoke.work + 1.0),
-                tune!("KP", 1.0),
-            )
-        };
+        let rate = |spoke: &Spoke| (spoke.travel * spoke.kind.reach() + 1e-30) / (spoke.work + 1.0);
         let total: f64 = self.spokes.iter().map(rate).sum();
         let share = |spoke: &Spoke| {
-            (rate(spoke) / total + tune!("KL", LEAST_SHARE)) * (spoke.tries + 1.0)
-                / (spoke.work + 1.0)
+            (rate(spoke) / total + LEAST_SHARE) * (spoke.tries + 1.0) / (spoke.work + 1.0)
         };
         let shares: Vec<f64> = self.spokes.iter().map(share).collect();
         // Each kind keeps a slot, or it could never recover.

@@ -30,6 +30,10 @@ fn check_against_evaluator(network: &Network, structure: &Structure) {
     let is_solution = evaluator.is_solution(model, &values)
         && model.objectives().iter().all(|it| evaluator.value(it.expr).is_some());
     assert_eq!(network.violation == 0, is_solution, "{model:?}");
+    // A variable whose definition is undefined may be anything.
+    if !is_solution && !structure.definitions.is_empty() {
+        return;
+    }
     let (penalties, objectives) =
         network.costs().split_at(network.costs().len() - model.objectives().len());
     let broken = model.preferences().iter().filter(|it| !evaluator.holds(it.constraint));

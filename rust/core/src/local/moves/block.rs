@@ -2,7 +2,8 @@
 
 use super::mover::Mover;
 use crate::local::invariants::reading::Source;
-use crate::tune;
+
+const LONGEST: usize = 8;
 
 impl Mover {
     /// The first decision of a block through this one, the stride, and the length.
@@ -11,7 +12,7 @@ impl Mover {
         let stride = Some(self.shapes.strides[line]).filter(|&stride| stride > 0)?;
         let members = self.shapes.lines.get(line);
         let (before, count) = ((variable - 1 - members[0]) / stride, members.len());
-        let len = 2 + self.below((count - 1).min(tune!("BL", 7.0) as usize)) as Source;
+        let len = 2 + self.below(count.min(LONGEST) - 1) as Source;
         let back = (self.below(len as usize) as Source)
             .min(before)
             .max((before + len).saturating_sub(count as Source));

@@ -4,9 +4,8 @@
 use super::mover::Mover;
 use crate::local::invariants::reading::Source;
 use crate::local::walker::Walker;
-use crate::tune;
 
-const MOST_LINKS: usize = 4;
+const MOST_LINKS: usize = 3;
 
 impl Mover {
     pub fn chain(&mut self) -> bool {
@@ -15,7 +14,7 @@ impl Mover {
         if value == vacated {
             return false;
         }
-        let links = 2 + self.below(tune!("CL", 2.0) as usize);
+        let links = 2 + self.below(MOST_LINKS - 1);
         for link in 1..=links {
             let since = self.walker.network.trial.journal.len();
             self.walker.network.set(moved[link - 1], value);
@@ -24,7 +23,7 @@ impl Mover {
             }
             // Where values are places, it is most often one that was there before.
             let (lo, hi) = self.walker.network.spans[moved[link - 1] as usize];
-            let next = if hi - lo > 1 && (self.below(100) as f64) < tune!("CH", 70.0) {
+            let next = if hi - lo > 1 && self.below(10) < 7 {
                 let line = self.draw_line(moved[link - 1]);
                 Some(self.draw_holder(line, value))
             } else {

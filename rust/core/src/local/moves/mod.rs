@@ -6,6 +6,7 @@ mod chain;
 mod change;
 mod kempe;
 mod kind;
+mod leaning;
 mod mover;
 mod permutation;
 mod rows;
@@ -14,4 +15,3 @@ mod tuple;
 
 pub use kind::Kind;
 pub use mover::Mover;
-pub use rows::Rows;

@@ -5,12 +5,14 @@ use rustc_hash::FxHashMap;
 use crate::local::invariants::reading::Source;
 
 use super::rows::Rows;
+use crate::base::Stopped;
 use crate::local::walker::Walker;
 use crate::structure::Shapes;
-use crate::tune;
 
 /// The values of a domain up to this size are listed.
 const MOST_LISTED: u64 = 1 << 10;
+/// Of 256 moves, this many begin at a broken constraint if there is one.
+const BLAMED: u8 = 40;
 
 pub struct Mover {
     pub walker: Walker,
@@ -18,9 +20,10 @@ pub struct Mover {
     /// Those with more than one value.
     pub movable: Vec<Source>,
     /// By decision, where its values lie in `listed`.
-    places: Vec<(u32, u32)>,
-    listed: Vec<i64>,
-    pub is_leaning: bool,
+    pub(super) places: Vec<(u32, u32)>,
+    pub(super) listed: Vec<i64>,
+    /// Whether those lists have [leant](Self::lean), and so hold some entries many times.
+    pub(super) is_leaning: bool,
     pub rows: Rows,
     /// How much worse than the best a move may look, and still be tried.
     pub temperature: f64,
@@ -52,46 +55,9 @@ impl Mover {
         }
     }
 
-    /// From now on it tries each value less often, the more its cost exceeds the decision's least.
-    /// Those that it tries much, beyond each decision's best, are about `breadth` times the decisions' number.
-    pub fn lean<'a>(&mut self, costs: impl Fn(Source) -> &'a [f64], breadth: f64) -> f64 {
-        let network = &mut self.walker.network;
-        let mut all: Vec<f64> = self
-            .movable
-            .iter()
-            .flat_map(|&it| costs(it))
-            .copied()
-            .filter(|it| it.is_finite())
-            .collect();
-        let (count, spare) = (self.movable.len(), all.len() - self.movable.len());
-        network.work += 8 * all.len();
-        let place = count
-            + ((breadth * count as f64).min(tune!("CSH", 0.15) * spare as f64) as usize)
-                .min(spare - 1);
-        let unit = all.select_nth_unstable_by(place, f64::total_cmp).1.max(1e-9);
-        let (mut listed, mut movable) = (Vec::new(), Vec::new());
-        network.is_held = vec![false; self.places.len()];
-        for &variable in &self.movable {
-            let (start, first) = (listed.len(), network.spans[variable as usize].0);
-            for (value, cost) in (first..).zip(costs(variable)) {
-                listed.extend(std::iter::repeat_n(
-                    value,
-                    (8.0 * libm::exp(-cost / unit) + self.walker.rng.f64() * 0.7) as usize,
-                ));
-            }
-            let len = listed.len() - start;
-            network.set(
-                variable,
-                (first..).zip(costs(variable)).find(|it| *it.1 == 0.0).map_or(first, |it| it.0),
-            );
-            network.change();
-            network.commit();
-            self.places[variable as usize] = (start as u32, len as u32);
-            network.is_held[variable as usize] = len == 8;
-            movable.extend(std::iter::repeat_n(variable, (len - 8).min(16)));
-        }
-        (self.listed, self.movable, self.is_leaning) = (listed, movable, true);
-        unit
+    pub fn compile_rows(&mut self) -> Result<(), Stopped> {
+        self.rows = Rows::new(&mut self.walker, &self.shapes)?;
+        Ok(())
     }
 
     pub fn replace_row(&mut self) -> bool {
@@ -115,11 +81,11 @@ impl Mover {
         self.walker.network.values[variable as usize]
     }
 
-    /// A decision of a broken constraint or a costly term, or any.
+    /// A decision of a broken constraint, or any.
     #[inline]
     pub fn draw_variable(&mut self) -> Source {
-        let (roll, Walker { network, rng, .. }) = (self.below(100) as f64, &mut self.walker);
-        if roll < if network.violation > 0 { tune!("FB", 15.0) } else { tune!("FC", 0.0) } {
+        let Walker { network, rng, .. } = &mut self.walker;
+        if network.violation > 0 && rng.u8(..) < BLAMED {
             let suspect = network.draw_suspect(rng);
             if network.is_held.get(suspect as usize) != Some(&true) {
                 return suspect;

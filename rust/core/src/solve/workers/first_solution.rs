@@ -5,30 +5,18 @@ use crate::local::Landscape;
 use crate::solve::context::Context;
 use crate::solve::worker::{Readiness, Report, Worker};
 
+#[derive(Default)]
 pub struct FirstSolution {
-    /// The count of work at which it may begin.
-    due_at: u64,
     landscape: Option<Box<Landscape>>,
     /// The least violation when the slice began.
     violation: i128,
     is_spent: bool,
 }
 
-impl FirstSolution {
-    pub fn new(due_at: u64) -> Self {
-        Self { due_at, landscape: None, violation: i128::MAX, is_spent: false }
-    }
-}
-
 impl Worker for FirstSolution {
     fn readiness(&self, context: &Context) -> Readiness {
-        match () {
-            _ if self.is_spent || context.shared.solutions.best_cost().is_some() => {
-                Readiness::Spent
-            }
-            _ if context.work() < self.due_at => Readiness::Reluctant,
-            _ => Readiness::Ready,
-        }
+        let is_spent = self.is_spent || context.shared.solutions.best_cost().is_some();
+        if is_spent { Readiness::Spent } else { Readiness::Ready }
     }
 
     fn run(&mut self, until: u64, context: &mut Context) -> Result<Event, Event> {
@@ -41,6 +29,7 @@ impl Worker for FirstSolution {
                 let (mut landscape, problem) = (context.take_landscape()?, context.problem.clone());
                 landscape.start(&problem.options.hint, context.budget_mut())?;
                 self.violation = landscape.violation();
+                context.fire();
                 unbuilt.insert(landscape)
             }
         };

@@ -19,6 +19,7 @@ mod shaving;
 mod small_core;
 mod sub_models;
 mod tree;
+mod weighting;
 
 pub use provers::provers;
 pub use roster::roster;

@@ -158,7 +158,7 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
         let bias = factor(technique == favourite, FAVOURITE)
             * factor(suits_wishes, FAVOURITE * FAVOURITE)
             * factor(is_in_role(technique), ROLE);
-        Recruit { technique, worker, bias }
+        Recruit { technique, worker, bias, due_at: 0 }
     };
     let recruits = list.iter().enumerate().map(recruit).collect();
     engine.is_shared |= !is_alone;

@@ -5,10 +5,25 @@ use super::compilation::Compilation;
 use super::effort::Effort;
 use super::first_solution::FirstSolution;
 use super::sub_models::SubModels;
+use super::weighting::Weighting;
 use crate::base::Technique;
 use crate::solve::context::Context;
 use crate::solve::weights::{HEAD_START, LARGE, ROLE};
 use crate::solve::worker::{Recruit, Worker};
+
+fn local_searches(is_optimising: bool) -> Vec<(Technique, Box<dyn Worker>)> {
+    let mut workers: Vec<(Technique, Box<dyn Worker>)> = vec![
+        (Technique::FirstSolution, Box::<FirstSolution>::default()),
+        (Technique::PricedAnnealing, Box::new(Annealing::new(true))),
+        (Technique::Annealing, Box::new(Annealing::new(false))),
+        (Technique::Weighting, Box::<Weighting>::default()),
+        (Technique::SubModels, Box::<SubModels>::default()),
+    ];
+    workers.retain(|it| {
+        is_optimising || matches!(it.0, Technique::FirstSolution | Technique::Annealing)
+    });
+    workers
+}
 
 pub fn roster(context: &Context) -> Vec<Recruit> {
     let (problem, options) = (&*context.problem, &context.problem.options);
@@ -17,32 +32,40 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
         && !problem.is_enumeration()
         && context.thread.is_none_or(|thread| thread % 2 == 1)
         && !problem.model.calls_out();
-    let mut workers: Vec<(Technique, Box<dyn Worker>)> = Vec::new();
-    let mut compilation = Compilation::default();
+    let (mut recruits, mut compilation) = (Vec::new(), Compilation::default());
+    let bias = if context.thread.is_some() { crate::tune!("LROLE", ROLE) } else { 1.0 };
     if searches_locally {
         let effort = Effort::of(&problem.model);
         // Without a hard constraint their first assignment is a solution.
-        let large = if problem.model.constraints().is_empty() { HEAD_START } else { LARGE };
+        let large = if problem.model.constraints().is_empty() {
+            HEAD_START
+        } else {
+            crate::tune!("LARGE", LARGE as f64) as u64
+        };
         // Their moves are not nodes, so under a limit on those they would come for free.
-        let goes_first = crate::tune!("LSONLY", 0.0) > 0.0
-            || effort.engine > large && options.node_limit.is_none();
-        let due_at = options.head_start.unwrap_or(if goes_first {
+        let goes_first = effort.engine > large && options.node_limit.is_none();
+        let usual = if goes_first {
             0
         } else {
-            HEAD_START + 4 * effort.local
-        });
+            crate::tune!("HEAD", HEAD_START as f64) as u64 + 4 * effort.local
+        };
+        let due_at = options.head_start.unwrap_or(usual);
         compilation.effort = if goes_first { effort.engine } else { 0 };
-        if crate::tune!("LSONLY", 0.0) > 0.0 {
-            compilation.effort = 1 << 50;
-        }
-        workers.push((Technique::FirstSolution, Box::new(FirstSolution::new(due_at))));
-        if problem.is_optimising() {
-            workers.push((Technique::Annealing, Box::new(Annealing::new(due_at))));
-            workers.push((Technique::SubModels, Box::new(SubModels::new(due_at))));
-        }
-        workers.retain(|worker| options.techniques.has(worker.0));
+        let chosen = local_searches(problem.is_optimising())
+            .into_iter()
+            .filter(|it| options.techniques.has(it.0));
+        recruits.extend(chosen.map(|(technique, worker)| Recruit {
+            technique,
+            worker,
+            bias,
+            due_at,
+        }));
     }
-    workers.push((Technique::Compilation, Box::new(compilation)));
-    let bias = if context.thread.is_some() { ROLE } else { 1.0 };
-    workers.into_iter().map(|(technique, worker)| Recruit { technique, worker, bias }).collect()
+    recruits.push(Recruit {
+        technique: Technique::Compilation,
+        worker: Box::new(compilation),
+        bias,
+        due_at: 0,
+    });
+    recruits
 }

@@ -28,8 +28,7 @@ const FIRST_SIZE: f64 = 16.0;
 /// The work of a search at first, and at most, beyond its setting up. It grows while nothing is gained.
 const LEAST_WORK: f64 = 1e5;
 const MOST_WORK: f64 = 2e7;
-/// Publishing costs a pass over the model, so between two there is this much work for each expression.
-const WORK_BETWEEN_OFFERS: u64 = 32;
+
 /// After this many steps without a gain it goes on from another member of the pool.
 const PATIENCE: u64 = 400;
 
@@ -52,17 +51,10 @@ struct Search {
     rng: Rng,
 }
 
+#[derive(Default)]
 pub struct SubModels {
-    /// The count of work at which it may begin.
-    due_at: u64,
     search: Option<Box<Search>>,
     next_offer: u64,
-}
-
-impl SubModels {
-    pub fn new(due_at: u64) -> Self {
-        Self { due_at, search: None, next_offer: 0 }
-    }
 }
 
 impl Worker for SubModels {
@@ -72,7 +64,7 @@ impl Worker for SubModels {
                 Readiness::Spent
             }
             _ if context.shared.solutions.best_cost().is_none() => Readiness::Idle,
-            _ if context.work() < self.due_at => Readiness::Reluctant,
+
             _ => Readiness::Ready,
         }
     }
@@ -87,9 +79,7 @@ impl Worker for SubModels {
             search.step(context)?;
             let is_over = context.work() >= until;
             if (is_over || context.work() >= self.next_offer) && search.cost < search.seen {
-                let size = context.problem.model.exprs().len() as u64;
-                (search.seen, self.next_offer) =
-                    (search.cost, context.work() + WORK_BETWEEN_OFFERS * size);
+                (search.seen, self.next_offer) = (search.cost, context.next_offer());
                 if context.publish(search.cutter.solution().to_vec(), &[search.cost])? {
                     return Ok(Event::Solution);
                 }

@@ -13,12 +13,15 @@ use crate::local::invariants::network::Network;
 use crate::local::invariants::reading::Source;
 use crate::local::walker::Walker;
 use crate::structure::Shapes;
-use crate::tune;
 
 const SHORTEST_ROW: usize = 5;
 const MOST_VALUES: u64 = 64;
 /// No further diagram is begun after this much work.
 const MOST_WORK: u64 = 1 << 27;
+const WINDOWS: Window = 8..36;
+/// The paths drawn for a move, and the noise on each step after the first path, in temperatures.
+const SAMPLES: usize = 3;
+const NOISE: f64 = 2.0;
 
 /// A sum that several positions of a row add to.
 struct Total {
@@ -92,19 +95,6 @@ impl Rows {
                     rows.places[member as usize] = Some((rows.rows.len() as u32, position));
                 }
                 rows.rows.push(Row::new(diagram, network));
-                if tune!("TRACE", 0.0) > 1.0 {
-                    let r = rows.rows.last().unwrap();
-                    eprintln!(
-                        "T row n {} states {} arcs {} labels {} totals {} uses {} others {} work {work}",
-                        r.diagram.members.len(),
-                        r.diagram.arcs.keys(),
-                        r.diagram.arcs.items().len(),
-                        r.diagram.values.len(),
-                        r.totals.len(),
-                        r.uses.items().len(),
-                        r.others.items().len()
-                    );
-                }
             }
             network.work += work;
             walker.pay()?;
@@ -127,8 +117,7 @@ impl Rows {
         let Some((number, position)) = self.places[variable as usize] else { return false };
         let (row, scratch) = (&mut self.rows[number as usize], &mut self.scratch);
         let count = row.diagram.members.len();
-        let len = (tune!("WL", 8.0) * libm::pow(tune!("WR", 4.0), rng.f64())) as usize;
-        let len = len.min(count);
+        let len = rng.usize(WINDOWS).min(rng.usize(WINDOWS)).min(count);
         let start = (position as usize).saturating_sub(rng.usize(..len)).min(count - len);
         let mut work = 16;
         let is_valid = row.trace(network, scratch, &mut work);
@@ -247,7 +236,7 @@ impl Row {
                     .map(|&(total, gain)| self.totals[total as usize].price * gain as f64)
                     .sum();
                 (effects[label], costs[label]) =
-                    (effect, effect + charge + tune!("NZ", 1.0) * temperature * rng.f64());
+                    (effect, effect + charge + temperature * rng.f64());
                 *work += 2 + self.uses.get(label).len() / 2;
             }
         }
@@ -288,10 +277,10 @@ impl Row {
         let (Diagram { arcs, values, members, .. }, mut least) = (&self.diagram, f64::INFINITY);
         pulls.clear();
         pulls.resize(self.totals.len(), 0.0);
-        let samples = tune!("KS", 4.0) as usize;
-        for sample in 0..samples {
+
+        for sample in 0..SAMPLES {
             let (mut state, mut cost, mut differs) = (present[window.start].0, 0.0, false);
-            let noise = if sample == 0 { 0.0 } else { tune!("NF", 2.0) * temperature };
+            let noise = if sample == 0 { 0.0 } else { NOISE * temperature };
             gains.clone_from(emptied);
             path.clear();
             for position in window.clone() {
@@ -323,9 +312,8 @@ impl Row {
             }
         }
         for (total, pull) in self.totals.iter_mut().zip(pulls) {
-            let step =
-                tune!("PR", 0.05) * total.price.abs() + tune!("PT", 0.2) * temperature / total.unit;
-            let price = total.price + step * *pull / samples as f64;
+            let step = 0.05 * total.price.abs() + 0.2 * temperature / total.unit;
+            let price = total.price + step * *pull / SAMPLES as f64;
             total.price = if price * total.price < 0.0 { 0.0 } else { price };
         }
         least < f64::INFINITY
