@@ -7,7 +7,7 @@ use super::techniques::any_case;
 use super::whole_models::{any_model, narrow_number, small_number};
 use super::{brute_force, for_all};
 use crate::model::{Evaluator, Model, Node, Objective, Operator, Relation, Sense};
-use crate::solve::{Algorithm, Explainer, Member, Options, Step};
+use crate::solve::{Algorithm, Explainer, Member, Options, SolveError, Step};
 
 fn has_solution(model: &Model, members: &[Member]) -> bool {
     let position = |member: &Member| match *member {
@@ -69,7 +69,13 @@ fn a_conflict_names_the_objectives_that_cannot_be_defined() {
         };
         let options = Options { algorithm, ..Options::default() };
         let mut explainer = Explainer::new(model.clone(), options, None);
-        while explainer.step().unwrap() == Step::Solution {}
+        loop {
+            match explainer.step() {
+                Ok(Step::Solution) => {}
+                Err(SolveError::Refused(_)) => return,
+                ending => break assert_eq!(ending, Ok(Step::Exhausted)),
+            }
+        }
         let Some(conflict) = explainer.conflict() else {
             let constraints = (0..model.constraints().len()).map(Member::Constraint);
             let all = Vec::from_iter(constraints.chain([0, 1].map(Member::Objective)));

@@ -68,7 +68,8 @@ fn an_extended_engine_answers_for_the_whole_model() {
             let engine = match grown {
                 Ok(grown) => engine.insert(grown),
                 Err(CompileError::Refuted) => return assert!(solutions.is_empty(), "{model:?}"),
-                Err(error) => panic!("{error:?} {model:?}"),
+                Err(CompileError::TooLarge(_)) => return,
+                Err(CompileError::Stopped) => panic!("there is no limit"),
             };
             if !(0..3).all(|_| ask(engine, &model, &solutions, draw)) {
                 return;

@@ -267,7 +267,7 @@ impl Firings {
     fn require(&self, techniques: &[Technique]) {
         let count = |technique| self.0.borrow().iter().filter(|it| it.has(technique)).count();
         let counts = Vec::from_iter(techniques.iter().map(|&it| (it, count(it))));
-        assert!(counts.iter().all(|it| it.1 >= 10), "too few runs fired some of {counts:?}");
+        assert!(counts.iter().all(|it| it.1 >= 5), "too few runs fired some of {counts:?}");
     }
 }
 

@@ -336,7 +336,13 @@ impl Relaxation {
         !violated.is_empty()
     }
 
-    pub fn pick(&mut self, domains: &Domains) -> Option<Atom> {
-        self.rounding.pick(&self.program.columns, &self.bounds, &self.simplex, domains)
+    pub fn pick(&mut self, first_auxiliary: Var, domains: &Domains) -> Option<Atom> {
+        self.rounding.pick(
+            &self.program.columns,
+            &self.bounds,
+            &self.simplex,
+            first_auxiliary,
+            domains,
+        )
     }
 }

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 
 use super::program::Column;
-use crate::kernel::{Atom, Domains};
+use crate::kernel::{Atom, Domains, Var};
 use crate::lp::simplex::Simplex;
 
 pub const INTEGRAL: f64 = 1e-5;
@@ -12,6 +12,10 @@ pub const INTEGRAL: f64 = 1e-5;
 /// A value is rounded up first from this fraction on, since taking a thing settles more than
 /// leaving it does.
 const ROUNDS_UP: f64 = 0.3;
+
+/// A wider column's values would be refuted one at a time. So it comes last on the way to a whole
+/// solution, or not at all if it is the compiler's own, which the model's variables settle.
+const WIDE: i64 = 1 << 10;
 
 /// The rise of the bound for each unit that a column was pushed down, and up.
 #[derive(Clone, Copy, Default)]
@@ -103,6 +107,7 @@ impl Rounding {
         columns: &[Column],
         bounds: &[(i64, i64)],
         simplex: &Simplex,
+        first_auxiliary: Var,
         domains: &Domains,
     ) -> Option<Atom> {
         if self.is_on_route(domains) {
@@ -114,7 +119,10 @@ impl Rounding {
             let fraction = value - value.floor();
             if fraction.min(1.0 - fraction) < INTEGRAL {
                 let value = value.round() as i64;
-                whole.push(((hi - lo == 1, value > lo), Reverse(column), value));
+                let is_own =
+                    matches!(columns[column], Column::Value(var) if var >= first_auxiliary);
+                let rank = (hi - lo <= WIDE, hi - lo == 1, value > lo);
+                whole.extend((rank.0 || !is_own).then_some((rank, Reverse(column), value)));
                 continue;
             }
             let rise = |is_up, distance: f64| {

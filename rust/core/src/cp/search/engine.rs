@@ -105,7 +105,7 @@ impl Engine {
         budget: &mut Budget,
     ) -> Result<Self, CompileError> {
         let witness = guidance.witness.as_ref().filter(|_| matches!(goal, Goal::Solve));
-        let witness = witness.map(|solution| complete(&model, &guidance, solution));
+        let witness = witness.map(|solution| complete(&model, &guidance, solution)).transpose()?;
         let mut kernel = Kernel::default();
         std::mem::swap(&mut kernel.cx.budget, budget);
         let (plan, brancher) = Plan::new(model, goal, guidance, &mut kernel)
@@ -405,7 +405,8 @@ impl Engine {
         }
         if let Some(relaxation) = self.relaxation.as_mut().filter(|_| self.strategy.uses_relaxation)
         {
-            forced = forced.or_else(|| relaxation.pick(cx));
+            forced =
+                forced.or_else(|| relaxation.pick(self.brancher.experience.first_auxiliary, cx));
         }
         let forced = forced.map(|atom| Decision { atom, is_projected: true });
         Ok(forced.or_else(|| self.brancher.pick(&self.strategy, cx)))
@@ -595,16 +596,23 @@ impl Engine {
 }
 
 /// Extends a solution to the compiler's own variables.
-fn complete(model: &Arc<Model>, guidance: &Guidance, solution: &[i64]) -> Vec<i64> {
+fn complete(
+    model: &Arc<Model>,
+    guidance: &Guidance,
+    solution: &[i64],
+) -> Result<Vec<i64>, CompileError> {
     let hint = model.variables().zip(solution.iter().copied()).collect();
     let guidance = Guidance { witness: None, hint, ..guidance.clone() };
     let recipe = Recipe::of(Technique::Learning, &guidance);
-    let mut engine = Engine::new(model.clone(), &Goal::Solve, guidance, &mut Budget::default())
-        .expect("the witness is a solution");
+    let mut engine =
+        match Engine::new(model.clone(), &Goal::Solve, guidance, &mut Budget::default()) {
+            Err(CompileError::Refuted) => panic!("compiling has lost the witness"),
+            outcome => outcome?,
+        };
     let event = engine.adopt(recipe).map(|()| engine.run(u64::MAX));
     assert_eq!(event, Ok(Event::Solution), "the witness is a solution");
     let cx = &engine.kernel.cx;
     let values: Vec<i64> = cx.vars().map(|var| cx.bounds(var).0).collect();
     assert_eq!(values[1..=solution.len()], *solution, "propagation has lost the witness");
-    values
+    Ok(values)
 }
