@@ -59,7 +59,7 @@ def build(faculty):
     for course, week in zip(courses, meets, strict=True):
         model.add(aw.sum(week) == course.lectures)
         for day in by_day(week):
-            costs += [TWICE * aw.max(aw.sum(day) - 1, 0), LATE * day[-1]]
+            costs += [TWICE * aw.max([aw.sum(day) - 1, 0]), LATE * day[-1]]
     for teacher, away in enumerate(faculty.away):
         week = busy([number for number, it in enumerate(courses) if it.teacher == teacher])
         model.add(week[period] <= (period not in away) for period in PERIODS)

@@ -83,7 +83,7 @@ def build(ward):
             costs.append(SPLIT_WEEKEND * is_split)
     for (day, shift), needed in ward.cover.items():
         spare = aw.count(shifts[:, day], shift) - needed
-        costs += [TOO_FEW * aw.max(-spare, 0), TOO_MANY * aw.max(spare, 0)]
+        costs += [TOO_FEW * aw.max([-spare, 0]), TOO_MANY * aw.max([spare, 0])]
     return model.minimize(aw.sum(costs)), shifts
 
 

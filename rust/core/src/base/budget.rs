@@ -147,6 +147,12 @@ impl Budget {
         Err(Stopped)
     }
 
+    /// The same for a structure that will not grow once it is built.
+    pub fn reserve_fixed(&mut self, bytes: usize) -> Result<(), Stopped> {
+        self.gauge.iter().for_each(|gauge| gauge.memory.announce_fixed(bytes));
+        self.reserve(bytes)
+    }
+
     /// Whether it is time to give up what only saves work.
     #[inline]
     pub fn is_short_of_memory(&self) -> bool {

@@ -2,7 +2,7 @@
 //!
 //! The caller's limit is on the resident size of the process. Past the system's an allocation
 //! fails, which aborts the process; and since any list may double between two looks, as much must
-//! stay spare as the call has taken.
+//! stay spare as the call has taken. Only what it has announced as fixed in size is exempt.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -27,6 +27,8 @@ struct Ledger {
     /// These two stand for the process without the call.
     least_resident: AtomicUsize,
     most_spare: AtomicUsize,
+    /// How much of what the call takes will not grow.
+    fixed: AtomicUsize,
     has_met_system_limit: AtomicBool,
 }
 
@@ -44,6 +46,7 @@ impl Memory {
             started: Instant::now(),
             least_resident: usize::MAX.into(),
             most_spare: 0.into(),
+            fixed: 0.into(),
             has_met_system_limit: false.into(),
         }))
     }
@@ -53,10 +56,15 @@ impl Memory {
         self.0.has_met_system_limit.load(Relaxed)
     }
 
+    /// The estimate may be a little low. Only the largest counts, since a call may compile often.
+    pub fn announce_fixed(&self, bytes: usize) {
+        self.0.fixed.fetch_max(bytes.saturating_add(bytes / 4), Relaxed);
+    }
+
     /// The shares of its room that the call would fill with this much more: under the caller's
     /// limit, and under the system's.
     fn shares(&self, wanted: usize) -> [f64; 2] {
-        let Ledger { limit, least_resident, most_spare, .. } = &*self.0;
+        let Ledger { limit, least_resident, most_spare, fixed, .. } = &*self.0;
         let share = |taken: f64, room: usize| (1.0 + taken + wanted as f64) / room as f64;
         let own = limit.and_then(|limit| {
             let resident = footprint::resident()?;
@@ -65,7 +73,10 @@ impl Memory {
         });
         let system = footprint::spare().map(|spare| {
             let most = most_spare.fetch_max(spare, Relaxed).max(spare);
-            share(2.0 * (most - spare) as f64, most.saturating_sub(SLACK))
+            let taken = most - spare;
+            let settled = fixed.load(Relaxed).min(taken.saturating_add(wanted));
+            let doubled = (taken + taken.saturating_sub(settled)) as f64;
+            share(doubled - settled as f64, most.saturating_sub(SLACK.saturating_add(settled)))
         });
         [own, system].map(Option::unwrap_or_default)
     }

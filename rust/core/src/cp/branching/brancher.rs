@@ -72,11 +72,9 @@ impl Brancher {
         self.hints.end_slice();
     }
 
-    /// Makes room for new variables. The next strategy to be made begins the scores by constraint.
     pub fn grow(&mut self, var_count: usize) {
         self.experience.activity.grow(var_count);
         self.experience.targets.resize(var_count, None);
-        (self.experience.degrees, self.experience.failure_rates) = (None, None);
     }
 
     /// `None` once every variable is fixed.

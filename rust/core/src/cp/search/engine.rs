@@ -161,6 +161,8 @@ impl Engine {
         (self.plan.model, self.plan.scope.var_count) = (model, self.kernel.cx.var_count());
         self.brancher.grow(self.kernel.cx.var_count());
 
+        // The next strategy to be made begins them again, with the new constraints.
+        (self.brancher.experience.degrees, self.brancher.experience.failure_rates) = (None, None);
         self.strategies.clear();
         Ok(self.recipe.take().map_or(Ok(()), |recipe| self.adopt(recipe))?)
     }

@@ -18,6 +18,9 @@ const SMALL_MATRIX: usize = 1 << 16;
 const MATRIX_BITS_PER_ROW: usize = 256;
 /// A forbidden row with wildcards is spelled out while it stands for at most this many rows.
 const MOST_EXPANDED: u64 = 1 << 8;
+/// What a large table takes at its peak for each cell, and for each value of a column.
+const BYTES_PER_CELL: usize = 20;
+const BYTES_PER_VALUE: usize = 26;
 
 impl Compiler<'_> {
     /// Posts `condition → views ∈ rows`, or `∉` if they are forbidden.
@@ -41,6 +44,10 @@ impl Compiler<'_> {
         }
         columns.push(Column { view: guard, named: None });
         let (vars, places) = self.open_vars(&columns);
+
+        let values: usize = vars.iter().map(|&var| self.kernel.cx.slot_count(var)).sum();
+        let bytes = BYTES_PER_CELL * rows.len() * vars.len() + BYTES_PER_VALUE * values;
+        self.kernel.cx.budget.reserve_fixed(bytes)?;
 
         let (mut cells, mut count) = (Cells::new(), 0);
         for row in rows.iter() {
