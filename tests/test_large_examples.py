@@ -7,7 +7,7 @@ import pytest
 
 from large import course_timetable, hospital_roster
 
-NODES = 5000
+NODES = 30_000
 
 
 @pytest.mark.parametrize(("nurses", "weeks"), [(8, 2), (40, 4)])

@@ -43,7 +43,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("folder", type=Path)
-    add("techniques", nargs="+", metavar="technique", help="such as ObjectiveProbing; see Technique")
+    add("techniques", nargs="+", metavar="technique", help="such as Cores or ObjectiveProbing")
     add("--only", type=re.compile, default="", metavar="REGEX")
     add("--limit", type=float, default=1.5, metavar="SECONDS")
     add("--threads", type=int, default=1)

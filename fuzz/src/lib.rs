@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use arcwise_core::base::Budget;
 use arcwise_core::model::Node;
-use arcwise_core::solve::{Goal, Options, SolveError, Step, Solver};
+use arcwise_core::solve::{Goal, Options, SolveError, Solver, Step};
 use arcwise_formats::{Convention, Format, Instance};
 
 /// A few bytes may rightly stand for millions of variables, which would stall the fuzzer.

@@ -122,14 +122,19 @@ impl Constant {
 
 impl Signature {
     /// The global and its operands, from an argument of the right shape for each parameter.
-    pub fn build<C>(&self, arguments: Vec<Argument<Vec<C>>>) -> Result<(Global, Vec<C>), Unequal> {
+    pub fn build<C>(
+        &self,
+        arguments: Vec<Argument<Vec<C>>>,
+    ) -> Result<(Global, Vec<C>), Box<Unequal>> {
         let entries = |at: usize| match &arguments[at] {
             Argument::Operands(all) => all.len() / self.parameters[at].shape.width(),
             Argument::Constant(constant) => constant.entries().unwrap_or(1),
         };
         for (at, parameter) in self.parameters.iter().enumerate() {
             if let Some(other) = parameter.as_many_as.filter(|&it| entries(it) != entries(at)) {
-                return Err(Unequal([other, at].map(|at| (self.parameters[at], entries(at)))));
+                return Err(
+                    Unequal([other, at].map(|at| (self.parameters[at], entries(at)))).into()
+                );
             }
         }
         let (mut operands, mut constants) = (Vec::new(), Vec::new());

@@ -77,7 +77,7 @@ impl Runner {
         let is_patient = |heard: &Progress| is_hinted || (is_local && heard.stats.nodes > 0);
         let harvest = self.supervisor.ask(work, is_patient).unwrap_or_else(|progress| Harvest {
             ending: Ok(Ok(Step::Stopped)),
-            progress,
+            progress: *progress,
             score: Score::default(),
             values: Vec::new(),
             total: progress.stats.solutions.to_le_bytes().into(),
@@ -153,7 +153,7 @@ impl ConflictRunner {
         let mut smallest = None;
         loop {
             let diagnosis = self.supervisor.ask((), |_| false).unwrap_or_else(|progress| {
-                Diagnosis { ending: Ok(Ok(Step::Stopped)), progress, smallest }
+                Diagnosis { ending: Ok(Ok(Step::Stopped)), progress: *progress, smallest }
             });
             if !matches!(diagnosis.ending, Ok(Ok(Step::Solution))) {
                 return diagnosis;

@@ -19,9 +19,11 @@ use crate::base::Memory;
 use crate::cp::search::guidance::Goal;
 use crate::model::Model;
 
+type Question = (Arc<Model>, Goal, Options, Limits);
+
 enum Driver {
     /// Whether it falls into parts depends on whether the first call counts.
-    Unstarted(Option<Box<(Arc<Model>, Goal, Options, Limits)>>),
+    Unstarted(Option<Box<Question>>),
     Single(Box<Run>),
     Ranked(Box<Ranking>),
     Front(Box<Ranking>),

@@ -103,7 +103,7 @@ impl<Order: Send + 'static, Reply: Send + 'static> Supervisor<Order, Reply> {
         &mut self,
         order: Order,
         is_patient: impl Fn(&Progress) -> bool,
-    ) -> Result<Reply, Progress> {
+    ) -> Result<Reply, Box<Progress>> {
         match self {
             Self::Here(server) => Ok(server(order)),
             Self::Away(away) => away.ask(order, is_patient),
@@ -172,7 +172,7 @@ impl<Order, Reply> Away<Order, Reply> {
         &mut self,
         order: Order,
         is_patient: impl Fn(&Progress) -> bool,
-    ) -> Result<Reply, Progress> {
+    ) -> Result<Reply, Box<Progress>> {
         self.look_around();
         let _ = self.orders.send(order);
         loop {
@@ -185,7 +185,7 @@ impl<Order, Reply> Away<Order, Reply> {
             let progress = *lock(&self.shared.progress);
             let is_late = self.limit.is_some_and(|limit| limit.elapsed() >= GRACE);
             if (is_late && !is_patient(&progress)) || is_gone {
-                return Err(progress);
+                return Err(progress.into());
             }
         }
     }

@@ -402,3 +402,44 @@ fn cuts_keep_the_optimum_of_knapsacks() {
     });
     firings.require(&[Relaxation, Cuts]);
 }
+
+#[test]
+fn independent_parts_add_up_to_the_optimum() {
+    let firings = Firings::default();
+    for_all(300, |draw| {
+        let mut builder = Builder::new(draw);
+        let vars = [(); 6].map(|()| builder.variable_in(IntSet::interval(0, 2)));
+        for pair in vars.chunks(2) {
+            let node =
+                Node::Compare(builder.draw.pick(&RELATIONS), [pair[0], builder.shifted(pair[1])]);
+            require(&mut builder, node);
+        }
+        let expr = small_sum(&mut builder, vars.into());
+        builder.model.set_objectives([Objective { sense: Sense::Minimize, expr }]).unwrap();
+        let model = Arc::new(builder.model);
+        let options =
+            Options { techniques: Techniques::NONE.with(Components), ..Options::default() };
+        firings.watch(options, |options| check_optimum(&model, options, least_cost(&model)));
+    });
+    firings.require(&[Components]);
+}
+
+/// Pigeons in too few holes keep both threads learning for long enough to meet.
+#[test]
+fn threads_share_what_they_learn() {
+    let mut model = Model::default();
+    let mut pigeons = Vec::new();
+    for _ in 0..9 {
+        let var = model.new_variable(IntSet::interval(1, 8)).unwrap();
+        for &other in &pigeons {
+            let apart =
+                model.push(Node::Compare(Relation::Ne, [model.expr_of(var), other])).unwrap();
+            model.add(apart).unwrap();
+        }
+        pigeons.push(model.expr_of(var));
+    }
+    let (techniques, log) = (Techniques::from_iter([Learning, NogoodSharing]), Log::default());
+    let options = Options { techniques, threads: 2, log: Some(log.clone()), ..Options::default() };
+    assert_eq!(Solver::new(model.into(), Goal::Solve, options, None).step(), Ok(Step::Exhausted));
+    assert!(log.fired().has(NogoodSharing));
+}

@@ -90,7 +90,8 @@ impl Call {
         let arguments = self.fields.into_iter().map(|field| field.into_argument(shared));
         match self.signature.build(arguments.collect::<Result<_, _>>()?) {
             Ok((global, operands)) => Ok(Node::Global(Arc::new(global), operands.into())),
-            Err(Unequal([(first, a), (second, b)])) => {
+            Err(unequal) => {
+                let Unequal([(first, a), (second, b)]) = *unequal;
                 Err(format!("\"{}\" has {a} items but \"{}\" has {b}", first.key, second.key))
             }
         }

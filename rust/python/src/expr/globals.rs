@@ -39,7 +39,7 @@ pub fn constraint(name: &str, arguments: &Bound<'_, PyTuple>) -> PyResult<Py<Exp
         let argument = call.read(parameter, &given)?;
         call.arguments.push(argument);
     }
-    let (global, operands) = signature.build(call.arguments).map_err(|it| unequal(name, it))?;
+    let (global, operands) = signature.build(call.arguments).map_err(|it| unequal(name, *it))?;
     let form =
         if call.quoted.is_empty() { call.form } else { Form::quoting(py, &call.quoted.join(", ")) };
     Expr::build_global(py, global, operands, form)
