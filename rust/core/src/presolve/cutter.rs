@@ -180,3 +180,59 @@ impl Cutter {
         budget.charge(8 * part.touched.len());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Cutter;
+    use crate::base::Budget;
+    use crate::model::{Evaluator, Model};
+    use crate::tests::{any_case, brute_force, for_all};
+
+    fn cost(model: &Model, values: &[i64]) -> Option<i128> {
+        let mut evaluator = Evaluator::default();
+        evaluator.evaluate(model, values);
+        evaluator.value(model.objective()?.expr)
+    }
+
+    #[test]
+    fn a_part_has_the_solutions_of_the_whole_that_keep_the_rest() {
+        for_all(1500, |draw| {
+            let ((model, _), budget) = (any_case(draw), &mut Budget::default());
+            let mut solutions = brute_force(&model);
+            solutions.retain(|it| cost(&model, it).is_some());
+            let mut cutter = Cutter::new(model.clone(), &[], budget).unwrap();
+            let Some(start) = solutions.get(draw.below(solutions.len().max(1))) else { return };
+            cutter.load(start, budget).unwrap();
+            for _ in 0..3 {
+                let free: Vec<_> = model
+                    .variables()
+                    .filter(|_| draw.one_in(2))
+                    .map(|var| (var, model.domain(var).clone()))
+                    .collect();
+                let Some(part) = cutter.cut(&free, budget).unwrap() else { return };
+                let keeps_rest = |values: &&Vec<i64>| {
+                    let mut fixed = model.variables().filter(|var| !part.variables.contains(var));
+                    fixed.all(|var| values[var.index()] == cutter.solution()[var.index()])
+                };
+                let own = |values: &Vec<i64>| {
+                    (
+                        Vec::from_iter(part.variables.iter().map(|var| values[var.index()])),
+                        cost(&model, values),
+                    )
+                };
+                let expected: Vec<_> = solutions.iter().filter(keeps_rest).map(own).collect();
+                let costed = brute_force(&part.model)
+                    .into_iter()
+                    .map(|it| (it.clone(), cost(&part.model, &it)));
+                assert_eq!(
+                    Vec::from_iter(costed.filter(|it| it.1.is_some())),
+                    expected,
+                    "{model:?}"
+                );
+                let (next, cost) = &expected[draw.below(expected.len())];
+                cutter.accept(&part, next, budget);
+                assert_eq!(cutter.value(model.objective().unwrap().expr), *cost, "{model:?}");
+            }
+        });
+    }
+}

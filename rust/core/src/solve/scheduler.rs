@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::context::Context;
 use super::log::Account;
-use super::weights::{GROWTH, SHORTEST_SLICE, Weight, Yield};
+use super::weights::{FIRST_ROUND, GROWTH, SHORTEST_SLICE, Weight, Yield};
 use super::worker::{Readiness, Recruit, Worker};
 use crate::base::{Named, Technique};
 use crate::cp::search::engine::Event;
@@ -43,15 +43,15 @@ pub struct Scheduler {
     /// The member whose slice is under way, or who is next in line.
     current: usize,
     slice: Option<Slice>,
-    /// The work when the first round began, and what a weight of one adds to it in this round.
+    /// The work when the first round began, and what a weight of one is worth in any later round.
     origin: u64,
-    unit: f64,
+    unit: Option<f64>,
 }
 
 impl Scheduler {
     pub fn new(context: Context, recruits: Vec<Recruit>) -> Self {
         let (members, origin) = (Vec::new(), context.work());
-        let mut scheduler = Self { context, members, current: 0, slice: None, origin, unit: 0.0 };
+        let mut scheduler = Self { context, members, current: 0, slice: None, origin, unit: None };
         scheduler.enlist(recruits);
         scheduler
     }
@@ -59,7 +59,7 @@ impl Scheduler {
     /// Goes back to the first member and the shortest slices, for a new question to the engine.
     pub fn begin_again(&mut self) {
         self.members.iter_mut().for_each(|member| member.credit = 0.0);
-        (self.current, self.slice, self.origin, self.unit) = (0, None, self.context.work(), 0.0);
+        (self.current, self.slice, self.origin, self.unit) = (0, None, self.context.work(), None);
     }
 
     /// Goes on to the next solution, pausing after about this much work.
@@ -132,12 +132,13 @@ impl Scheduler {
             if *current == members.len() {
                 let running = members.iter().zip(&readiness).filter(|it| *it.1 == best);
                 let total: f64 = running.map(|(member, _)| member.weight.get(work)).sum();
-                (*current, *unit) =
-                    (0, crate::tune!("GROWTH", GROWTH) * (work - self.origin as f64) / total);
+                let round = shortest * total.min(crate::tune!("FR", FIRST_ROUND))
+                    + crate::tune!("GROWTH", GROWTH) * (work - self.origin as f64);
+                (*current, *unit) = (0, Some(round / total));
             }
             let member = &mut members[*current];
             if readiness[*current] == best {
-                member.credit += member.weight.get(work) * (shortest + *unit);
+                member.credit += member.weight.get(work) * unit.unwrap_or(shortest);
                 if member.credit >= shortest {
                     return Ok(());
                 }
@@ -183,9 +184,16 @@ impl Scheduler {
         if self.context.problem.adapts() {
             member.weight.judge(&slice, best_rate);
         }
-        // What it overran is taken from its next slice, but no further.
-        member.credit = (member.credit - slice.work).clamp(-member.credit, 0.0);
-        self.current += 1;
+        // Overtime is taken from its next slice alone, but any other overrun in full.
+        let least = if then.end > then.start.saturating_add(member.credit as u64) {
+            -member.credit
+        } else {
+            f64::MIN
+        };
+        member.credit = (member.credit - slice.work).clamp(least, 0.0);
+        // Those that have come due need not wait for the next round.
+        let is_new = |it: &Member| (then.start + 1..=work).contains(&it.due_at);
+        self.current = self.members.iter().position(is_new).unwrap_or(self.current + 1);
         self.enlist(report.recruits);
         Ok(())
     }

@@ -10,7 +10,8 @@ use crate::base::Technique::{self, *};
 
 /// The shortest slice, a few tenths of a millisecond, is that of a weight of one in the first round.
 pub const SHORTEST_SLICE: u64 = 1 << 15;
-/// Each round is longer than the first by this share of the work so far.
+/// A round has at most this many of them, and this share of the work so far.
+pub const FIRST_ROUND: f64 = 40.0;
 pub const GROWTH: f64 = 0.4;
 /// The bias of the prover that suits the kind of model, and of the workers in a thread's role.
 pub const FAVOURITE: f64 = 2.0;

@@ -13,6 +13,7 @@ mod harness;
 mod kept_engine;
 mod local_search;
 mod memory;
+pub mod plans;
 mod planted;
 mod propagators;
 mod sequences;
@@ -21,6 +22,7 @@ mod whole_models;
 
 pub use draw::{Draw, for_all};
 pub use local_search::aimed_model;
+pub use techniques::any_case;
 
 use crate::model::{Evaluator, Model};
 
@@ -28,7 +30,7 @@ use crate::model::{Evaluator, Model};
 const HANG: std::time::Duration = std::time::Duration::from_secs(30);
 
 /// Every solution, in lexicographic order.
-fn brute_force(model: &Model) -> Vec<Vec<i64>> {
+pub fn brute_force(model: &Model) -> Vec<Vec<i64>> {
     let mut assignments = vec![Vec::new()];
     for var in model.variables() {
         let extend = |start: &Vec<i64>| {

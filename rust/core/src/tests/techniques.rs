@@ -329,6 +329,7 @@ fn each_technique_finds_the_optimum_and_a_true_bound() {
     firings.require(&[Cliques, Cuts, CostNetwork, Prices, LastConflict]);
     firings.require(&[Learning, AnnotatedLearning, WeightedDegree, FailureRate, StatedOrder]);
     firings.require(&[Greedy, Shaving, ObjectiveProbing, Cores, Relaxation, Neighbourhoods]);
+    firings.require(&[FirstSolution, Annealing, PricedAnnealing, Weighting, SubModels]);
 }
 
 #[test]

@@ -6,6 +6,8 @@ mod multipliers;
 mod peaks;
 mod penalties;
 mod prices;
+#[cfg(test)]
+mod tests;
 mod wheel;
 
 pub use annealer::Annealer;

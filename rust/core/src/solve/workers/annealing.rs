@@ -12,7 +12,9 @@ const GROWTH: f64 = 2.5;
 /// A warm cycle's share of the heat, and of the pace.
 const WARMTH: f64 = 0.1;
 const WARM_PACE: f64 = 0.1;
-const FIRST_PROSPECT: f64 = 0.3;
+const FIRST_PROSPECT: f64 = 0.4;
+/// What is left of its prospect after a cycle that gains nothing.
+const STALING: f64 = 0.75;
 
 struct Search {
     landscape: Box<Landscape>,
@@ -20,10 +22,12 @@ struct Search {
     pace: f64,
     cycles: u32,
     is_warm: bool,
-    /// The best cost that it has reached by a hot cycle, and in the pool when this one began.
+    /// The best cost that it has reached by a hot cycle, and its record when this one began.
     reached: Option<i64>,
-    rival: Option<i64>,
-    prospect: f64,
+    record: Option<i64>,
+    /// About how much a cycle gains on the last, and how likely the next is to gain at all.
+    gain: Option<f64>,
+    freshness: f64,
 }
 
 #[derive(Default)]
@@ -63,8 +67,12 @@ impl Worker for Annealing {
         })
     }
 
-    fn end_slice(&mut self, _: &mut Context) -> Result<Report, Event> {
-        Ok(Report { prospect: self.search.as_ref().map(|it| it.prospect), ..Report::default() })
+    fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
+        let best = context.shared.solutions.best_cost();
+        Ok(Report {
+            prospect: self.search.as_ref().map(|it| it.prospect(best)),
+            ..Report::default()
+        })
     }
 
     fn summary(&self) -> String {
@@ -100,8 +108,9 @@ impl Search {
             cycles: 0,
             is_warm: true,
             reached: None,
-            rival: None,
-            prospect: FIRST_PROSPECT,
+            record: None,
+            gain: None,
+            freshness: 1.0,
         }))
     }
 
@@ -109,15 +118,12 @@ impl Search {
         let best = context.shared.solutions.best();
         let own = self.landscape.costs().map(<[_]>::to_vec);
         if !self.is_warm {
-            self.review(
-                own.as_ref().and_then(|it| it.first().copied()),
-                best.as_ref().map(|it| it.cost()),
-            );
+            self.review();
         }
         let foreign =
             best.as_ref().filter(|best| !self.is_warm && own.is_none_or(|own| best.costs < own));
         self.is_warm = foreign.is_some();
-        self.rival = best.as_ref().map(|it| it.cost());
+        self.record = self.first_cost();
         match foreign {
             Some(best) => {
                 self.landscape.load(&best.values, context.budget_mut())?;
@@ -128,20 +134,30 @@ impl Search {
         Ok(())
     }
 
-    /// The prospect of the next hot cycle goes by how this one has gained on the best solution.
-    fn review(&mut self, recorded: Option<i64>, best: Option<i64>) {
-        let has_beaten = recorded.is_some_and(|own| self.rival.is_none_or(|rival| own < rival));
-        let outcome = if has_beaten { recorded } else { self.annealer.outcome };
-        let promise = match (outcome, best, self.reached) {
-            (Some(_), ..) if has_beaten && outcome <= best => 1.0,
-            (Some(now), Some(best), Some(before)) if now < before && now > best => {
-                let (gain, lag) = (before as f64 - now as f64, now as f64 - best as f64);
-                gain / (gain + lag)
-            }
-            _ => 0.0,
-        };
-        self.prospect = f64::max(promise, crate::tune!("HOPE", 0.6) * self.prospect);
+    fn first_cost(&self) -> Option<i64> {
+        self.landscape.costs()?.first().copied()
+    }
+
+    /// After a hot cycle.
+    fn review(&mut self) {
+        let outcome =
+            self.first_cost().filter(|&own| Some(own) != self.record).or(self.annealer.outcome);
+        let gain = self
+            .reached
+            .zip(outcome)
+            .map(|(before, now)| before as f64 - now as f64)
+            .filter(|&gain| gain > 0.0);
+        self.freshness =
+            if gain.is_some() { 1.0 } else { crate::tune!("HOPE", STALING) * self.freshness };
+        self.gain = [gain, self.gain.map(|old| old / 3.0)].into_iter().flatten().reduce(f64::max);
         self.reached = outcome.into_iter().chain(self.reached).min();
         (self.cycles, self.pace) = (self.cycles + 1, crate::tune!("GROW", GROWTH) * self.pace);
+    }
+
+    /// By whether its next few cycles would overtake the best solution.
+    fn prospect(&self, best: Option<i64>) -> f64 {
+        let lag = self.reached.zip(best).map(|(own, best)| (own as f64 - best as f64).max(0.0));
+        self.freshness
+            * self.gain.zip(lag).map_or(FIRST_PROSPECT, |(gain, lag)| gain / (gain + lag))
     }
 }

@@ -18,6 +18,8 @@ mod roster;
 mod shaving;
 mod small_core;
 mod sub_models;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod weighting;
 

@@ -96,11 +96,8 @@ impl Worker for SubModels {
         let kind = |((shape, size), arm): (&(Shape, f64), &Arm)| {
             format!("{} {}/{} of {size:.0}", shape.name(), arm.successes, arm.uses)
         };
-        format!(
-            "gains/steps: {} {:?}",
-            kinds.iter().zip(&arms[0]).map(kind).collect::<Vec<_>>().join(", "),
-            arms[1].iter().map(|it| (it.successes, it.uses)).collect::<Vec<_>>()
-        )
+        let kinds: Vec<_> = kinds.iter().zip(&arms[0]).map(kind).collect();
+        format!("gains/steps: {}", kinds.join(", "))
     }
 }
 
@@ -117,6 +114,7 @@ impl Search {
             Cutter::new(problem.model.clone(), &defined, budget)?,
             FreeParts::new(structure, budget)?,
         );
+        context.fire();
         let kinds: Vec<_> = Shape::ALL
             .into_iter()
             .filter(|&it| parts.suits(it))
@@ -182,7 +180,10 @@ impl Search {
         let (gain, work) = (before - self.cost, context.work() - started);
         self.arms[0][kind].note(gain, work, false);
         self.arms[1][method].note(gain, work, false);
-        let step = self.arms[0][kind].step();
+        // Where setting up alone takes too long, it shrinks at once.
+        let step =
+            self.arms[0][kind].step().max((work as f64 / (8.0 * self.allowance)).sqrt().min(4.0));
+        is_finished &= work as f64 <= 8.0 * self.allowance;
         self.kinds[kind].1 = (if is_finished { size * step } else { size / step })
             .clamp(2.0, self.parts.decisions().max(2) as f64);
         self.allowance =
@@ -227,4 +228,54 @@ fn solve(
     *outer.budget_mut() = std::mem::take(context.budget_mut());
     (outer.budget_mut().stats.solutions, outer.error) = (solutions, context.error.take());
     if event == Event::Stopped { Err(event) } else { Ok((shared, event == Event::Exhausted)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Budget;
+    use crate::tests::plans::{self, Plan};
+
+    /// At a poor solution, with this shape alone.
+    fn begin(Plan { model, .. }: Plan, shape: Shape) -> (Search, Context) {
+        let problem = Problem::new(model, Goal::Solve, Options::default());
+        let shared = Arc::new(Shared::new(&problem));
+        let mut context = Context::new(problem, shared, None, Budget::default());
+        let mut landscape = context.take_landscape().unwrap();
+        landscape.start(&[], context.budget_mut()).unwrap();
+        landscape.jump(100_000_000, context.budget_mut()).unwrap();
+        assert_eq!(context.publish_from(&mut landscape), Ok(true));
+        let mut search = Search::new(&mut context).unwrap();
+        search.kinds.retain(|kind| kind.0 == shape);
+        search.arms[0].truncate(1);
+        search.follow_pool(&mut context).unwrap();
+        (search, context)
+    }
+
+    #[test]
+    fn each_shape_improves_a_roster() {
+        for shape in Shape::ALL {
+            let (mut search, mut context) = begin(plans::roster(&mut Rng::with_seed(0)), shape);
+            (0..40).for_each(|_| search.step(&mut context).unwrap());
+            let published = context.publish(search.cutter.solution().to_vec(), &[search.cost]);
+            assert_eq!(published, Ok(true), "{shape:?}");
+        }
+    }
+
+    #[test]
+    fn a_step_takes_no_more_work_in_a_larger_model() {
+        let work = |count| {
+            let (mut search, mut context) =
+                begin(plans::wishes(&mut Rng::with_seed(0), count), Shape::Graph);
+            let before = context.work();
+            let t = std::time::Instant::now(); // TEMP
+            for _ in 0..100 {
+                (search.kinds[0].1, search.allowance) = (50.0, LEAST_WORK);
+                search.step(&mut context).unwrap();
+            }
+            eprintln!("STEP {count} {:?} {}", t.elapsed(), context.work() - before); // TEMP
+            context.work() - before
+        };
+        assert!(2 * work(30_000) < 3 * work(3000));
+    }
 }

@@ -7,5 +7,7 @@
 mod cone;
 mod diagram;
 mod path;
+#[cfg(test)]
+mod tests;
 
 pub use path::Rows;

@@ -1,0 +1,108 @@
+//! Each worker that improves solutions, with no engine to help, reaches a known cost within a
+//! stated amount of work. The stores check every solution with the evaluator.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::roster;
+use crate::base::Technique::{self, *};
+use crate::base::{Budget, Named, Techniques};
+use crate::cp::search::engine::Event;
+use crate::cp::search::guidance::Goal;
+use crate::model::{Model, VarId};
+use crate::solve::Options;
+use crate::solve::context::Context;
+use crate::solve::problem::Problem;
+use crate::solve::scheduler::Scheduler;
+use crate::solve::shared::Shared;
+use crate::tests::plans::{self, Plan};
+
+const MILLION: u64 = 1_000_000;
+
+/// Stops once the cost is at most the goal.
+fn search(model: &Arc<Model>, options: Options, goal: i64, work: u64) -> Context {
+    let problem =
+        Problem::new(model.clone(), Goal::Solve, Options { head_start: Some(0), ..options });
+    let shared = Arc::new(Shared::new(&problem));
+    let context = Context::new(problem, shared.clone(), None, Budget::default());
+    let mut recruits = roster(&context);
+    recruits.retain(|recruit| recruit.technique != Compilation);
+    let mut scheduler = Scheduler::new(context, recruits);
+    while shared.solutions.best_cost().is_none_or(|cost| cost > goal)
+        && scheduler.context.work() < work
+    {
+        assert_ne!(scheduler.run(MILLION / 10), Event::Stopped, "{:?}", scheduler.context.error);
+    }
+    scheduler.context
+}
+
+fn reaches(plan: impl Fn(&mut Rng) -> Plan, worker: Technique, slack: i64, work: u64) {
+    for seed in 0..3 {
+        let Plan { model, cost } = plan(&mut Rng::with_seed(seed));
+        let techniques = Techniques::from_iter([FirstSolution, worker]);
+        let context =
+            search(&model, Options { techniques, seed, ..Options::default() }, cost + slack, work);
+        let best = context.shared.solutions.best().expect("it has found a solution");
+        assert!(best.cost() <= cost + slack, "{} for {cost} at seed {seed}", best.cost());
+        assert!(context.budget().fired.has(worker) && best.source == worker.name());
+        eprintln!("USED {worker:?} {}", context.work() / MILLION);
+    }
+}
+
+#[test]
+fn annealing_fills_a_roster() {
+    reaches(plans::roster, Annealing, 0, 60 * MILLION);
+}
+
+#[test]
+fn annealing_lays_out_a_grid() {
+    reaches(plans::layout, Annealing, 0, 60 * MILLION);
+}
+
+#[test]
+fn annealing_makes_a_timetable() {
+    reaches(plans::timetable, Annealing, 0, 60 * MILLION);
+}
+
+#[test]
+fn annealing_levels_loads() {
+    reaches(plans::balance, Annealing, 0, 60 * MILLION);
+}
+
+#[test]
+fn priced_annealing_fills_capacities() {
+    reaches(plans::assignment, PricedAnnealing, 4, 60 * MILLION);
+}
+
+#[test]
+fn weighting_finds_a_partition_with_or_without_a_rule_that_is_no_row() {
+    reaches(|rng| plans::cover(rng, false), Weighting, 0, 60 * MILLION);
+    reaches(|rng| plans::cover(rng, true), Weighting, 0, 60 * MILLION);
+}
+
+#[test]
+fn sub_models_grant_every_wish() {
+    reaches(|rng| plans::wishes(rng, 150), SubModels, 0, 60 * MILLION);
+}
+
+#[test]
+fn the_first_solution_completes_a_hint_and_mends_what_it_breaks() {
+    let model = plans::timetable(&mut Rng::with_seed(0)).model;
+    let first = |hint: Vec<(VarId, i64)>| {
+        let options = Options {
+            techniques: Techniques::NONE.with(FirstSolution),
+            hint,
+            ..Options::default()
+        };
+        let context = search(&model, options, i64::MAX, 20 * MILLION);
+        assert!(context.budget().fired.has(FirstSolution));
+        context.shared.solutions.best().expect("it has found a solution").values.clone()
+    };
+    let solution = first(Vec::new());
+    let kept = |values: &[i64]| values.iter().zip(&solution).filter(|(a, b)| a == b).count();
+    let mut hint: Vec<_> = model.variables().zip(solution.clone()).collect();
+    assert!(10 * kept(&first(hint[4..].to_vec())) >= 8 * solution.len());
+    hint[0].1 = (hint[0].1 + 1) % 10;
+    assert!(10 * kept(&first(hint)) >= 8 * solution.len());
+}

@@ -1,0 +1,252 @@
+//! Seeded models of each structure, too large for brute force. Each is built around a solution, so
+//! that a cost within reach is known.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use crate::model::{
+    Element, ExprId, Global, IntSet, Keys, Model, Node, Objective, Relation, Runs, Sense,
+};
+
+pub struct Plan {
+    pub model: Arc<Model>,
+    /// That of the solution that it was built around.
+    pub cost: i64,
+}
+
+#[derive(Default)]
+pub struct Sketch {
+    pub model: Model,
+}
+
+impl Sketch {
+    pub fn push(&mut self, node: Node) -> ExprId {
+        self.model.push(node).unwrap()
+    }
+
+    pub fn variables(&mut self, count: usize, values: usize) -> Vec<ExprId> {
+        let new = |_| {
+            let var = self.model.new_variable(IntSet::interval(0, values as i64 - 1)).unwrap();
+            self.model.expr_of(var)
+        };
+        (0..count).map(new).collect()
+    }
+
+    pub fn compare(&mut self, expr: ExprId, relation: Relation, value: i64) -> ExprId {
+        let constant = self.push(Node::Constant(value));
+        self.push(Node::Compare(relation, [expr, constant]))
+    }
+
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = (i64, ExprId)>, constant: i64) -> ExprId {
+        self.push(Node::Linear { terms: terms.into_iter().collect(), constant })
+    }
+
+    /// The total weight of the items that have this value.
+    pub fn load(&mut self, items: impl IntoIterator<Item = (i64, ExprId)>, value: usize) -> ExprId {
+        let test = |(weight, item)| (weight, self.compare(item, Relation::Eq, value as i64));
+        let terms: Vec<_> = items.into_iter().map(test).collect();
+        self.sum(terms, 0)
+    }
+
+    pub fn look_up(
+        &mut self,
+        entries: impl IntoIterator<Item = i64>,
+        indices: &[ExprId],
+        len: usize,
+    ) -> ExprId {
+        let entries = entries.into_iter().map(|it| self.push(Node::Constant(it))).collect();
+        let keys = Keys::Grid(vec![len; indices.len()].into());
+        self.push(Node::Element(
+            Element { indices: indices.into(), keys, entries, default: None }.into(),
+        ))
+    }
+
+    pub fn require(&mut self, node: Node) {
+        let constraint = self.push(node);
+        self.model.add(constraint).unwrap();
+    }
+
+    pub fn limit(&mut self, expr: ExprId, relation: Relation, value: i64) {
+        let constraint = self.compare(expr, relation, value);
+        self.model.add(constraint).unwrap();
+    }
+
+    pub fn distinct(&mut self, items: &[ExprId]) {
+        self.require(Node::AllDifferent { items: items.into(), except: None, strength: None });
+    }
+
+    pub fn runs(&mut self, items: &[ExprId], values: IntSet, least: i64, most: i64) {
+        let runs = Runs { values: values.into(), least, most: Some(most), open_ends: true };
+        self.require(Node::Global(Global::Runs(runs).into(), items.into()));
+    }
+
+    pub fn minimise(mut self, terms: impl IntoIterator<Item = (i64, ExprId)>, cost: i64) -> Plan {
+        let expr = self.sum(terms, 0);
+        self.model.set_objectives([Objective { sense: Sense::Minimize, expr }]).unwrap();
+        Plan { model: self.model.into(), cost }
+    }
+}
+
+fn ones(items: impl IntoIterator<Item = ExprId>) -> impl Iterator<Item = (i64, ExprId)> {
+    items.into_iter().map(|item| (1, item))
+}
+
+/// Rows with rules on runs and a total, and a cost for each place that is left open.
+pub fn roster(rng: &mut Rng) -> Plan {
+    let (mut sketch, days) = (Sketch::default(), 21);
+    let (mut rows, mut needs) = (Vec::new(), vec![[0; 3]; days]);
+    for _ in 0..12 {
+        let (row, mut shifts) = (sketch.variables(days, 3), vec![0; rng.usize(..3)]);
+        while shifts.len() < days {
+            shifts.extend(vec![rng.usize(1..3); rng.usize(3..=5)]);
+            shifts.extend(vec![0; rng.usize(2..=3)]);
+        }
+        needs.iter_mut().zip(&shifts).for_each(|(need, &shift)| need[shift] += 1);
+        sketch.runs(&row, IntSet::interval(1, 2), 3, 5);
+        sketch.runs(&row, IntSet::interval(0, 0), 2, 3);
+        let rests = sketch.load(ones(row.clone()), 0);
+        sketch.limit(
+            rests,
+            Relation::Ge,
+            shifts[..days].iter().filter(|&&it| it == 0).count() as i64,
+        );
+        rows.push(row);
+    }
+    let shortfall = |(day, shift): (usize, usize)| {
+        let present = sketch.load(ones(rows.iter().map(|row| row[day])), shift);
+        let sides =
+            [sketch.sum([(-1, present)], needs[day][shift]), sketch.push(Node::Constant(0))];
+        sketch.push(Node::Max(sides.into()))
+    };
+    let costs: Vec<_> = (0..days).flat_map(|day| [(day, 1), (day, 2)]).map(shortfall).collect();
+    sketch.minimise(ones(costs), 0)
+}
+
+/// A permutation of the places of a grid, with flows between hidden neighbours.
+pub fn layout(rng: &mut Rng) -> Plan {
+    let (mut sketch, side) = (Sketch::default(), 4usize);
+    let (mut places, count) = (sketch.variables(side * side, side * side), side * side);
+    sketch.distinct(&places);
+    rng.shuffle(&mut places);
+    let distance = |at: usize| {
+        let (a, b) = (at / count, at % count);
+        ((a / side).abs_diff(b / side) + (a % side).abs_diff(b % side)) as i64
+    };
+    let pairs = (0..count * count).filter(|&at| distance(at) == 1 && at / count < at % count);
+    let flow = |at: usize| {
+        (
+            rng.i64(1..9),
+            sketch.look_up(
+                (0..count * count).map(distance),
+                &[places[at / count], places[at % count]],
+                count,
+            ),
+        )
+    };
+    let costs: Vec<_> = pairs.map(flow).collect();
+    let cost = costs.iter().map(|it| it.0).sum();
+    sketch.minimise(costs, cost)
+}
+
+/// Lectures take a period and a room, those of a group differ in period, and two pairs are free.
+pub fn timetable(rng: &mut Rng) -> Plan {
+    let (mut sketch, periods, rooms) = (Sketch::default(), 10, 5);
+    let (when, place) = (
+        sketch.variables(periods * rooms - 2, periods),
+        sketch.variables(periods * rooms - 2, rooms),
+    );
+    let slots: Vec<_> = when
+        .iter()
+        .zip(&place)
+        .map(|(&a, &b)| sketch.sum([(rooms as i64, a), (1, b)], 0))
+        .collect();
+    sketch.distinct(&slots);
+    for _ in 0..20 {
+        let mut group: Vec<usize> =
+            (0..periods - 1).map(|period| period * rooms + rng.usize(..rooms)).collect();
+        rng.shuffle(&mut group);
+        sketch.distinct(&group[..5].iter().map(|&it| when[it]).collect::<Vec<_>>());
+    }
+    let mut costs = Vec::new();
+    for (lecture, (&when, &place)) in when.iter().zip(&place).enumerate() {
+        for (item, len, own) in [(when, periods, lecture / rooms), (place, rooms, lecture % rooms)]
+        {
+            costs.push(sketch.look_up(
+                (0..len).map(|it| if it == own { 0 } else { rng.i64(0..4) }),
+                &[item],
+                len,
+            ));
+        }
+    }
+    sketch.minimise(ones(costs), 0)
+}
+
+/// Jobs on machines with no room to spare. A job costs the less, the more room it takes.
+pub fn assignment(rng: &mut Rng) -> Plan {
+    let (mut sketch, machines) = (Sketch::default(), 6);
+    let jobs = sketch.variables(120, machines);
+    let sizes: Vec<Vec<i64>> =
+        jobs.iter().map(|_| (0..machines).map(|_| rng.i64(5..40)).collect()).collect();
+    let (mut costs, mut cost) = (Vec::new(), 0);
+    for (job, sizes) in sizes.iter().enumerate() {
+        let price =
+            |at: usize| 50 - sizes[at] + if at == job % machines { 0 } else { rng.i64(0..8) };
+        costs.push(sketch.look_up((0..machines).map(price), &[jobs[job]], machines));
+        cost += 50 - sizes[job % machines];
+    }
+    for machine in 0..machines {
+        let load = sketch.load(sizes.iter().map(|it| it[machine]).zip(jobs.clone()), machine);
+        sketch.limit(
+            load,
+            Relation::Le,
+            sizes[machine..].iter().step_by(machines).map(|it| it[machine]).sum(),
+        );
+    }
+    sketch.minimise(ones(costs), cost)
+}
+
+/// The fewest sets of six that cover all rows. Some of them are a partition.
+pub fn cover(rng: &mut Rng, has_side_rule: bool) -> Plan {
+    let (mut sketch, parts) = (Sketch::default(), 25);
+    let mut sets = sketch.variables(16 * parts, 2);
+    rng.shuffle(&mut sets);
+    let mut rows: Vec<Vec<ExprId>> = (0..6 * parts).map(|row| vec![sets[row / 6]]).collect();
+    for &set in &sets[parts..] {
+        (0..6).for_each(|_| rows[rng.usize(..6 * parts)].push(set));
+    }
+    for row in rows {
+        let total = sketch.sum(ones(row), 0);
+        sketch.limit(total, Relation::Ge, 1);
+    }
+    if has_side_rule {
+        let pairs: Vec<_> =
+            sets[parts..].chunks(2).map(|pair| sketch.push(Node::Min(pair.into()))).collect();
+        let total = sketch.sum(ones(pairs), 0);
+        sketch.limit(total, Relation::Le, 0);
+    }
+    sketch.minimise(ones(sets), parts as i64)
+}
+
+/// The greatest load, where the loads can be made equal.
+pub fn balance(rng: &mut Rng) -> Plan {
+    let (mut sketch, bins) = (Sketch::default(), 8);
+    let items = sketch.variables(8 * bins, bins);
+    let sizes: Vec<i64> =
+        (0..4 * bins).map(|_| rng.i64(20..180)).flat_map(|it| [it, 200 - it]).collect();
+    let loads =
+        (0..bins).map(|bin| sketch.load(sizes.iter().copied().zip(items.clone()), bin)).collect();
+    let greatest = sketch.push(Node::Max(loads));
+    sketch.minimise([(1, greatest)], 800)
+}
+
+/// Wishes that two of these many variables differ, three for each, which a hidden colouring grants.
+pub fn wishes(rng: &mut Rng, count: usize) -> Plan {
+    let mut sketch = Sketch::default();
+    let items = sketch.variables(count, 3);
+    let pairs = std::iter::repeat_with(|| [(); 2].map(|()| rng.usize(..count)));
+    let clash =
+        |pair: [usize; 2]| sketch.push(Node::Compare(Relation::Eq, pair.map(|at| items[at])));
+    let costs: Vec<_> = pairs.filter(|[a, b]| a % 3 != b % 3).take(3 * count).map(clash).collect();
+    sketch.minimise(ones(costs), 0)
+}
