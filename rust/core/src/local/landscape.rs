@@ -59,9 +59,14 @@ impl Landscape {
         !self.mover.movable.is_empty()
     }
 
-    /// Of its decisions.
+    /// The inputs of all its invariants, and the arcs of its rows twice over.
     pub fn size(&self) -> usize {
-        self.structure.decisions.len()
+        self.mover.walker.network.inputs.items().len() + 2 * self.mover.rows.arcs()
+    }
+
+    /// Whether an annealer has found rows with rules in it.
+    pub fn has_rows(&self) -> bool {
+        !self.mover.rows.is_empty()
     }
 
     /// That of the best assignment. Zero means a solution.

@@ -1,4 +1,5 @@
-//! Hands out slices of one thread's work to its workers, in rounds, by their `weights`.
+//! Hands out slices of one thread's work to its workers, in proportion to their `weights`.
+//! Every slice earns each worker its share of that much work, and the one that is owed most is next.
 //!
 //! All lengths are in work, so a search on one thread repeats exactly.
 
@@ -6,7 +7,7 @@ use std::time::Instant;
 
 use super::context::Context;
 use super::log::Account;
-use super::weights::{FIRST_ROUND, GROWTH, SHORTEST_SLICE, Weight, Yield};
+use super::weights::{SHORTEST_SLICE, Weight, Yield, slice_length};
 use super::worker::{Readiness, Recruit, Worker};
 use crate::base::{Named, Technique};
 use crate::cp::search::engine::Event;
@@ -29,9 +30,12 @@ impl Member {
 }
 
 /// The slice under way, and how things stood when it began.
+#[derive(Clone, Copy)]
 struct Slice {
     start: u64,
     end: u64,
+    /// Without overtime.
+    length: u64,
     best: Option<i64>,
     bound: Option<i64>,
     solutions: u64,
@@ -40,18 +44,17 @@ struct Slice {
 pub struct Scheduler {
     pub context: Context,
     members: Vec<Member>,
-    /// The member whose slice is under way, or who is next in line.
+    /// The member whose slice is under way.
     current: usize,
     slice: Option<Slice>,
-    /// The work when the first round began, and what a weight of one is worth in any later round.
+    /// The work when the first slice began.
     origin: u64,
-    unit: Option<f64>,
 }
 
 impl Scheduler {
     pub fn new(context: Context, recruits: Vec<Recruit>) -> Self {
         let (members, origin) = (Vec::new(), context.work());
-        let mut scheduler = Self { context, members, current: 0, slice: None, origin, unit: None };
+        let mut scheduler = Self { context, members, current: 0, slice: None, origin };
         scheduler.enlist(recruits);
         scheduler
     }
@@ -59,7 +62,7 @@ impl Scheduler {
     /// Goes back to the first member and the shortest slices, for a new question to the engine.
     pub fn begin_again(&mut self) {
         self.members.iter_mut().for_each(|member| member.credit = 0.0);
-        (self.current, self.slice, self.origin, self.unit) = (0, None, self.context.work(), None);
+        (self.slice, self.origin) = (None, self.context.work());
     }
 
     /// Goes on to the next solution, pausing after about this much work.
@@ -80,18 +83,14 @@ impl Scheduler {
         if self.context.shared.is_closed() {
             return Err(Event::Exhausted);
         }
-        let end = match &self.slice {
-            Some(slice) => slice.end,
-            None => self.begin_slice()?,
-        };
+        let Slice { end, length, .. } = self.slice.map_or_else(|| self.begin_slice(), Ok)?;
         let Self { context, members, current, .. } = self;
-        let Member { worker, credit, .. } = &mut members[*current];
+        let worker = &mut members[*current].worker;
         let event = worker.run(end.min(pause_at), context)?;
         if event != Event::Paused {
             return Ok(event);
         } else if worker.readiness(context) < Readiness::Idle {
-            let overtime =
-                if context.work() < end { 0 } else { worker.overtime(*credit as u64, context) };
+            let overtime = if context.work() < end { 0 } else { worker.overtime(length, context) };
             let end = if overtime > 0 { context.work() + overtime } else { end };
             self.slice.iter_mut().for_each(|slice| slice.end = end);
             if context.work() < end {
@@ -114,52 +113,49 @@ impl Scheduler {
     }
 
     /// The cost of a change of worker grows with the model, as that of compiling does.
-    fn shortest(&self) -> f64 {
+    fn shortest(&self) -> u64 {
         let usual = SHORTEST_SLICE.max(self.context.setup / 4);
-        self.context.problem.options.shortest_slice.unwrap_or(usual) as f64
+        self.context.problem.options.shortest_slice.unwrap_or(usual)
     }
 
-    fn choose(&mut self) -> Result<(), Event> {
-        let (shortest, work) = (self.shortest(), self.context.work() as f64);
-        let Self { context, members, current, unit, .. } = self;
-        let is_spent = |member: &Member| member.worker.readiness(context) == Readiness::Spent;
-        *current -= members[..*current].iter().filter(|it| is_spent(it)).count();
-        members.retain(|member| !is_spent(member));
-        let readiness: Vec<_> = members.iter().map(|it| it.readiness(context)).collect();
-        let best = readiness.iter().copied().min().filter(|&it| it < Readiness::Idle);
-        let best = best.ok_or(Event::Stopped)?;
-        loop {
-            if *current == members.len() {
-                let running = members.iter().zip(&readiness).filter(|it| *it.1 == best);
-                let total: f64 = running.map(|(member, _)| member.weight.get(work)).sum();
-                let round = shortest * total.min(crate::tune!("FR", FIRST_ROUND))
-                    + crate::tune!("GROWTH", GROWTH) * (work - self.origin as f64);
-                (*current, *unit) = (0, Some(round / total));
-            }
-            let member = &mut members[*current];
-            if readiness[*current] == best {
-                member.credit += member.weight.get(work) * unit.unwrap_or(shortest);
-                if member.credit >= shortest {
-                    return Ok(());
-                }
-            }
-            *current += 1;
-        }
+    /// The weight of each member that is as ready as any, and zero for the rest.
+    fn weights(&self) -> Vec<f64> {
+        let readiness = self.members.iter().map(|member| member.readiness(&self.context));
+        let best = readiness.clone().min().filter(|&it| it < Readiness::Idle);
+        let weight = |(member, own): (&Member, _)| {
+            if Some(own) == best { member.weight.get(self.context.work() as f64) } else { 0.0 }
+        };
+        self.members.iter().zip(readiness).map(weight).collect()
     }
 
-    /// Gives the count of work at which it ends.
-    fn begin_slice(&mut self) -> Result<u64, Event> {
-        self.choose()?;
-        let Self { context, members, current, .. } = self;
-        let Member { technique, worker, credit, .. } = &mut members[*current];
+    fn begin_slice(&mut self) -> Result<Slice, Event> {
+        self.members.retain(|member| member.readiness(&self.context) != Readiness::Spent);
+        let (weights, shortest) = (self.weights(), self.shortest());
+        let Self { context, members, current, origin, .. } = self;
+        let running = (0..members.len()).rev().filter(|&at| weights[at] > 0.0);
+        *current = running
+            .max_by(|&a, &b| members[a].credit.total_cmp(&members[b].credit))
+            .ok_or(Event::Stopped)?;
+        let length = slice_length(
+            weights[*current],
+            weights.iter().sum(),
+            shortest,
+            context.work() - *origin,
+        );
+        let Member { technique, worker, .. } = &mut members[*current];
         context.worker = *technique;
         context.shared.bounds.credit(technique.name());
         worker.begin_slice(context)?;
-        let (start, (best, bound)) = (context.work(), context.shared.standing());
-        let (end, solutions) =
-            (start.saturating_add(*credit as u64), context.budget().stats.solutions);
-        self.slice = Some(Slice { start, end, best, bound, solutions });
-        Ok(end)
+        let (start, (best, bound), solutions) =
+            (context.work(), context.shared.standing(), context.budget().stats.solutions);
+        Ok(*self.slice.insert(Slice {
+            start,
+            end: start.saturating_add(length),
+            length,
+            best,
+            bound,
+            solutions,
+        }))
     }
 
     fn end_slice(&mut self) -> Result<(), Event> {
@@ -177,23 +173,22 @@ impl Scheduler {
             gap: distance(best, bound),
             prospect: report.prospect,
         };
-        self.members[self.current].weight.rate = 0.0;
         self.members.iter_mut().for_each(|member| member.weight.fade());
-        let best_rate = self.members.iter().map(|it| it.weight.rate).fold(0.0, f64::max);
-        let member = &mut self.members[self.current];
+        let others = self.members.iter().enumerate().filter(|it| it.0 != self.current);
+        let best_rate = others.map(|it| it.1.weight.rate).fold(0.0, f64::max);
         if self.context.problem.adapts() {
-            member.weight.judge(&slice, best_rate);
+            self.members[self.current].weight.judge(&slice, best_rate);
         }
-        // Overtime is taken from its next slice alone, but any other overrun in full.
-        let least = if then.end > then.start.saturating_add(member.credit as u64) {
-            -member.credit
-        } else {
-            f64::MIN
-        };
-        member.credit = (member.credit - slice.work).clamp(least, 0.0);
-        // Those that have come due need not wait for the next round.
-        let is_new = |it: &Member| (then.start + 1..=work).contains(&it.due_at);
-        self.current = self.members.iter().position(is_new).unwrap_or(self.current + 1);
+        // Overtime costs a worker one further slice at most.
+        let has_overtime = then.end > then.start.saturating_add(then.length);
+        let debt = if has_overtime { slice.work.min(2.0 * then.length as f64) } else { slice.work };
+        let weights = self.weights();
+        let total = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        self.members
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(member, own)| member.credit += debt * (own / total));
+        self.members[self.current].credit -= debt;
         self.enlist(report.recruits);
         Ok(())
     }

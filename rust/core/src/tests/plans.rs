@@ -221,7 +221,7 @@ pub fn cover(rng: &mut Rng, has_side_rule: bool) -> Plan {
     }
     if has_side_rule {
         let pairs: Vec<_> =
-            sets[parts..].chunks(2).map(|pair| sketch.push(Node::Min(pair.into()))).collect();
+            sets[parts..].chunks_exact(2).map(|pair| sketch.push(Node::Min(pair.into()))).collect();
         let total = sketch.sum(ones(pairs), 0);
         sketch.limit(total, Relation::Le, 0);
     }

@@ -159,7 +159,12 @@ impl Annealer {
         if self.epochs.is_multiple_of(EPOCHS_PER_TURN) {
             self.wheel.adapt();
         }
-        self.penalties.adapt(network, has_been_feasible, self.cooling.temperature);
+        self.penalties.adapt(
+            network,
+            has_been_feasible,
+            self.cooling.temperature,
+            work as f64 / self.cooling.pace,
+        );
         // So that adapting takes a small share of the work.
         if self.unadapted >= 64 * (self.multipliers.len() + self.peaks.len()) as u64 {
             let warmth = self.cooling.temperature / (HOTTEST * self.scale);

@@ -17,7 +17,7 @@ struct Manner {
 }
 
 const LEARNT: Manner = Manner { speed: 20.0, margin: 0.2, share: 0.1 };
-const KNOWN: Manner = Manner { speed: 0.5, margin: 0.0, share: 0.15 };
+const KNOWN: Manner = Manner { speed: 0.0, margin: 0.0, share: 0.15 };
 /// Margins grow as this power of the cold, until the search pays the model's own costs.
 const WIDENING: f64 = 0.7;
 

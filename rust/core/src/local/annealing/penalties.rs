@@ -7,7 +7,9 @@ const FIRST: [f64; 2] = [2.0, 0.5];
 /// What it costs at least, in temperatures: for a constraint that counts, and for any other.
 const LEAST: [f64; 2] = [5.0, 1.0];
 const MOST: f64 = 1e4;
-const GROWTH: f32 = 1.02;
+/// The growth of a weight in one epoch lies between these. A short cycle needs the faster.
+const GROWTH: (f64, f64) = (0.02, 0.3);
+const GROWTH_PER_PACE: f64 = 5.0;
 /// How many weights change at a time.
 const RAISED: usize = 256;
 const LOWERED: usize = 20;
@@ -38,18 +40,26 @@ impl Penalties {
         network.work += network.hard.len();
     }
 
-    pub fn adapt(&mut self, network: &mut Network, has_been_feasible: bool, temperature: f64) {
+    /// After this share of the pace.
+    pub fn adapt(
+        &mut self,
+        network: &mut Network,
+        has_been_feasible: bool,
+        temperature: f64,
+        elapsed: f64,
+    ) {
+        let growth = 1.0 + (GROWTH_PER_PACE * elapsed).clamp(GROWTH.0, GROWTH.1) as f32;
         let Network { broken, cells, hard, .. } = network;
         for &source in broken.members().iter().take(RAISED) {
             let weight = &mut cells[source as usize].weight;
-            *weight = (*weight * GROWTH).min(narrowed(MOST * self.first));
+            *weight = (*weight * growth).min(narrowed(MOST * self.first));
         }
         for _ in 0..if has_been_feasible && !hard.is_empty() { LOWERED } else { 0 } {
             self.next = (self.next + 1) % hard.len();
             let (step, weight) =
                 (self.steps[self.next], &mut cells[hard[self.next] as usize].weight);
             let least = narrowed(LEAST[usize::from(step > 1.0)] * temperature / f64::from(step));
-            *weight = (*weight / GROWTH).max(least.min(*weight));
+            *weight = (*weight / growth).max(least.min(*weight));
         }
     }
 }

@@ -32,6 +32,8 @@ impl Evaluated {
                 Global::Regular(automaton) => operands.len() * (8 + automaton.transitions().len()),
                 _ => 16 * operands.len(),
             },
+            // A large table is out of the cache.
+            Node::Table { rows, .. } => 16 + 8 * self.operands.len() + rows.len().isqrt() / 8,
             _ => 8 + 2 * self.operands.len() + 2 * self.exprs.len(),
         }
     }

@@ -51,7 +51,7 @@ impl Kind {
     /// How much more a change of the cost by this kind says than one by a small move, which the
     /// next may well undo.
     pub fn reach(self) -> f64 {
-        if self == Self::Row { 16.0 } else { 1.0 }
+        if self == Self::Row { 100.0 } else { 1.0 }
     }
 
     pub fn applies(self, Mover { shapes, walker, rows, .. }: &Mover) -> bool {

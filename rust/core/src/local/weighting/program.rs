@@ -5,6 +5,8 @@ use crate::local::invariants::network::Network;
 use crate::local::invariants::reading::{Form, Source};
 use crate::local::invariants::rule::Rule;
 
+const LARGEST_SMALL: i64 = 8;
+
 /// A column, and whether it is its high value that meets the row.
 #[derive(Clone, Copy)]
 pub struct Entry {
@@ -81,7 +83,11 @@ impl Program {
                 .map(move |it| (it.other as usize, Entry { other: row as u32, ..*it }))
         });
         program.columns = Grouped::new(count, entries);
-        Ok((4 * unread < network.hard.len()).then_some(program))
+        // Every flip changes every score in a row of large amounts.
+        let heavy = (0..program.rows.keys()).filter(|&row| program.widest[row] > LARGEST_SMALL);
+        let heavy: usize = heavy.map(|row| program.rows.get(row).len()).sum();
+        Ok((4 * unread < network.hard.len() && 4 * heavy < program.rows.items().len())
+            .then_some(program))
     }
 
     fn add(&mut self, network: &Network, source: Source) -> Option<()> {

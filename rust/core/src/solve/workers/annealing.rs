@@ -6,13 +6,15 @@ use crate::local::{Annealer, Landscape, Prices};
 use crate::solve::context::Context;
 use crate::solve::worker::{Readiness, Report, Worker};
 
-/// The pace of the first cycle, in work for each decision and at least; and its growth.
-const FIRST_PACE: (f64, f64) = (200.0, 1e5);
+/// The pace of the first cycle, in work for each input of an invariant and at least; and its growth.
+const FIRST_PACE: (f64, f64) = (25.0, 2e5);
+const FIRST_PRICED_PACE: f64 = 3e6;
 const GROWTH: f64 = 2.5;
 /// A warm cycle's share of the heat, and of the pace.
 const WARMTH: f64 = 0.1;
 const WARM_PACE: f64 = 0.1;
-const FIRST_PROSPECT: f64 = 0.4;
+/// Its prospect until it has two cycles to compare: if it has no solution or lags, and if it leads.
+const FIRST_PROSPECT: [f64; 2] = [0.35, 0.7];
 /// What is left of its prospect after a cycle that gains nothing.
 const STALING: f64 = 0.75;
 
@@ -56,7 +58,7 @@ impl Worker for Annealing {
         }
         let Some(search) = &mut self.search else { return Ok(Event::Paused) };
         if search.annealer.is_frozen() {
-            search.begin_cycle(context)?;
+            search.begin_cycle(!self.is_priced, context)?;
         }
         let until = until.min(context.next_offer());
         search.annealer.run(&mut search.landscape, until, context.budget_mut())?;
@@ -99,8 +101,16 @@ impl Search {
             None => landscape.start(&[], context.budget_mut())?,
         }
         let annealer = Annealer::new(&mut landscape, prices, context.budget_mut())?;
+        // Short of an objective, only its rows give it an edge on jumps.
+        if !context.problem.is_optimising() && !landscape.has_rows() {
+            return Ok(None);
+        }
         context.fire();
-        let pace = (FIRST_PACE.0 * landscape.size() as f64).max(FIRST_PACE.1);
+        let pace = (FIRST_PACE.0 * landscape.size() as f64).max(if is_priced {
+            FIRST_PRICED_PACE
+        } else {
+            FIRST_PACE.1
+        });
         Ok(Some(Self {
             landscape,
             annealer,
@@ -114,14 +124,16 @@ impl Search {
         }))
     }
 
-    fn begin_cycle(&mut self, context: &mut Context) -> Result<(), Stopped> {
+    /// Prices hold some decisions fast, so under them it may not go to another's solution.
+    fn begin_cycle(&mut self, may_follow: bool, context: &mut Context) -> Result<(), Stopped> {
         let best = context.shared.solutions.best();
         let own = self.landscape.costs().map(<[_]>::to_vec);
         if !self.is_warm {
             self.review();
         }
-        let foreign =
-            best.as_ref().filter(|best| !self.is_warm && own.is_none_or(|own| best.costs < own));
+        let foreign = best
+            .as_ref()
+            .filter(|best| may_follow && !self.is_warm && own.is_none_or(|own| best.costs < own));
         self.is_warm = foreign.is_some();
         self.record = self.first_cost();
         match foreign {
@@ -147,8 +159,12 @@ impl Search {
             .zip(outcome)
             .map(|(before, now)| before as f64 - now as f64)
             .filter(|&gain| gain > 0.0);
-        self.freshness =
-            if gain.is_some() { 1.0 } else { crate::tune!("HOPE", STALING) * self.freshness };
+        let is_first = self.reached.is_none() && outcome.is_some();
+        self.freshness = if gain.is_some() || is_first {
+            1.0
+        } else {
+            crate::tune!("HOPE", STALING) * self.freshness
+        };
         self.gain = [gain, self.gain.map(|old| old / 3.0)].into_iter().flatten().reduce(f64::max);
         self.reached = outcome.into_iter().chain(self.reached).min();
         (self.cycles, self.pace) = (self.cycles + 1, crate::tune!("GROW", GROWTH) * self.pace);
@@ -157,7 +173,8 @@ impl Search {
     /// By whether its next few cycles would overtake the best solution.
     fn prospect(&self, best: Option<i64>) -> f64 {
         let lag = self.reached.zip(best).map(|(own, best)| (own as f64 - best as f64).max(0.0));
+        let first = FIRST_PROSPECT[usize::from(lag == Some(0.0))];
         self.freshness
-            * self.gain.zip(lag).map_or(FIRST_PROSPECT, |(gain, lag)| gain / (gain + lag))
+            * self.gain.zip(lag).map_or(first, |(gain, lag)| (gain / (gain + 2.0 * lag)).sqrt())
     }
 }

@@ -2,6 +2,8 @@
 
 use crate::model::{ExprId, Global, Model, Node};
 
+const LARGE_TABLE: u64 = 1 << 16;
+
 #[derive(Default)]
 pub struct Effort {
     /// Of the local searches, which are linear in the model.
@@ -25,7 +27,11 @@ impl Effort {
                 Node::AllDifferent { items, .. } => 16 * operands * width(items),
                 Node::NValues(items) => 128 * operands * width(items),
                 Node::Table { rows, .. } => 4 * operands * rows.len() as u64,
+
                 Node::Global(global, items) => match &**global {
+                    Global::Regular(automaton) => {
+                        16 * operands * automaton.transitions().len() as u64
+                    }
                     Global::Cardinality { .. } | Global::BinPacking { .. } => {
                         64 * operands * width(items)
                     }
@@ -36,7 +42,9 @@ impl Effort {
                 },
                 _ => 0,
             };
-            effort.local += 48 + 24 * operands;
+            // Looking a row up begins with an index.
+            let rows = if let Node::Table { rows, .. } = node { rows.len() as u64 } else { 0 };
+            effort.local += 48 + 24 * operands + if rows > LARGE_TABLE { 64 * rows } else { 0 };
             effort.engine += 96 + 24 * operands + extra;
         }
         effort

@@ -36,14 +36,9 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
     let bias = if context.thread.is_some() { crate::tune!("LROLE", ROLE) } else { 1.0 };
     if searches_locally {
         let effort = Effort::of(&problem.model);
-        // Without a hard constraint their first assignment is a solution.
-        let large = if problem.model.constraints().is_empty() {
-            HEAD_START
-        } else {
-            crate::tune!("LARGE", LARGE as f64) as u64
-        };
+        let large = LARGE[usize::from(problem.is_optimising())];
         // Their moves are not nodes, so under a limit on those they would come for free.
-        let goes_first = effort.engine > large && options.node_limit.is_none();
+        let goes_first = effort.engine > large.max(effort.local) && options.node_limit.is_none();
         let usual = if goes_first {
             0
         } else {

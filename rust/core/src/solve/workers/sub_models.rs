@@ -268,12 +268,10 @@ mod tests {
             let (mut search, mut context) =
                 begin(plans::wishes(&mut Rng::with_seed(0), count), Shape::Graph);
             let before = context.work();
-            let t = std::time::Instant::now(); // TEMP
             for _ in 0..100 {
                 (search.kinds[0].1, search.allowance) = (50.0, LEAST_WORK);
                 search.step(&mut context).unwrap();
             }
-            eprintln!("STEP {count} {:?} {}", t.elapsed(), context.work() - before); // TEMP
             context.work() - before
         };
         assert!(2 * work(30_000) < 3 * work(3000));

@@ -59,7 +59,7 @@ impl Worker for Weighting {
     fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
         let own = self.search.as_ref().and_then(|it| it.0.costs()).map(|costs| costs[0]);
         let lead =
-            if own.is_some() && own <= context.shared.solutions.best_cost() { 1.0 } else { 0.3 };
+            if own.is_some() && own <= context.shared.solutions.best_cost() { 1.0 } else { 0.2 };
         let freshness = (self.fruitful_work as f64 / self.work.max(1) as f64).sqrt();
         Ok(Report { prospect: Some(lead * (2.0 * freshness).min(1.0)), ..Report::default() })
     }

@@ -102,6 +102,10 @@ impl Rows {
         Ok(rows)
     }
 
+    pub fn arcs(&self) -> usize {
+        self.rows.iter().map(|row| row.diagram.arcs.items().len()).sum()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
