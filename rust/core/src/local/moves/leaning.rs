@@ -29,7 +29,7 @@ impl Mover {
         let least = all.iter().copied().filter(|&it| it > 1e-6).fold(1.0, f64::min);
         let (unit, decisions) = (edge.max(least), std::mem::take(&mut self.movable));
         (self.listed, self.is_leaning) = (Vec::new(), true);
-        self.walker.network.is_held = vec![false; self.places.len()];
+        self.walker.network.is_held = vec![true; self.places.len()];
         for &variable in &decisions {
             let (start, network) = (self.listed.len(), &mut self.walker.network);
             let values = (network.spans[variable as usize].0..).zip(costs(variable));

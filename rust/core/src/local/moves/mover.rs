@@ -104,7 +104,7 @@ impl Mover {
         }
         if self.is_leaning {
             let (mut value, mut tries) = (own, 0);
-            while value == own && tries < 8 {
+            while value == own && tries < 8 && !self.walker.network.is_held[variable as usize] {
                 let at = start as usize + self.below(len as usize);
                 (value, tries) = (self.listed[at], tries + 1);
             }

@@ -45,7 +45,8 @@ fn reaches(plan: impl Fn(&mut Rng) -> Plan, worker: Technique, slack: i64, work:
             search(&model, Options { techniques, seed, ..Options::default() }, cost + slack, work);
         let best = context.shared.solutions.best().expect("it has found a solution");
         assert!(best.cost() <= cost + slack, "{} for {cost} at seed {seed}", best.cost());
-        assert!(context.budget().fired.has(worker) && best.source == worker.name());
+        assert!(context.budget().fired.has(worker));
+        assert_eq!(best.source, worker.name());
     }
 }
 

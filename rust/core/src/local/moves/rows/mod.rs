@@ -6,8 +6,9 @@
 
 mod cone;
 mod diagram;
+mod lines;
 mod path;
 #[cfg(test)]
 mod tests;
 
-pub use path::Rows;
+pub use lines::Rows;

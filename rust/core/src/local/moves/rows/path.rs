@@ -6,19 +6,11 @@
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use super::cone::{is_row, parts, readers};
 use super::diagram::{Diagram, Gain};
-use crate::base::{Grouped, Stopped};
+use crate::base::Grouped;
 use crate::local::invariants::network::Network;
 use crate::local::invariants::reading::Source;
-use crate::local::walker::Walker;
-use crate::structure::Shapes;
 
-const SHORTEST_ROW: usize = 5;
-const MOST_VALUES: u64 = 64;
-/// No further diagram is begun after this much work.
-const MOST_WORK: u64 = 1 << 27;
-const WINDOWS: Window = 8..36;
 /// The paths drawn for a move, and the noise on each step after the first path, in temperatures.
 const SAMPLES: usize = 3;
 const NOISE: f64 = 2.0;
@@ -31,8 +23,8 @@ struct Total {
     price: f64,
 }
 
-struct Row {
-    diagram: Diagram,
+pub struct Row {
+    pub diagram: Diagram,
     totals: Vec<Total>,
     /// By label: what it adds to each total, by number; and to other sums.
     uses: Grouped<(u32, i64)>,
@@ -40,15 +32,7 @@ struct Row {
 }
 
 #[derive(Default)]
-pub struct Rows {
-    rows: Vec<Row>,
-    /// By source, a decision's row and its position there.
-    places: Vec<Option<(u32, u32)>>,
-    scratch: Scratch,
-}
-
-#[derive(Default)]
-struct Scratch {
+pub struct Scratch {
     /// By position, the present row's state and label.
     present: Vec<(u32, u32)>,
     /// By label: its effect on other sums, and that with its totals' prices and some noise.
@@ -64,85 +48,10 @@ struct Scratch {
     best: Vec<u32>,
 }
 
-impl Rows {
-    /// The longest lines get diagrams, where they have rules on neighbours.
-    pub fn new(walker: &mut Walker, shapes: &Shapes) -> Result<Self, Stopped> {
-        let is_long = |&line: &usize| {
-            shapes.strides[line] > 0 && shapes.lines.get(line).len() >= SHORTEST_ROW
-        };
-        let mut lines: Vec<usize> = (0..shapes.lines.keys()).filter(is_long).collect();
-        lines.sort_by_key(|&line| std::cmp::Reverse(shapes.lines.get(line).len()));
-        let (mut rows, mut links) = (Self::default(), None);
-        rows.places = vec![None; walker.network.variables.end as usize];
-        let limit = walker.budget.work()
-            + MOST_WORK.min(2048 * walker.network.inputs.items().len() as u64 + (1 << 16));
-        for line in lines {
-            let (members, network): (Vec<Source>, _) =
-                (shapes.lines.get(line).iter().map(|it| it + 1).collect(), &mut walker.network);
-            let is_open = |&it: &Source| {
-                rows.places[it as usize].is_none()
-                    && network.domains[it as usize].len() <= MOST_VALUES
-            };
-            if walker.budget.work() > limit || !members.iter().all(is_open) {
-                continue;
-            }
-            let links = links.get_or_insert_with(|| readers(network));
-            let (parts, mut work) = (parts(network, &members, links), 0);
-            if is_row(network, &parts, members.len())
-                && let Some(diagram) = Diagram::new(network, members, &parts, &mut work)
-            {
-                for (&member, position) in diagram.members.iter().zip(0..) {
-                    rows.places[member as usize] = Some((rows.rows.len() as u32, position));
-                }
-                rows.rows.push(Row::new(diagram, network));
-            }
-            network.work += work;
-            walker.pay()?;
-        }
-        Ok(rows)
-    }
-
-    pub fn arcs(&self) -> usize {
-        self.rows.iter().map(|row| row.diagram.arcs.items().len()).sum()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
-    }
-
-    /// Sets a window around this decision, and says whether anything moved.
-    pub fn replace(
-        &mut self,
-        variable: Source,
-        temperature: f64,
-        network: &mut Network,
-        rng: &mut Rng,
-    ) -> bool {
-        let Some((number, position)) = self.places[variable as usize] else { return false };
-        let (row, scratch) = (&mut self.rows[number as usize], &mut self.scratch);
-        let count = row.diagram.members.len();
-        let len = rng.usize(WINDOWS).min(rng.usize(WINDOWS)).min(count);
-        let start = (position as usize).saturating_sub(rng.usize(..len)).min(count - len);
-        let mut work = 16;
-        let is_valid = row.trace(network, scratch, &mut work);
-        let window = if is_valid { start..start + len } else { 0..count };
-        row.price(&window, network, temperature, rng, scratch, &mut work);
-        row.look_ahead(&window, scratch, &mut work);
-        let has_path = row.choose(&window, network, temperature, rng, scratch, &mut work);
-        network.work += work;
-        for (&member, &label) in
-            row.diagram.members[window].iter().zip(&scratch.best).filter(|_| has_path)
-        {
-            network.set(member, row.diagram.values[label as usize]);
-        }
-        !network.trial.journal.is_empty()
-    }
-}
-
-type Window = std::ops::Range<usize>;
+pub type Window = std::ops::Range<usize>;
 
 impl Row {
-    fn new(diagram: Diagram, network: &Network) -> Self {
+    pub fn new(diagram: Diagram, network: &Network) -> Self {
         // By sum: the last position that adds to it, how many do, and its gains' sizes and number.
         let mut seen: FxHashMap<Source, (usize, usize, f64, f64)> = FxHashMap::default();
         for (position, labels) in diagram.labels.windows(2).enumerate() {
@@ -169,6 +78,29 @@ impl Row {
             others.push(gains.iter().copied().filter(|gain| number(gain.0).is_none()));
         }
         Self { diagram, totals, uses, others }
+    }
+
+    /// Sets the decisions of a window, or of the whole row if that breaks a rule.
+    pub fn replace(
+        &mut self,
+        window: Window,
+        temperature: f64,
+        network: &mut Network,
+        rng: &mut Rng,
+        scratch: &mut Scratch,
+    ) {
+        let mut work = 16;
+        let is_valid = self.trace(network, scratch, &mut work);
+        let window = if is_valid { window } else { 0..self.diagram.members.len() };
+        self.price(&window, network, temperature, rng, scratch, &mut work);
+        self.look_ahead(&window, scratch, &mut work);
+        let has_path = self.choose(&window, network, temperature, rng, scratch, &mut work);
+        network.work += work;
+        for (&member, &label) in
+            self.diagram.members[window].iter().zip(&scratch.best).filter(|_| has_path)
+        {
+            network.set(member, self.diagram.values[label as usize]);
+        }
     }
 
     fn labels(&self, position: usize) -> Window {

@@ -1,0 +1,84 @@
+//! Prices a change of one decision without making it, where it leads straight to the costs.
+
+use super::edges::{Link, Term};
+use super::network::{Cell, Change, Network};
+use super::reading::Source;
+use super::rule::Rule;
+use super::update::{HARD, SOFT};
+
+impl Network {
+    /// What [`Network::assign`] would give. No move may be under trial.
+    #[inline]
+    pub fn probe(&mut self, variable: Source, value: i64) -> Change {
+        if !self.cells[variable as usize].is_direct {
+            self.set(variable, value);
+            let change = self.change();
+            self.undo();
+            return change;
+        }
+        let (old, mut change) = (self.values[variable as usize], Change::default());
+        if old == value {
+            return change;
+        } else if !self.pairs.is_empty() {
+            let gain = self.pair_gain(variable, old, value);
+            self.price(self.pairs.level, gain, &mut change);
+        }
+        for edges in &self.edges {
+            let [linear, links, _] = edges.of(variable);
+            self.work += 1 + linear.len() + 2 * links.len();
+            for &Term { weight, sum } in &edges.linear[linear] {
+                self.price(sum, weight.wrapping_mul(value - old), &mut change);
+            }
+            for &Link { other, form } in &edges.links[links] {
+                let form = self.forms[form as usize];
+                let (before, after) = (form.of(old, &self.tables), form.of(value, &self.tables));
+                match self.cells[other as usize] {
+                    _ if before == after => {}
+                    Cell { rule: Rule::Distinct(at), weight, .. } => {
+                        let (distinct, weight) = (&self.distincts[at as usize], weight.into());
+                        change.hard += distinct.cost_at(after, 0, weight)
+                            - distinct.cost_at(before, 1, weight);
+                    }
+                    _ => self.price(other, after.wrapping_sub(before), &mut change),
+                }
+            }
+        }
+        change
+    }
+
+    /// Adds what it would cost for a sum that nothing reads to gain this much.
+    #[inline]
+    fn price(&self, source: Source, gain: i64, change: &mut Change) {
+        let Cell { rule, sum, weight, .. } = self.cells[source as usize];
+        let step =
+            (self.of_sum(rule, sum.wrapping_add(gain)) - self.values[source as usize]) as f64;
+        match source.checked_sub(self.levels.start) {
+            Some(level) => change.soft += self.level_scales[level as usize] * step,
+            None => change.hard += f64::from(weight) * step,
+        }
+    }
+
+    /// No move of this decision does better than the change given, if there is one.
+    pub fn best_possible(&self, variable: Source) -> Option<Change> {
+        let Cell { is_direct, feeds, .. } = self.cells[variable as usize];
+        if !is_direct || feeds[SOFT] || !self.pairs.is_empty() {
+            return None;
+        }
+        let ([linear, links, _], edges) = (self.edges[HARD].of(variable), &self.edges[HARD]);
+        let all = |source: Source| {
+            f64::from(self.cells[source as usize].weight) * self.values[source as usize] as f64
+        };
+        let linked = |&Link { other, form }: &Link| match self.cells[other as usize] {
+            Cell { rule: Rule::Distinct(at), weight, .. } => {
+                let value = self.read(Link { other: variable, form });
+                self.distincts[at as usize].cost_at(value, 1, weight.into())
+            }
+            _ => all(other),
+        };
+        let terms = edges.linear[linear].iter().map(|term| all(term.sum));
+        Some(Change {
+            hard: -terms.chain(edges.links[links].iter().map(linked)).sum::<f64>(),
+            soft: 0.0,
+        })
+    }
+}
