@@ -17,4 +17,3 @@ pub mod solve;
 mod structure;
 #[cfg(test)]
 mod tests;
-mod tune;

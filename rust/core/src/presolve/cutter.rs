@@ -10,6 +10,9 @@ use super::folding::Folder;
 use crate::base::{Budget, Grouped, Stopped};
 use crate::model::{Evaluator, ExprId, IntSet, Model, Node, Objective, VarId};
 
+/// A variable, and the values that it may take.
+type Free = (VarId, Arc<IntSet>);
+
 pub struct SubModel {
     /// Its objective has the same value as the whole model's.
     pub model: Model,
@@ -89,11 +92,7 @@ impl Cutter {
 
     /// Each free variable may have fewer values than in the model, but must keep its own. `None`
     /// if a number in the part would be too large.
-    pub fn cut(
-        &mut self,
-        free: &[(VarId, Arc<IntSet>)],
-        budget: &mut Budget,
-    ) -> Result<Option<SubModel>, Stopped> {
+    pub fn cut(&mut self, free: &[Free], budget: &mut Budget) -> Result<Option<SubModel>, Stopped> {
         let (variables, touched) = self.reach(free);
         budget.spend(24 * touched.len())?;
         let mut folder = Folder::new(&self.model, &self.evaluator);
@@ -122,10 +121,7 @@ impl Cutter {
     }
 
     /// The free variables with their followers, and what they touch.
-    fn reach(
-        &mut self,
-        free: &[(VarId, Arc<IntSet>)],
-    ) -> (Vec<(VarId, Arc<IntSet>)>, Vec<(ExprId, u32)>) {
+    fn reach(&mut self, free: &[Free]) -> (Vec<Free>, Vec<(ExprId, u32)>) {
         let Self { model, users, followers, is_seen, .. } = self;
         let mut is_new = |expr: ExprId| !std::mem::replace(&mut is_seen[expr.index()], true);
         let mut variables: Vec<_> =

@@ -7,7 +7,6 @@
 //! workers that only look for solutions are given more room as the search goes on.
 
 use crate::base::Technique::{self, *};
-use crate::tune;
 
 /// A few tenths of a millisecond. At first a slice is this times the weight, up to the most.
 pub const SHORTEST_SLICE: u64 = 1 << 15;
@@ -18,6 +17,8 @@ const MOST_SHARE: f64 = 0.4;
 /// The bias of the prover that suits the kind of model, and of the workers in a thread's role.
 pub const FAVOURITE: f64 = 2.0;
 pub const ROLE: f64 = 4.0;
+/// The further bias of the stated order, where it suits a model that takes this little to compile.
+pub const LIGHT: (f64, u64) = (6.0, 1 << 18);
 
 /// The engine has this much work to itself before any local search, unless the work of setting it
 /// up is large: without an objective, and with one. Then they go first.
@@ -47,10 +48,10 @@ fn table(worker: Technique) -> [f64; 4] {
         Cores | ObjectiveProbing => [2.0, 0.35, 24.0, 0.0],
         Shaving => [1.0, 0.2, 24.0, 8.0],
         LpFeasibility => [4.0, 4.0, 24.0, 0.0],
-        FirstSolution => [2.0, 0.3, 2.0, tune!("FS", 12.0)],
-        Neighbourhoods => [4.0, tune!("NL", 0.6), tune!("NM", 6.0), 0.0],
-        SubModels => [tune!("SF", 1.0), tune!("SL", 0.15), tune!("NM", 6.0), 0.0],
-        Annealing | PricedAnnealing | Weighting => [tune!("AF", 2.0), 0.08, 2.0, tune!("AS", 48.0)],
+        FirstSolution => [2.0, 0.3, 2.0, 12.0],
+        Neighbourhoods => [4.0, 0.6, 6.0, 0.0],
+        SubModels => [1.0, 0.15, 6.0, 0.0],
+        Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
         _ => [1.0, 1.0, 1.0, 0.0],
     }
 }
@@ -58,7 +59,7 @@ fn table(worker: Technique) -> [f64; 4] {
 /// `total` is the sum of the weights.
 pub fn slice_length(weight: f64, total: f64, shortest: u64, work: u64) -> u64 {
     let first = weight.clamp(1.0, MOST_SLICES) * shortest as f64;
-    (first + (weight / total).min(MOST_SHARE) * tune!("GROWTH", GROWTH) * work as f64) as u64
+    (first + (weight / total).min(MOST_SHARE) * GROWTH * work as f64) as u64
 }
 
 /// What a slice has brought.
@@ -87,7 +88,7 @@ impl Weight {
     }
 
     fn room(&self, total_work: f64) -> f64 {
-        let room = (1.0 + total_work / crate::tune!("ROOM", WORK_PER_ROOM)).min(MOST_ROOM);
+        let room = (1.0 + total_work / WORK_PER_ROOM).min(MOST_ROOM);
         let is_improver = matches!(
             self.worker,
             Neighbourhoods | SubModels | Annealing | PricedAnnealing | Weighting

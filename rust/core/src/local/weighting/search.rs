@@ -83,9 +83,9 @@ impl Weigher {
         self.ceiling = if network.violation == 0 { self.cost } else { self.ceiling };
         self.broken.clear();
         self.scores.fill(0);
-        for row in 0..rows.keys() {
+        for (row, need) in needs.iter().enumerate() {
             let is_met = |entry: &&Entry| self.is_high[entry.other as usize] == entry.is_high;
-            let shortfall = needs[row]
+            let shortfall = need
                 - rows.get(row).iter().filter(is_met).map(|it| i64::from(it.amount)).sum::<i64>();
             for entry in rows.get(row) {
                 self.scores[entry.other as usize] +=

@@ -16,7 +16,7 @@ const WARM_PACE: f64 = 0.1;
 /// Its prospect until it has two cycles to compare: if it has no solution or lags, and if it leads.
 const FIRST_PROSPECT: [f64; 2] = [0.35, 0.7];
 /// What is left of its prospect after a cycle that gains nothing.
-const STALING: f64 = 0.75;
+const STALING: f64 = 0.55;
 
 struct Search {
     landscape: Box<Landscape>,
@@ -30,6 +30,8 @@ struct Search {
     /// About how much a cycle gains on the last, and how likely the next is to gain at all.
     gain: Option<f64>,
     freshness: f64,
+    /// The cycle in which it last gave the pool its best.
+    led_in: u32,
 }
 
 #[derive(Default)]
@@ -62,11 +64,11 @@ impl Worker for Annealing {
         }
         let until = until.min(context.next_offer());
         search.annealer.run(&mut search.landscape, until, context.budget_mut())?;
-        Ok(if context.publish_from(&mut search.landscape)? {
-            Event::Solution
-        } else {
-            Event::Paused
-        })
+        if !context.publish_from(&mut search.landscape)? {
+            return Ok(Event::Paused);
+        }
+        search.led_in = search.cycles;
+        Ok(Event::Solution)
     }
 
     fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
@@ -121,6 +123,7 @@ impl Search {
             record: None,
             gain: None,
             freshness: 1.0,
+            led_in: 0,
         }))
     }
 
@@ -160,21 +163,19 @@ impl Search {
             .map(|(before, now)| before as f64 - now as f64)
             .filter(|&gain| gain > 0.0);
         let is_first = self.reached.is_none() && outcome.is_some();
-        self.freshness = if gain.is_some() || is_first {
-            1.0
-        } else {
-            crate::tune!("HOPE", STALING) * self.freshness
-        };
+        self.freshness = if gain.is_some() || is_first { 1.0 } else { STALING * self.freshness };
         self.gain = [gain, self.gain.map(|old| old / 3.0)].into_iter().flatten().reduce(f64::max);
         self.reached = outcome.into_iter().chain(self.reached).min();
-        (self.cycles, self.pace) = (self.cycles + 1, crate::tune!("GROW", GROWTH) * self.pace);
+        (self.cycles, self.pace) = (self.cycles + 1, GROWTH * self.pace);
     }
 
     /// By whether its next few cycles would overtake the best solution.
     fn prospect(&self, best: Option<i64>) -> f64 {
         let lag = self.reached.zip(best).map(|(own, best)| (own as f64 - best as f64).max(0.0));
         let first = FIRST_PROSPECT[usize::from(lag == Some(0.0))];
-        self.freshness
+        // Catching up with the best solution is no gain to anyone.
+        let lead = if self.cycles <= self.led_in + 2 { 1.0 } else { STALING };
+        lead * self.freshness
             * self.gain.zip(lag).map_or(first, |(gain, lag)| (gain / (gain + 2.0 * lag)).sqrt())
     }
 }

@@ -12,7 +12,7 @@ use crate::solve::outcome::SolveError;
 use crate::solve::worker::{Readiness, Report, Worker};
 
 /// It waits for this many times its own work while they have no solution, and once they have one.
-const PATIENCE: [f64; 2] = [0.5, 3.0];
+const PATIENCE: [f64; 2] = [0.5, 2.0];
 
 #[derive(Default)]
 pub struct Compilation {

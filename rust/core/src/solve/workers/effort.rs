@@ -25,7 +25,7 @@ impl Effort {
             let extra = match node {
                 _ if operands < 2 => 0,
                 Node::AllDifferent { items, .. } => 16 * operands * width(items),
-                Node::NValues(items) => 128 * operands * width(items),
+                Node::NValues(items) => 24 * operands * width(items),
                 Node::Table { rows, .. } => 4 * operands * rows.len() as u64,
 
                 Node::Global(global, items) => match &**global {
@@ -33,7 +33,7 @@ impl Effort {
                         16 * operands * automaton.transitions().len() as u64
                     }
                     Global::Cardinality { .. } | Global::BinPacking { .. } => {
-                        64 * operands * width(items)
+                        24 * operands * width(items)
                     }
                     Global::Circuit { .. } | Global::Inverse | Global::NoOverlap2d => {
                         16 * operands * operands

@@ -12,7 +12,7 @@ use crate::cp::search::strategy::Recovery;
 use crate::model::Node;
 use crate::solve::context::Context;
 use crate::solve::options::{Algorithm, Options};
-use crate::solve::weights::{FAVOURITE, ROLE};
+use crate::solve::weights::{FAVOURITE, LIGHT, ROLE};
 use crate::solve::worker::{Recruit, Worker};
 
 /// If scanning the variables is more work, an order that does so at each node is no way to start.
@@ -102,6 +102,7 @@ fn on_engine(driver: impl Driver + 'static, recipe: Recipe) -> Box<dyn Worker> {
 /// For a context that has just compiled its model.
 pub fn provers(context: &mut Context) -> Vec<Recruit> {
     let (problem, thread, seed) = (context.problem.clone(), context.thread, context.seed());
+    let is_light = context.setup < LIGHT.1;
     let (options, engine) = (&problem.options, context.engine());
     let favourite = favourite(engine);
     let mut list = techniques(engine, options, favourite);
@@ -156,6 +157,7 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
         let suits_wishes = options.is_penalty && matches!(technique, Cores | Relaxation);
         let factor = |applies, factor| if applies { factor } else { 1.0 };
         let bias = factor(technique == favourite, FAVOURITE)
+            * factor(technique == favourite && favourite == StatedOrder && is_light, LIGHT.0)
             * factor(suits_wishes, FAVOURITE * FAVOURITE)
             * factor(is_in_role(technique), ROLE);
         Recruit { technique, worker, bias, due_at: 0 }

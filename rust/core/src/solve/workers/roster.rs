@@ -33,17 +33,13 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
         && context.thread.is_none_or(|thread| thread % 2 == 1)
         && !problem.model.calls_out();
     let (mut recruits, mut compilation) = (Vec::new(), Compilation::default());
-    let bias = if context.thread.is_some() { crate::tune!("LROLE", ROLE) } else { 1.0 };
+    let bias = if context.thread.is_some() { ROLE } else { 1.0 };
     if searches_locally {
         let effort = Effort::of(&problem.model);
         let large = LARGE[usize::from(problem.is_optimising())];
         // Their moves are not nodes, so under a limit on those they would come for free.
         let goes_first = effort.engine > large.max(effort.local) && options.node_limit.is_none();
-        let usual = if goes_first {
-            0
-        } else {
-            crate::tune!("HEAD", HEAD_START as f64) as u64 + 4 * effort.local
-        };
+        let usual = if goes_first { 0 } else { HEAD_START + 4 * effort.local };
         let due_at = options.head_start.unwrap_or(usual);
         compilation.effort = if goes_first { effort.engine } else { 0 };
         let chosen = local_searches(problem.is_optimising())

@@ -22,6 +22,10 @@ pub struct Arc {
 /// A sum outside the diagram, and what a step adds to it.
 pub type Gain = (Source, i64);
 
+/// The slots of the parts under way, and the arcs of each state of a position.
+type State = Vec<i64>;
+type Layer = Vec<Vec<Arc>>;
+
 pub struct Diagram {
     pub members: Vec<Source>,
     /// By position, where its states begin; then the last state, and the end.
@@ -127,10 +131,10 @@ impl Diagram {
         &mut self,
         position: usize,
         under_way: &[usize],
-        states: &[Vec<i64>],
+        states: &[State],
         stepper: &mut Stepper,
         work: &mut usize,
-    ) -> Option<(Vec<Vec<Arc>>, Vec<Vec<i64>>)> {
+    ) -> Option<(Layer, Vec<State>)> {
         let (member, parts) = (self.members[position], stepper.parts);
         let (own, wide): (Vec<usize>, Vec<usize>) =
             under_way.iter().partition(|&&it| parts[it].first == parts[it].last);
@@ -190,7 +194,7 @@ impl Diagram {
     }
 
     /// Drops dead ends, and merges the states that have the same ways on. Says whether a path is left.
-    fn reduce(&mut self, mut layers: Vec<Vec<Vec<Arc>>>) -> bool {
+    fn reduce(&mut self, mut layers: Vec<Layer>) -> bool {
         let mut images = vec![Some(0)];
         for layer in layers.iter_mut().rev() {
             let (mut numbers, mut kept) = (FxHashMap::default(), Vec::new());
