@@ -64,11 +64,6 @@ impl Landscape {
         self.mover.walker.network.inputs.items().len() + 2 * self.mover.rows.arcs()
     }
 
-    /// Whether an annealer has found rows with rules in it.
-    pub fn has_rows(&self) -> bool {
-        !self.mover.rows.is_empty()
-    }
-
     /// That of the best assignment. Zero means a solution.
     pub fn violation(&self) -> i128 {
         self.record.violation

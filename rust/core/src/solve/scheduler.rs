@@ -100,16 +100,21 @@ impl Scheduler {
         self.end_slice().and(Ok(event))
     }
 
+    /// They go ahead of those who have waited.
     fn enlist(&mut self, recruits: Vec<Recruit>) {
-        self.members.extend(recruits.into_iter().map(
-            |Recruit { technique, worker, bias, due_at }| Member {
+        for member in self.members.iter_mut().filter(|_| !recruits.is_empty()) {
+            member.credit = member.credit.min(0.0);
+        }
+        self.members.splice(
+            ..0,
+            recruits.into_iter().map(|Recruit { technique, worker, bias, due_at }| Member {
                 technique,
                 worker,
                 weight: Weight::new(technique, bias),
                 credit: 0.0,
                 due_at,
-            },
-        ));
+            }),
+        );
     }
 
     /// The cost of a change of worker grows with the model, as that of compiling does.

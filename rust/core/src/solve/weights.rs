@@ -18,12 +18,12 @@ const MOST_SHARE: f64 = 0.4;
 pub const FAVOURITE: f64 = 2.0;
 pub const ROLE: f64 = 4.0;
 /// The further bias of the stated order, where it suits a model that takes this little to compile.
-pub const LIGHT: (f64, u64) = (6.0, 1 << 18);
+pub const LIGHT: (f64, u64) = (8.0, 1 << 18);
 
 /// The engine has this much work to itself before any local search, unless the work of setting it
-/// up is large: without an objective, and with one. Then they go first.
+/// up is large, and this many times theirs: without an objective, and with one. Then they go first.
 pub const HEAD_START: u64 = 1 << 22;
-pub const LARGE: [u64; 2] = [1 << 25, 1 << 22];
+pub const LARGE: [(u64, u64); 2] = [(1 << 25, 4), (1 << 22, 1)];
 
 const REWARD: f64 = 2.5;
 const DISCOUNT: f64 = 0.7;
@@ -44,9 +44,10 @@ fn table(worker: Technique) -> [f64; 4] {
         WeightedDegree | FailureRate => [3.0, 0.5, 24.0, 8.0],
         StatedOrder => [1.5, 0.3, 24.0, 8.0],
         Greedy => [1.5, 0.3, 24.0, 4.0],
-        Relaxation => [2.0, 0.2, 24.0, 24.0],
-        Cores | ObjectiveProbing => [2.0, 0.35, 24.0, 0.0],
-        Shaving => [1.0, 0.2, 24.0, 8.0],
+        Relaxation => [2.0, 0.2, 24.0, 40.0],
+        Cores => [2.0, 0.35, 24.0, 0.0],
+        ObjectiveProbing => [1.5, 0.35, 6.0, 0.0],
+        Shaving => [1.0, 0.2, 6.0, 8.0],
         LpFeasibility => [4.0, 4.0, 24.0, 0.0],
         FirstSolution => [2.0, 0.3, 2.0, 12.0],
         Neighbourhoods => [4.0, 0.6, 6.0, 0.0],

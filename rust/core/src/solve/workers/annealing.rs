@@ -103,10 +103,7 @@ impl Search {
             None => landscape.start(&[], context.budget_mut())?,
         }
         let annealer = Annealer::new(&mut landscape, prices, context.budget_mut())?;
-        // Short of an objective, only its rows give it an edge on jumps.
-        if !context.problem.is_optimising() && !landscape.has_rows() {
-            return Ok(None);
-        }
+
         context.fire();
         let pace = (FIRST_PACE.0 * landscape.size() as f64).max(if is_priced {
             FIRST_PRICED_PACE

@@ -6,10 +6,17 @@ const LARGE_TABLE: u64 = 1 << 16;
 
 #[derive(Default)]
 pub struct Effort {
-    /// Of the local searches, which are linear in the model.
+    /// Of the local searches: linear in the model, but for constraints that each move evaluates whole.
     pub local: u64,
     /// Of compiling and of a first descent. Some constraints cost the square of their size.
     pub engine: u64,
+    /// Whether it has rules on consecutive items.
+    pub has_rows: bool,
+}
+
+fn is_evaluated(global: &Global) -> bool {
+    use Global::*;
+    !matches!(global, AllEqual | Increasing { .. } | Cardinality { .. } | BinPacking { .. })
 }
 
 impl Effort {
@@ -46,6 +53,20 @@ impl Effort {
             let rows = if let Node::Table { rows, .. } = node { rows.len() as u64 } else { 0 };
             effort.local += 48 + 24 * operands + if rows > LARGE_TABLE { 64 * rows } else { 0 };
             effort.engine += 96 + 24 * operands + extra;
+            match node {
+                Node::Global(global, _)
+                    if matches!(
+                        **global,
+                        Global::Regular(_) | Global::Runs(_) | Global::Avoid(_)
+                    ) =>
+                {
+                    effort.has_rows = true
+                }
+                Node::Global(global, _) if is_evaluated(global) => {
+                    effort.local += 64 * operands * operands
+                }
+                _ => {}
+            }
         }
         effort
     }

@@ -158,6 +158,7 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
         let factor = |applies, factor| if applies { factor } else { 1.0 };
         let bias = factor(technique == favourite, FAVOURITE)
             * factor(technique == favourite && favourite == StatedOrder && is_light, LIGHT.0)
+            * factor(technique == Learning && !compiled.starts.is_empty(), FAVOURITE)
             * factor(suits_wishes, FAVOURITE * FAVOURITE)
             * factor(is_in_role(technique), ROLE);
         Recruit { technique, worker, bias, due_at: 0 }

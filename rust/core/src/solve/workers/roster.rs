@@ -11,7 +11,8 @@ use crate::solve::context::Context;
 use crate::solve::weights::{HEAD_START, LARGE, ROLE};
 use crate::solve::worker::{Recruit, Worker};
 
-fn local_searches(is_optimising: bool) -> Vec<(Technique, Box<dyn Worker>)> {
+/// Short of an objective, only rows give annealing an edge on jumps.
+fn local_searches(is_optimising: bool, has_rows: bool) -> Vec<(Technique, Box<dyn Worker>)> {
     let mut workers: Vec<(Technique, Box<dyn Worker>)> = vec![
         (Technique::FirstSolution, Box::<FirstSolution>::default()),
         (Technique::PricedAnnealing, Box::new(Annealing::new(true))),
@@ -20,7 +21,9 @@ fn local_searches(is_optimising: bool) -> Vec<(Technique, Box<dyn Worker>)> {
         (Technique::SubModels, Box::<SubModels>::default()),
     ];
     workers.retain(|it| {
-        is_optimising || matches!(it.0, Technique::FirstSolution | Technique::Annealing)
+        is_optimising
+            || it.0 == Technique::FirstSolution
+            || (it.0 == Technique::Annealing && has_rows)
     });
     workers
 }
@@ -36,13 +39,14 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
     let bias = if context.thread.is_some() { ROLE } else { 1.0 };
     if searches_locally {
         let effort = Effort::of(&problem.model);
-        let large = LARGE[usize::from(problem.is_optimising())];
+        let (large, times) = LARGE[usize::from(problem.is_optimising())];
         // Their moves are not nodes, so under a limit on those they would come for free.
-        let goes_first = effort.engine > large.max(effort.local) && options.node_limit.is_none();
+        let goes_first =
+            effort.engine > large.max(times * effort.local) && options.node_limit.is_none();
         let usual = if goes_first { 0 } else { HEAD_START + 4 * effort.local };
         let due_at = options.head_start.unwrap_or(usual);
         compilation.effort = if goes_first { effort.engine } else { 0 };
-        let chosen = local_searches(problem.is_optimising())
+        let chosen = local_searches(problem.is_optimising(), effort.has_rows)
             .into_iter()
             .filter(|it| options.techniques.has(it.0));
         recruits.extend(chosen.map(|(technique, worker)| Recruit {

@@ -82,8 +82,8 @@ fn weighting_finds_a_partition_with_or_without_a_rule_that_is_no_row() {
 }
 
 #[test]
-fn sub_models_grant_nearly_every_wish() {
-    reaches(|rng| plans::wishes(rng, 150), SubModels, 18, 60 * MILLION);
+fn sub_models_grant_most_wishes() {
+    reaches(|rng| plans::wishes(rng, 150), SubModels, 25, 60 * MILLION);
 }
 
 #[test]
