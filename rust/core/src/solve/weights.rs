@@ -16,9 +16,11 @@ const GROWTH: f64 = 0.4;
 const MOST_SHARE: f64 = 0.4;
 /// The bias of the prover that suits the kind of model, and of the workers in a thread's role.
 pub const FAVOURITE: f64 = 2.0;
-pub const ROLE: f64 = 4.0;
+pub const ROLE: f64 = 6.0;
+/// That of the local searches, on a thread that has them beside others that do not.
+pub const LOCAL_ROLE: f64 = 1.5;
 /// The further bias of the stated order, where it suits a model that takes this little to compile.
-pub const LIGHT: (f64, u64) = (8.0, 1 << 18);
+pub const LIGHT: (f64, u64) = (12.0, 1 << 18);
 
 /// The engine has this much work to itself before any local search, unless the work of setting it
 /// up is large, and this many times theirs: without an objective, and with one. Then they go first.

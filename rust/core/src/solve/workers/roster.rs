@@ -8,7 +8,7 @@ use super::sub_models::SubModels;
 use super::weighting::Weighting;
 use crate::base::Technique;
 use crate::solve::context::Context;
-use crate::solve::weights::{HEAD_START, LARGE, ROLE};
+use crate::solve::weights::{HEAD_START, LARGE, LOCAL_ROLE};
 use crate::solve::worker::{Recruit, Worker};
 
 /// Short of an objective, only rows give annealing an edge on jumps.
@@ -36,7 +36,7 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
         && context.thread.is_none_or(|thread| thread % 2 == 1)
         && !problem.model.calls_out();
     let (mut recruits, mut compilation) = (Vec::new(), Compilation::default());
-    let bias = if context.thread.is_some() { ROLE } else { 1.0 };
+    let bias = if context.thread.is_some() { LOCAL_ROLE } else { 1.0 };
     if searches_locally {
         let effort = Effort::of(&problem.model);
         let (large, times) = LARGE[usize::from(problem.is_optimising())];
