@@ -309,12 +309,8 @@ impl Engine {
             return if halt == Halt::Stopped { Err(Stopped) } else { Ok(Vec::new()) };
         }
         let mut atoms: Vec<Atom> = values.iter().map(|&(var, value)| var.equal(value)).collect();
-        let is_consistent = match self.kernel.propagate() {
-            Err(Halt::Stopped) => return Err(Stopped),
-            outcome => outcome.is_ok(),
-        };
         atoms.retain(|&atom| self.kernel.cx.is_open(atom));
-        if !is_consistent || atoms.is_empty() || !self.attempt(&atoms)? {
+        if atoms.is_empty() || !self.attempt(&atoms)? {
             return Ok(Vec::new());
         }
         // A condition that nothing has refuted is safe to make true.

@@ -32,11 +32,7 @@ pub fn link(network: &mut Network, budget: &mut Budget) -> Result<(), Stopped> {
         // A level is only ever a sum.
         cell.is_queued = levels.contains(&(source as Source));
     }
-    let reversed = (0..len).filter(|&it| phases[it].is_some()).flat_map(|reader| {
-        let links = inputs.get(reader).iter().filter(|link| !cells[link.other as usize].is_dormant);
-        links.map(move |link| (link.other as usize, Link { other: reader as Source, ..*link }))
-    });
-    let readers = Grouped::new(len, reversed);
+    let readers = network.readers();
     for phase in 0..2 {
         let mut edges = Edges::default();
         edges.close();

@@ -149,6 +149,16 @@ impl Network {
         self.forms[form as usize].of(self.values[other as usize], &self.tables)
     }
 
+    /// By source, the invariants that read it. Dormant ones take no part.
+    pub fn readers(&self) -> Grouped<Link> {
+        let is_awake = |source: usize| !self.cells[source].is_dormant;
+        let reversed = (0..self.cells.len()).filter(|&it| is_awake(it)).flat_map(|reader| {
+            let links = self.inputs.get(reader).iter().filter(|link| is_awake(link.other as usize));
+            links.map(move |link| (link.other as usize, Link { other: reader as Source, ..*link }))
+        });
+        Grouped::new(self.cells.len(), reversed)
+    }
+
     pub fn is_long_total(&self, source: Source) -> bool {
         self.cells[source as usize].rule == Rule::Total
             && self.inputs.get(source as usize).len() >= LONG

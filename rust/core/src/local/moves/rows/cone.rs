@@ -33,16 +33,6 @@ pub struct Part {
     pub readers: Vec<(Target, Form)>,
 }
 
-/// By source, the invariants that read it.
-pub fn readers(network: &Network) -> Grouped<Link> {
-    let awake = (0..network.cells.len()).filter(|&it| !network.cells[it].is_dormant);
-    let reversed = awake.flat_map(|reader| {
-        let links = network.inputs.get(reader).iter();
-        links.map(move |link| (link.other as usize, Link { other: reader as Source, ..*link }))
-    });
-    Grouped::new(network.cells.len(), reversed)
-}
-
 /// Each part after those that it reads, so the members come first.
 pub fn parts(network: &mut Network, members: &[Source], readers: &Grouped<Link>) -> Vec<Part> {
     // By invariant: how many of its inputs are parts, and the positions that those depend on.

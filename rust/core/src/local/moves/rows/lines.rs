@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::cone::{is_row, parts, readers};
+use super::cone::{is_row, parts};
 use super::diagram::Diagram;
 use super::path::{Row, Scratch, Window};
 use crate::base::Stopped;
@@ -47,7 +47,7 @@ impl Rows {
             if walker.budget.work() > limit || !members.iter().all(is_open) {
                 continue;
             }
-            let links = links.get_or_insert_with(|| readers(network));
+            let links = links.get_or_insert_with(|| network.readers());
             let (parts, mut work) = (parts(network, &members, links), 0);
             if is_row(network, &parts, members.len())
                 && let Some(diagram) = Diagram::new(network, members, &parts, &mut work)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cone::{parts, readers};
+use super::cone::parts;
 use super::diagram::Diagram;
 use crate::base::Budget;
 use crate::local::build::build;
@@ -53,7 +53,7 @@ fn the_paths_are_the_rows_that_keep_the_rules() {
             (brute_force(&model), Structure::new(model, Reach::All, budget).unwrap());
         let mut network = build(&structure, budget).unwrap();
         let (members, links): (Vec<_>, _) =
-            (network.variables.clone().collect(), readers(&network));
+            (network.variables.clone().collect(), network.readers());
         let parts = parts(&mut network, &members, &links);
         let diagram = Diagram::new(&network, members, &parts, &mut 0);
         let mut found = diagram.map_or_else(Vec::new, |it| paths(&it, 0));
