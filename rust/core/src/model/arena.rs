@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use super::aims::{Objective, Preference};
 use super::error::{ModelError, VALUE_LIMIT};
+use super::function::Function;
 use super::global::Global;
 use super::ids::{ExprId, VarId};
 use super::int_set::IntSet;
 use super::node::{Node, Relation};
 use super::range::Range;
+use super::routes::Measure;
 
 #[derive(Clone, Debug)]
 struct Variable {
@@ -60,6 +62,16 @@ impl Model {
             return Ok(self.expr_of(var));
         }
         let range = Range::of(&node, |&operand| self.range(operand))?;
+        if let Node::Function(function, operands) = &node
+            && let Function::Entry(position) = **function
+        {
+            let entries = |(measure, previous): (&Measure, &[ExprId])| {
+                measure.entries(previous.len() - measure.vehicles())
+            };
+            if position >= self.measure(operands[0]).map_or(0, entries) {
+                return Err(ModelError::Malformed("there is no such entry"));
+            }
+        }
         Ok(self.append(node, range))
     }
 
@@ -176,6 +188,12 @@ impl Model {
 
     pub fn constant(&self, expr: ExprId) -> Option<i64> {
         if let Node::Constant(value) = self.node(expr) { Some(*value) } else { None }
+    }
+
+    /// What an expression measures along routes, and the operands of those.
+    pub fn measure(&self, expr: ExprId) -> Option<(&Measure, &[ExprId])> {
+        let Node::Function(function, previous) = self.node(expr) else { return None };
+        if let Function::Along(measure) = &**function { Some((measure, previous)) } else { None }
     }
 
     pub fn range(&self, expr: ExprId) -> Range {

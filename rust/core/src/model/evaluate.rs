@@ -1,7 +1,9 @@
 //! The meaning of every expression: the check on each solution, and the tests' oracle.
 
+use rustc_hash::FxHashMap;
+
 use super::global::count_distinct;
-use super::{ExprId, Model, Node};
+use super::{ExprId, Function, Model, Node};
 
 const UNDEFINED: i128 = i128::MIN;
 
@@ -10,6 +12,8 @@ const UNDEFINED: i128 = i128::MIN;
 pub struct Evaluator {
     values: Vec<i128>,
     tuple: Vec<i64>,
+    /// What is measured along routes.
+    lists: FxHashMap<ExprId, Vec<Option<i64>>>,
 }
 
 impl Evaluator {
@@ -27,7 +31,7 @@ impl Evaluator {
     ) {
         self.values.resize(model.exprs().len(), UNDEFINED);
         for expr in exprs {
-            let value = self.compute(model.node(expr), assignment);
+            let value = self.compute(model, expr, assignment);
             self.values[expr.index()] = value.unwrap_or(UNDEFINED);
         }
     }
@@ -73,8 +77,28 @@ impl Evaluator {
         Some(&mut self.tuple)
     }
 
-    fn compute(&mut self, node: &Node, assignment: &[i64]) -> Option<i128> {
-        Some(match node {
+    #[inline(never)]
+    fn call(
+        &mut self,
+        model: &Model,
+        expr: ExprId,
+        function: &Function,
+        operands: &[ExprId],
+    ) -> Option<i64> {
+        let values = self.tuple_of(operands)?;
+        match function {
+            Function::Along(measure) => {
+                let list = measure.of(values);
+                self.lists.insert(expr, list);
+                Some(model.range(expr).lo as i64)
+            }
+            Function::Entry(position) => self.lists[&operands[0]][*position],
+            Function::Finish(_) | Function::Changeovers(_) => function.value(values),
+        }
+    }
+
+    fn compute(&mut self, model: &Model, expr: ExprId, assignment: &[i64]) -> Option<i128> {
+        Some(match model.node(expr) {
             Node::Constant(value) => (*value).into(),
             Node::Variable(var) => assignment[var.index()].into(),
             Node::Linear { terms, constant } => {
@@ -98,6 +122,9 @@ impl Evaluator {
                 items.iter().filter(|&item| item == value).count() as i128
             }
             Node::NValues(items) => count_distinct(self.tuple_of(items)?) as i128,
+            Node::Function(function, operands) => {
+                self.call(model, expr, function, operands)?.into()
+            }
             Node::Global(global, operands) => {
                 self.tuple_of(operands).is_some_and(|values| global.holds(values)).into()
             }

@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
-use super::schedule::{self, Task};
+use super::routes::route_lists;
+use super::schedule::{self, Event, Task, Transitions};
 use super::sequence::{self, Pattern, Runs};
-use super::{Automaton, Effort, ModelError, Predicate};
+use super::{Automaton, Calendar, Effort, ModelError, Predicate};
 
 #[derive(Clone, Debug)]
 pub enum Global {
@@ -50,6 +51,19 @@ pub enum Global {
     Cumulative,
     /// The [`Task`]s of one axis, then those of the other.
     NoOverlap2d,
+    /// [`Task`]s. Between each present one and the next, its set-up time passes. None is negative.
+    Setups(Transitions),
+    /// A start and an amount of work, which [may begin](Calendar::next_start) there.
+    Open {
+        calendar: Calendar,
+        pauses: bool,
+    },
+    /// [`Event`]s, then a stock that is never negative, at first or after any moment's changes.
+    Stock,
+    /// What comes before each stop and each vehicle's end, as [`route_lists`] reads them.
+    Routes {
+        vehicles: usize,
+    },
     Predicate {
         function: Arc<dyn Predicate>,
         effort: Effort,
@@ -67,7 +81,7 @@ pub fn items_and_limits<T>(operands: &[T], totals: usize) -> (&[T], &[[T; 2]]) {
 }
 
 impl Global {
-    pub(super) fn check_constants(&self) -> Result<(), ModelError> {
+    pub(super) fn check_constants(&self, operands: usize) -> Result<(), ModelError> {
         let require = |holds, fault| if holds { Ok(()) } else { Err(ModelError::Malformed(fault)) };
         let are_distinct = |values: &[i64]| count_distinct(&mut values.to_vec()) == values.len();
         match self {
@@ -96,6 +110,12 @@ impl Global {
             Self::Avoid(patterns) => {
                 require(patterns.iter().all(|pattern| !pattern.is_empty()), "a pattern is empty")
             }
+            Self::Setups(setups) => {
+                require(setups.table.bounds().0 >= 0, "a set-up time is negative")
+                    .and(setups.check())
+            }
+            Self::Open { calendar, .. } => calendar.check(),
+            Self::Routes { vehicles } => require(*vehicles <= operands, "a vehicle has no end"),
             Self::AllEqual
             | Self::Increasing { .. }
             | Self::LexLess { .. }
@@ -105,6 +125,7 @@ impl Global {
             | Self::NoOverlap { .. }
             | Self::Cumulative
             | Self::NoOverlap2d
+            | Self::Stock
             | Self::Predicate { .. } => Ok(()),
         }
     }
@@ -127,6 +148,10 @@ impl Global {
             | Self::NoOverlap { .. }
             | Self::Cumulative
             | Self::NoOverlap2d
+            | Self::Setups(_)
+            | Self::Open { .. }
+            | Self::Stock
+            | Self::Routes { .. }
             | Self::Predicate { .. } => None,
         }
     }
@@ -181,6 +206,15 @@ impl Global {
                 let (xs, ys) = halves(operands);
                 schedule::share_no_area(&Task::list(xs), &Task::list(ys))
             }
+            Self::Setups(setups) => schedule::leave_setups(&Task::list(operands), setups),
+            Self::Open { calendar, pauses } => {
+                calendar.next_start(operands[0], operands[1], *pauses) == operands[0]
+            }
+            Self::Stock => {
+                let (events, initial) = Event::with_initial(operands);
+                schedule::never_runs_out(events, initial)
+            }
+            Self::Routes { vehicles } => route_lists(operands, *vehicles).is_some(),
             Self::Predicate { function, .. } => function.holds(operands),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ExprId, Global, IntSet, Rows, VarId};
+use super::{ExprId, Function, Global, IntSet, Rows, VarId};
 
 /// One operation, over operands of type `C`.
 ///
@@ -27,6 +27,7 @@ pub enum Node<C = ExprId> {
     Count(Box<[C]>),
     /// How many different values the items take.
     NValues(Box<[C]>),
+    Function(Arc<Function>, Box<[C]>),
 
     // The rest are Boolean: worth 0 or 1, and never undefined.
     Compare(Relation, [C; 2]),
@@ -159,6 +160,7 @@ impl<C> Node<C> {
             | Self::Max(items)
             | Self::Count(items)
             | Self::NValues(items)
+            | Self::Function(_, items)
             | Self::Global(_, items)
             | Self::All(items)
             | Self::Any(items)
@@ -187,6 +189,7 @@ impl<C> Node<C> {
             Self::Max(items) => Node::Max(each(items)),
             Self::Count(items) => Node::Count(each(items)),
             Self::NValues(items) => Node::NValues(each(items)),
+            Self::Function(function, operands) => Node::Function(function.clone(), each(operands)),
             Self::Global(global, operands) => Node::Global(global.clone(), each(operands)),
             Self::IfThenElse(operands) => Node::IfThenElse(operands.each_ref().map(convert)),
             Self::Element(element) => Node::Element(Box::new(Element {

@@ -1,6 +1,6 @@
 //! What an expression can be worth. Checking this as each node is built is why nothing wraps.
 
-use super::{Element, IntSet, Keys, ModelError, Node, Operator, VALUE_LIMIT};
+use super::{Element, Function, IntSet, Keys, ModelError, Node, Operator, VALUE_LIMIT};
 
 /// Sums are computed in `i128`; this leaves room to compare two of them.
 const SUM_LIMIT: f64 = (1u128 << 120) as f64;
@@ -72,6 +72,7 @@ impl Range {
                     Self::new(1, (all.hi - all.lo + 1).min(items.len() as i128), all.partial)
                 }))
             }
+            Node::Function(function, operands) => Self::of_function(function, operands, narrow),
             Node::Global(global, operands) => {
                 global.check(operands)?;
                 Self::boolean_over(operands, narrow)
@@ -151,6 +152,20 @@ impl Range {
         let bounds = op.bounds((a.lo as i64, a.hi as i64), (b.lo as i64, b.hi as i64));
         let (lo, hi) = bounds.unwrap_or((0, 0));
         Self::new(lo, hi, a.partial || b.partial || may_be_undefined)
+    }
+
+    fn of_function<C>(
+        function: &Function,
+        operands: &[C],
+        narrow: impl Fn(&C) -> Result<Self, ModelError>,
+    ) -> Result<Self, ModelError> {
+        function.check_layout(operands)?;
+        let ranges = operands.iter().map(narrow).collect::<Result<Vec<_>, _>>()?;
+        let bounds = Vec::from_iter(ranges.iter().map(|it| (it.lo as i64, it.hi as i64)));
+        let (lo, hi) = function.bounds(&bounds)?;
+        let partial = ranges.iter().any(|range| range.partial)
+            || matches!(function, Function::Along(measure) if measure.is_partial());
+        Self::new(lo, hi, partial).require_narrow("the result")
     }
 
     fn of_element<C>(

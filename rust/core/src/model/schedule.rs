@@ -3,6 +3,10 @@
 //! Each constraint here is false if a present task has a negative duration or demand, or does not
 //! end at its start plus its duration.
 
+use std::sync::Arc;
+
+use super::{Matrix, ModelError};
+
 /// The operands of one task.
 pub(super) const PARTS: usize = 4;
 
@@ -79,5 +83,75 @@ pub(super) fn share_no_area(xs: &[Task<i64>], ys: &[Task<i64>]) -> bool {
             let mut beside =
                 solid[position + 1..].iter().take_while(|(next, _)| next.start < x.end);
             beside.all(|(_, other)| other.end <= y.start || y.end <= other.start)
+        })
+}
+
+/// What it takes to go from one task to the next, by their kinds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Transitions {
+    pub table: Arc<Matrix>,
+    /// Each task's row and column.
+    pub kinds: Arc<[i64]>,
+}
+
+impl Transitions {
+    pub(super) fn check(&self) -> Result<(), ModelError> {
+        self.table.require_rows(&self.kinds)
+    }
+
+    /// By the tasks' positions.
+    pub fn get(&self, from: usize, to: usize) -> i64 {
+        self.table.get(self.kinds[from] as usize, self.kinds[to] as usize)
+    }
+
+    /// Each present task with the next, by start, end and position, and the entry for the two.
+    pub(super) fn between<'a>(
+        &'a self,
+        tasks: &'a [Task<i64>],
+    ) -> impl Iterator<Item = (&'a Task<i64>, &'a Task<i64>, i64)> {
+        let mut order: Vec<usize> = (0..tasks.len()).filter(|&it| tasks[it].is_present()).collect();
+        order.sort_by_key(|&it| (tasks[it].start, tasks[it].end));
+        (1..order.len()).map(move |at| {
+            let (from, to) = (order[at - 1], order[at]);
+            (&tasks[from], &tasks[to], self.get(from, to))
+        })
+    }
+}
+
+pub(super) fn leave_setups(tasks: &[Task<i64>], setups: &Transitions) -> bool {
+    tasks.iter().all(Task::is_sound)
+        && setups.between(tasks).all(|(task, next, setup)| task.end + setup <= next.start)
+}
+
+/// Something that adds to a stock or takes from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Event<T> {
+    pub time: T,
+    pub change: T,
+    /// Above zero if it takes place.
+    pub present: T,
+}
+
+impl<T: Copy> Event<T> {
+    /// Reads the times, the changes, the presences, and the stock at first.
+    pub fn with_initial(operands: &[T]) -> (Vec<Self>, T) {
+        let count = operands.len() / 3;
+        let event = |at: usize| Self {
+            time: operands[at],
+            change: operands[count + at],
+            present: operands[2 * count + at],
+        };
+        ((0..count).map(event).collect(), operands[3 * count])
+    }
+}
+
+pub(super) fn never_runs_out(mut events: Vec<Event<i64>>, initial: i64) -> bool {
+    events.retain(|event| event.present > 0);
+    events.sort_unstable_by_key(|event| (event.time, -event.change));
+    let mut level = i128::from(initial);
+    initial >= 0
+        && events.iter().all(|event| {
+            level += i128::from(event.change);
+            level >= 0
         })
 }

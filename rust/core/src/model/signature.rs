@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{Automaton, Global, IntSet, Pattern};
+use super::{Automaton, Function, Global, IntSet, Matrix, Node, Pattern};
 
 pub struct Signature {
     /// Of the Python function, and in a saved file.
@@ -13,7 +13,22 @@ pub struct Signature {
     pub format: u64,
     /// The operands of all these lie end to end, in this order.
     pub parameters: &'static [Parameter],
-    pub(super) make: fn(&mut Constants) -> Global,
+    pub(super) make: fn(&mut Constants) -> Head,
+}
+
+/// A constraint or a function, without its operands.
+pub enum Head {
+    Global(Global),
+    Function(Function),
+}
+
+impl Head {
+    pub fn over<C>(self, operands: Vec<C>) -> Node<C> {
+        match self {
+            Self::Global(global) => Node::Global(Arc::new(global), operands.into()),
+            Self::Function(function) => Node::Function(Arc::new(function), operands.into()),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +66,11 @@ pub enum Shape {
     Patterns,
     Automaton,
     Sizes,
+    /// The same, of either sign.
+    Integers,
+    /// The set of closed moments.
+    Calendar,
+    Matrix,
     Flag {
         default: bool,
     },
@@ -62,11 +82,12 @@ pub enum Shape {
 
 #[derive(Clone, Debug)]
 pub enum Constant {
-    /// For `Values`, `Keys` and `Sizes`.
+    /// For `Values`, `Keys`, `Sizes` and `Integers`.
     Integers(Arc<[i64]>),
     Set(Arc<IntSet>),
     Patterns(Arc<[Pattern]>),
     Automaton(Arc<Automaton>),
+    Matrix(Arc<Matrix>),
     Flag(bool),
     Length(Option<i64>),
 }
@@ -93,6 +114,9 @@ impl Shape {
             | Self::Patterns
             | Self::Automaton
             | Self::Sizes
+            | Self::Integers
+            | Self::Calendar
+            | Self::Matrix
             | Self::Flag { .. }
             | Self::Length { .. } => 0,
         }
@@ -125,7 +149,7 @@ impl Signature {
     pub fn build<C>(
         &self,
         arguments: Vec<Argument<Vec<C>>>,
-    ) -> Result<(Global, Vec<C>), Box<Unequal>> {
+    ) -> Result<(Head, Vec<C>), Box<Unequal>> {
         let entries = |at: usize| match &arguments[at] {
             Argument::Operands(all) => all.len() / self.parameters[at].shape.width(),
             Argument::Constant(constant) => constant.entries().unwrap_or(1),
@@ -204,6 +228,7 @@ impl Constants {
         set: Set(Arc<IntSet>),
         patterns: Patterns(Arc<[Pattern]>),
         automaton: Automaton(Arc<Automaton>),
+        matrix: Matrix(Arc<Matrix>),
         flag: Flag(bool),
         length: Length(Option<i64>),
     }

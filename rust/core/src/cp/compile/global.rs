@@ -76,6 +76,9 @@ impl Compiler<'_> {
                     self.post_some_overlap(condition, &axes, false)
                 }
             }
+            Global::Setups(_) | Global::Open { .. } | Global::Stock | Global::Routes { .. } => {
+                self.post_checked(condition, global, operands, truth)
+            }
             Global::Predicate { function, effort } => {
                 self.post_called(condition, function.clone(), *effort, operands, truth)
             }

@@ -48,6 +48,7 @@ impl Builder<'_> {
                 self.wiring.add(&mut sum, -1, collisions);
                 self.over_sum(Rule::Total, sum)
             }
+            Node::Function(..) => self.evaluated(expr, Output::Value),
             Node::Arithmetic(_, operands) => self
                 .tabulated(expr, operands)
                 .unwrap_or_else(|| self.evaluated(expr, Output::Value)),
@@ -303,7 +304,9 @@ impl Builder<'_> {
         while let Some(inner) = unread.pop() {
             model.node(inner).for_each_operand(|&operand| match model.node(operand) {
                 Node::Constant(_) => {}
-                _ if model.range(operand).is_narrow() => operands.push(operand),
+                _ if model.range(operand).is_narrow() && model.measure(operand).is_none() => {
+                    operands.push(operand)
+                }
                 _ => unread.extend(exprs.insert(operand).then_some(operand)),
             });
         }

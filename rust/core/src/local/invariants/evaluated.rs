@@ -15,7 +15,7 @@ pub enum Output {
 
 /// It has two inputs for each operand: its value, and a number that is zero if it is defined.
 pub struct Evaluated {
-    /// Any sums under it that are too wide to be inputs, and last the expression itself.
+    /// Any lists under it, and sums that are too wide to be inputs; last the expression itself.
     pub exprs: Box<[ExprId]>,
     pub operands: Box<[ExprId]>,
     pub output: Output,
