@@ -27,7 +27,7 @@ from ._constraints import (
     subcircuit,
     value_precede,
 )
-from ._core import ALGORITHMS, Branch, Expr, Solution, Task
+from ._core import ALGORITHMS, Branch, Calendar, Expr, Solution, Task
 from ._errors import Error, Interrupted, LimitReached, ModelError, NoSolutionError, ParseError
 from ._functions import (
     all_different,
@@ -48,7 +48,15 @@ from ._functions import (
 from ._markers import ANY, STOP
 from ._model import Model, load
 from ._result import Result
-from ._scheduling import cumulative, makespan, no_overlap, no_overlap_2d
+from ._scheduling import (
+    changeovers,
+    cumulative,
+    makespan,
+    no_overlap,
+    no_overlap_2d,
+    reservoir,
+    span,
+)
 
 __version__ = _core.VERSION
 
@@ -58,6 +66,8 @@ __all__ = [
     "STOP",
     "Array",
     "Branch",
+    "Calendar",
+    "Clock",
     "Conflict",
     "Domains",
     "Error",
@@ -68,8 +78,10 @@ __all__ = [
     "ModelError",
     "NoSolutionError",
     "ParseError",
+    "Placement",
     "Progress",
     "Result",
+    "Routes",
     "Solution",
     "Status",
     "Task",
@@ -80,6 +92,7 @@ __all__ = [
     "avoid",
     "bin_packing",
     "cardinality",
+    "changeovers",
     "circuit",
     "count",
     "cumulative",
@@ -100,8 +113,10 @@ __all__ = [
     "not_",
     "predicate",
     "regular",
+    "reservoir",
     "runs",
     "sliding_sum",
+    "span",
     "subcircuit",
     "sum",
     "table",
@@ -113,16 +128,22 @@ __all__ = [
 # Importing `typing` for its own flag would take longer than importing this whole package.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ._clock import Clock
     from ._conflict import Conflict
     from ._domains import Domains
+    from ._placement import Placement
+    from ._routes import Routes
     from ._status import Status
     from ._watching import Progress
 else:
     # These are seldom used or need slow parts of the standard library, so they load on first use.
     _DEFERRED = {
+        "Clock": "_clock",
         "Conflict": "_conflict",
         "Domains": "_domains",
+        "Placement": "_placement",
         "Progress": "_watching",
+        "Routes": "_routes",
         "Status": "_status",
     }
 

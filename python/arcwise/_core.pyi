@@ -5,7 +5,21 @@ from typing import Any, ClassVar, NoReturn, TypeVar, final, overload
 from typing_extensions import Self
 
 from ._array import Array
-from ._types import Condition, Figures, Layout, Members, Number, Order, Shaped, Stated, Value
+from ._clock import Clock
+from ._placement import Placement
+from ._routes import Routes, Times
+from ._types import (
+    Condition,
+    Figures,
+    Integer,
+    Layout,
+    Members,
+    Number,
+    Order,
+    Shaped,
+    Stated,
+    Value,
+)
 
 _Key = TypeVar("_Key")
 
@@ -15,6 +29,7 @@ __all__ = [
     "VERSION",
     "Branch",
     "Bundle",
+    "Calendar",
     "Explanation",
     "Expr",
     "Fixpoint",
@@ -22,6 +37,7 @@ __all__ = [
     "Guarded",
     "Job",
     "KnownSymbols",
+    "Matrix",
     "Model",
     "Scoreboard",
     "Search",
@@ -33,13 +49,16 @@ __all__ = [
     "allowed_rows",
     "any_of",
     "as_integer",
+    "changeovers",
     "check_options",
     "combine",
     "constraint",
     "count",
+    "cumulative_over_time",
     "decode",
     "dot",
     "encode",
+    "entry",
     "first_values",
     "gap",
     "grid_element",
@@ -53,21 +72,31 @@ __all__ = [
     "maximum",
     "minimum",
     "n_values",
+    "named_routes",
     "not_",
     "panic",
+    "predecessors",
     "predicate",
     "propagate",
     "reduce_branch",
+    "reservoir",
     "restore_bundle",
     "restore_model",
     "restore_solution",
     "restore_task",
+    "route_lists",
+    "routes",
     "run_command",
     "scopes",
+    "setup_times",
+    "setups",
+    "shown",
     "sliding_sum",
     "solution_of",
+    "span",
     "table",
     "task",
+    "task_list",
     "total",
     "trunc_div",
     "trunc_mod",
@@ -136,6 +165,21 @@ class Expr:
     def __invert__(self) -> Expr: ...
 
 @final
+class Calendar:
+    """The periods `(start, end)` in which no work is done. Each excludes its end.
+
+    They may come in any order, and overlap.
+    """
+
+    def __new__(cls, closed: Iterable[Sequence[Integer]] | Shaped) -> Self: ...
+    @property
+    def closed(self) -> list[tuple[int, int]]:
+        """The closed periods in order, with those that touch or overlap joined."""
+
+    def __eq__(self, other: object, /) -> bool: ...
+    def __hash__(self) -> int: ...
+
+@final
 class Task:
     """An activity that runs from `start` up to, and not including, `end`."""
 
@@ -159,6 +203,25 @@ class Task:
     def name(self) -> str | None:
         """The name given, or `None`."""
 
+    @property
+    def work(self) -> Expr | int:
+        """The duration that was given. `duration` is longer by the pauses that a calendar makes."""
+
+    @property
+    def mode(self) -> Any:
+        """The variable for the mode that it takes, or `None` if it has no modes."""
+
+    @property
+    def modes(self) -> list[Any]:
+        """The modes in which it can take place, in the order given."""
+
+    @property
+    def _calendar(self) -> Calendar | None: ...
+    @property
+    def _setups(self) -> tuple[Expr, int] | None: ...
+    def on(self, mode: Hashable) -> Task:
+        """The task with the same times that is present exactly when this one is, in that mode."""
+
     def before(self, other: Task, gap: Number = 0) -> Expr:
         """The constraint that this ends at least `gap` before `other` starts, or one is absent."""
 
@@ -171,8 +234,14 @@ class Solution:
 
     @overload
     def __getitem__(self, item: Expr | int, /) -> Any:
-        """Evaluate an expression, or map over an `Array`, a list, a tuple or a dict."""
+        """Read an expression, a task or routes, or map over an `Array`, list, tuple or dict."""
 
+    @overload
+    def __getitem__(self, item: Task, /) -> Placement | None: ...
+    @overload
+    def __getitem__(self, item: Routes, /) -> Any: ...
+    @overload
+    def __getitem__(self, item: Times, /) -> dict[Any, int]: ...
     @overload
     def __getitem__(
         self, item: Array | list[Any] | Iterator[Any] | ValuesView[Any], /
@@ -185,6 +254,12 @@ class Solution:
     def __getitem__(self, item: Shaped | Sequence[Any] | Set[Any], /) -> Any: ...
     def to_dict(self) -> dict[str, Any]:
         """Each variable's value, by its name."""
+
+    def to_frame(self, tasks: Iterable[Task], *, clock: Clock | None = None) -> Any:
+        """A pandas frame with a row for each present task: `name`, `start`, `end` and `mode`.
+
+        With a `Clock`, the times are real ones.
+        """
 
     def __eq__(self, other: object, /) -> bool: ...
     def __hash__(self) -> int: ...
@@ -330,6 +405,14 @@ class Fixpoint:
     def removed_pairs(self, first: int, second: int) -> list[tuple[int, int]]: ...
 
 @final
+class Matrix:
+    def __new__(
+        cls, side: int, rows: Iterable[object], describe: Callable[[int, int], str], is_time: bool
+    ) -> Self: ...
+    def __eq__(self, other: object, /) -> bool: ...
+    def __hash__(self) -> int: ...
+
+@final
 class Bundle:
     def __new__(cls, items: Sequence[Expr]) -> Self: ...
     def __iter__(self) -> Iterator[Expr | int]: ...
@@ -358,7 +441,7 @@ def reduce_branch(branch: Branch) -> tuple[Any, tuple[Bundle]]: ...
 def restore_bundle(parcel: tuple[Any, ...]) -> list[Expr | int]: ...
 def restore_model(parcel: tuple[Any, ...], known_symbols: KnownSymbols) -> Model: ...
 def restore_solution(groups: list[Group], assignment: list[int]) -> Solution: ...
-def restore_task(parts: Sequence[Expr | int], name: str | None) -> Task: ...
+def restore_task(parts: Sequence[Expr | int], name: str | None, further: object = None) -> Task: ...
 def load(
     path: str, make_array: Callable[[tuple[Any, ...], tuple[int, ...]], Array]
 ) -> tuple[Model, list[tuple[str, Any]]]: ...
@@ -413,10 +496,32 @@ def predicate(
 def task(
     model: Model,
     times: tuple[object, object, object],
-    optional: object,
-    present: object,
+    presence: tuple[object, object],
+    calendar: tuple[object, object],
     name: object,
     caller: tuple[CodeType, int],
 ) -> Task: ...
 def makespan(tasks: object) -> Expr: ...
+def span(tasks: object) -> Task: ...
+def task_list(tasks: object, function: str) -> list[Task]: ...
+def setups(tasks: object, table: Matrix, kinds: Sequence[int], rest: str) -> Expr: ...
+def changeovers(tasks: object, table: Matrix, kinds: Sequence[int], rest: str) -> Expr: ...
+def setup_times(rule: Expr, solution: object) -> list[int] | None: ...
+def cumulative_over_time(
+    tasks: object, demands: object, capacities: Sequence[tuple[object, object]]
+) -> Expr: ...
+def reservoir(events: object, low: object, high: object, initial: object) -> Expr: ...
+def routes(
+    model: Model,
+    optional: Sequence[bool],
+    names: Sequence[str | None],
+    name: object,
+    labels: tuple[Any, ...] | None,
+    caller: tuple[CodeType, int],
+) -> list[Expr]: ...
+def named_routes(model: Model) -> list[tuple[str, list[Expr], tuple[Any, ...]]]: ...
+def entry(measure: Expr, position: int, text: str) -> Expr: ...
+def shown(expr: Expr, text: str) -> Expr: ...
+def route_lists(previous: Sequence[int], vehicles: int) -> list[list[int]] | None: ...
+def predecessors(stops: int, lists: Sequence[Sequence[int]]) -> list[int]: ...
 def panic(in_search: bool) -> None: ...

@@ -16,7 +16,7 @@ from ._text import plain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Hashable, Iterable
+    from collections.abc import Hashable, Iterable, Mapping
     from os import PathLike
     from typing import Any, overload
 
@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from . import _spread
     from ._array import Array
     from ._conflict import Conflict
-    from ._core import Expr, Task
+    from ._core import Calendar, Expr, Task
     from ._domains import Domains
+    from ._routes import Routes
     from ._types import (
         Branching,
         Condition,
@@ -133,26 +134,62 @@ class Model:
     def task(
         self,
         start: Time,
-        duration: Time,
+        duration: Time | Mapping[Any, Time],
         *,
         end: Time | None = None,
         optional: bool = False,
         present: Condition | None = None,
         name: str | None = None,
+        calendar: Calendar | Mapping[Any, Calendar | None] | None = None,
+        pauses: bool = True,
     ) -> Task:
         """Make a task. Each time is an integer, a `(lo, hi)` pair or an expression.
 
         A pair makes a new variable. `optional=True` makes a new Boolean for the task's presence;
         `present` takes a constraint instead. An expression as `end` binds only a present task,
         so that alternatives can share one.
+
+        A dict `{mode: duration}` makes a task that takes one of those modes. With a `calendar`, or
+        a dict of them by mode, it starts at an open moment and ends once it has had that many. It
+        waits through closed periods, or with `pauses=False` meets none.
         """
         caller, (first, _) = _getframe(1), self._native.size()
         location = (caller.f_code, caller.f_lasti)
-        task = _core.task(self._native, (start, duration, end), optional, present, name, location)
+        times, presence = (start, duration, end), (optional, present)
+        task = _core.task(self._native, times, presence, (calendar, pauses), name, location)
         if name is not None:
             for variable in self._native.variables(first, _core.MAX_VARIABLES):
                 self._names.give(variable.name, variable)
         return task
+
+    def routes(
+        self,
+        stops: Iterable[Hashable],
+        vehicles: Integer | Iterable[Hashable],
+        *,
+        start: Hashable | Mapping[Any, Hashable],
+        end: Hashable | Mapping[Any, Hashable] = None,
+        optional: bool | Iterable[Hashable] = (),
+        name: str | None = None,
+    ) -> Routes:
+        """Make an ordered list of stops for each vehicle. Each stop is in exactly one.
+
+        Args:
+            stops: Distinct labels.
+            vehicles: A number, or labels. Vehicles are told apart.
+            start: A place that is not a stop, or a dict of them by vehicle.
+            end: The same. `None` returns to the start, and `aw.ANY` finishes at the last stop.
+            optional: The stops that may be in no list, or `True` for all.
+            name: By which `model[name]` finds the routes, in a loaded model too.
+        """
+        from ._fleet import Fleet
+        from ._routes import make_routes
+
+        caller, fleet = _getframe(1), Fleet(stops, vehicles, start, end)
+        routes = make_routes(self._native, fleet, optional, name, (caller.f_code, caller.f_lasti))
+        if name is not None:
+            self._names.give(name, routes)
+        return routes
 
     def _single(self, variables: list[Expr], name: str | None) -> Expr:
         if name is not None:
@@ -456,6 +493,11 @@ def load(path: str | PathLike[str]) -> Model:
         raise Interrupted(Result(None, Stats(NO_WORK, 0.0), status="unknown")) from None
     for name, found in names:
         model._names.give(name, found)
+    for name, previous, labels in _core.named_routes(model._native):
+        from ._routes import restored_routes
+
+        if routes := restored_routes(name, previous, labels):
+            model._names.give(name, routes)
     return model
 
 

@@ -1,6 +1,6 @@
 # Names for annotations. They exist for type checkers alone.
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from logging import Logger, LoggerAdapter
 from types import CodeType
 from typing import Any, Protocol, SupportsIndex, TypeAlias, TypedDict
@@ -15,6 +15,8 @@ Condition: TypeAlias = Expr | bool
 Value: TypeAlias = Expr | Hashable
 Count: TypeAlias = Number | Sequence[Number]
 Time: TypeAlias = Number | Sequence[Integer]
+Pairs: TypeAlias = Sequence[Any] | Mapping[Any, Any] | Shaped | Callable[[Any, Any], Any]
+ByLabel: TypeAlias = Integer | Sequence[Any] | Mapping[Any, Any] | Shaped
 Prune: TypeAlias = Callable[..., Iterable[tuple[int, Any]] | None]
 Constraints: TypeAlias = Condition | Iterable[Constraints]
 GridShape: TypeAlias = int | tuple[int, ...]

@@ -1,4 +1,4 @@
-"""Pictures of models, searches and schedules. Each function takes `ax=` and returns the axes."""
+"""Pictures of models, searches, schedules and routes. Each takes `ax=` and returns the axes."""
 
 try:
     import matplotlib  # noqa: F401
@@ -12,6 +12,7 @@ except ImportError as error:
 from ._gantt import gantt
 from ._graph import constraint_graph
 from ._progress import progress
+from ._routes import routes
 from ._tree import search_tree
 
-__all__ = ["constraint_graph", "gantt", "progress", "search_tree"]
+__all__ = ["constraint_graph", "gantt", "progress", "routes", "search_tree"]

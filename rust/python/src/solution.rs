@@ -7,10 +7,12 @@ use arcwise_core::model::{self as core, Evaluator, ExprId, VarId};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyRecursionError;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::errors::{model_error, quote, wrong_type};
+use crate::expr::tasks::Task;
 use crate::expr::{Expr, Operand};
 use crate::lower::Lowering;
 use crate::read::{self, Scalar};
@@ -28,8 +30,8 @@ const SHOWN_VARIABLES: usize = 20;
 
 /// A value for every variable of a model. It is immutable, and pickles.
 ///
-/// `solution[x]` evaluates a variable or any expression, and maps over an `Array`, a list, a tuple
-/// or a dict.
+/// `solution[x]` evaluates a variable, any expression, a task or routes, and maps over an `Array`,
+/// a list, a tuple or a dict.
 #[pyclass(frozen, mapping, module = "arcwise")]
 pub struct Solution {
     pub catalog: Arc<Catalog>,
@@ -38,12 +40,12 @@ pub struct Solution {
 
 #[pymethods]
 impl Solution {
-    fn __getitem__<'py>(&self, item: &Object<'py>) -> PyResult<Object<'py>> {
+    fn __getitem__<'py>(slf: &Bound<'py, Self>, item: &Object<'py>) -> PyResult<Object<'py>> {
         if item.is_instance_of::<PyString>() {
             let expectation = "a solution is indexed by variable, as in solution[model[name]]";
             return Err(wrong_type(expectation, item));
         }
-        Reader { solution: self, scratch: None }.read(item, 0)
+        Reader { solution: slf.get(), object: slf.as_unbound(), scratch: None }.read(item, 0)
     }
 
     /// Each variable's value, by its name.
@@ -60,6 +62,18 @@ impl Solution {
             }
         }
         Ok(values)
+    }
+
+    /// A pandas frame with a row for each present task: `name`, `start`, `end` and `mode`.
+    ///
+    /// With a `Clock`, the times are real ones.
+    #[pyo3(signature = (tasks, *, clock=None))]
+    fn to_frame<'py>(
+        slf: &Bound<'py, Self>,
+        tasks: &Object<'py>,
+        clock: Option<&Object<'py>>,
+    ) -> PyResult<Object<'py>> {
+        slf.py().import("arcwise._placement")?.call_method1("to_frame", (slf, tasks, clock))
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
@@ -106,6 +120,7 @@ impl Solution {
 /// Reads one item, of any shape, from a solution.
 struct Reader<'a> {
     solution: &'a Solution,
+    object: &'a Py<Solution>,
     scratch: Option<Box<Scratch>>,
 }
 
@@ -124,6 +139,8 @@ impl Reader<'_> {
         let py = item.py();
         if let Ok(expr) = item.cast_exact::<Expr>() {
             return self.value(expr);
+        } else if let Ok(task) = item.cast_exact::<Task>() {
+            return self.placement(py, task.get());
         }
         if depth == NESTING_LIMIT {
             return Err(PyRecursionError::new_err("the containers to read are nested too deeply"));
@@ -154,12 +171,26 @@ impl Reader<'_> {
             Ok(PyTuple::new(py, self.read_each(item, depth)?)?.into_any())
         } else if !is_text && read::is_iterable(item)? {
             self.read_each(item, depth)?.into_bound_py_any(py)
+        } else if let Some(read) = item.getattr_opt(pyo3::intern!(py, "_value_in"))? {
+            // Routes and their times, which know their own labels.
+            read.call1((self.object,))
         } else if depth > 0 || Scalar::of(item)?.integer().is_some() {
             // A constant stands for itself, as does a given digit in a grid of variables.
             Ok(item.clone())
         } else {
             Err(wrong_type("a solution is indexed by expressions, or containers of them", item))
         }
+    }
+
+    fn placement<'py>(&mut self, py: Python<'py>, task: &Task) -> PyResult<Object<'py>> {
+        static PLACEMENT: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        let mut read = |part: &Operand| self.read(&part.to_object(py)?, 0);
+        if !read(&task.parts.present)?.is_truthy()? {
+            return Ok(py.None().into_bound(py));
+        }
+        let (start, end) = (read(&task.parts.start)?, read(&task.parts.end)?);
+        let mode = task.mode().map(|mode| self.value(mode.bind(py))).transpose()?;
+        PLACEMENT.import(py, "arcwise._placement", "Placement")?.call1((start, end, mode))
     }
 
     fn read_each<'py>(&mut self, items: &Object<'py>, depth: usize) -> PyResult<Vec<Object<'py>>> {
@@ -180,8 +211,8 @@ impl Reader<'_> {
         let value = self.scratch.get_or_insert_default().evaluate(self.solution, expr)?;
         let value = value.ok_or_else(|| {
             model_error(format!(
-                "{} is undefined in this solution: it has a division by zero, a negative power \
-                 or a missing index",
+                "{} is undefined in this solution: it has a division by zero, a negative power, \
+                 a missing index or a stop that is not visited",
                 quote(expr)
             ))
         })?;

@@ -37,7 +37,10 @@ pub use arena::{Checkpoint, Model};
 pub use automaton::{Automaton, Transition};
 pub use calendar::Calendar;
 pub use components::{Components, Piece};
-pub use derived::{End, Expressions, Made, sliding_sum};
+pub use derived::{
+    Activity, End, Expressions, Made, Mode, Timing, Work, cumulative_over_time,
+    predecessor_domains, reservoir, sliding_sum,
+};
 pub use error::{ModelError, VALUE_LIMIT};
 pub use evaluate::Evaluator;
 pub use function::Function;

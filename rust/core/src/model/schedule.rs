@@ -20,6 +20,13 @@ pub struct Task<T> {
     pub present: T,
 }
 
+impl<T> Task<T> {
+    /// Its operands, in their order.
+    pub fn fields(&self) -> [&T; PARTS] {
+        [&self.start, &self.duration, &self.end, &self.present]
+    }
+}
+
 impl<T: Copy> Task<T> {
     /// Reads operands that give each task's fields in order.
     pub fn list(operands: &[T]) -> Vec<Self> {
@@ -37,6 +44,13 @@ impl<T: Copy> Task<T> {
 }
 
 impl Task<i64> {
+    /// The positions of those that are present, by start, end and position.
+    pub fn in_order(tasks: &[Self]) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..tasks.len()).filter(|&it| tasks[it].is_present()).collect();
+        order.sort_by_key(|&it| (tasks[it].start, tasks[it].end));
+        order
+    }
+
     fn is_present(&self) -> bool {
         self.present > 0
     }
@@ -109,8 +123,7 @@ impl Transitions {
         &'a self,
         tasks: &'a [Task<i64>],
     ) -> impl Iterator<Item = (&'a Task<i64>, &'a Task<i64>, i64)> {
-        let mut order: Vec<usize> = (0..tasks.len()).filter(|&it| tasks[it].is_present()).collect();
-        order.sort_by_key(|&it| (tasks[it].start, tasks[it].end));
+        let order = Task::in_order(tasks);
         (1..order.len()).map(move |at| {
             let (from, to) = (order[at - 1], order[at]);
             (&tasks[from], &tasks[to], self.get(from, to))

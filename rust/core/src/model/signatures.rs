@@ -2,7 +2,9 @@
 //! one never changes.
 
 use super::signature::{Argument, Constant, Constants, Head, Parameter, Shape, Signature};
-use super::{Calendar, Function, Global, Legs, Measure, ModelError, Runs, Times, Transitions};
+use super::{
+    Calendar, Function, Global, Legs, Measure, ModelError, Node, Runs, Times, Transitions,
+};
 
 const ITEMS: Parameter = Parameter::new("items", Shape::Items);
 const A: Parameter = Parameter::new("a", Shape::Numbers);
@@ -268,6 +270,25 @@ static SIGNATURES: &[Signature] = &[
 impl Signature {
     pub fn named(name: &str) -> Option<&'static Self> {
         SIGNATURES.iter().find(|signature| signature.name == name)
+    }
+}
+
+impl<C> Node<C> {
+    /// The signature of a global constraint or function, and an argument for each parameter.
+    pub fn call(&self) -> Option<(&'static Signature, Vec<Argument<&[C]>>)> {
+        match self {
+            Self::Global(global, operands) => global.signature().zip(global.arguments(operands)),
+            Self::Function(function, operands) => {
+                Some((function.signature(), function.arguments(operands)?))
+            }
+            _ => None,
+        }
+    }
+
+    /// The operands of routes, and the number of their vehicles.
+    pub fn routes(&self) -> Option<(&[C], usize)> {
+        let Self::Global(global, previous) = self else { return None };
+        if let Global::Routes { vehicles } = **global { Some((previous, vehicles)) } else { None }
     }
 }
 

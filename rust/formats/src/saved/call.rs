@@ -1,10 +1,9 @@
-//! How a global constraint is spelled: a key for each parameter of its signature, or the bare list
-//! if it has only one.
+//! How a global constraint or function is spelled: a key for each parameter of its signature, or
+//! the bare list if it has only one.
 
 use std::fmt;
-use std::sync::Arc;
 
-use arcwise_core::model::{Argument, Constant, Global, Node, Shape, Signature, Unequal};
+use arcwise_core::model::{Argument, Constant, Node, Shape, Signature, Unequal};
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
@@ -29,6 +28,7 @@ enum Field {
     /// A set for each cell, or none for any value.
     Patterns(Vec<Vec<Option<usize>>>),
     Automaton(usize),
+    Matrix(usize),
     Flag(bool),
     Length(Option<Int>),
 }
@@ -51,6 +51,7 @@ impl Field {
                     })))
                 }
                 Constant::Automaton(automaton) => Self::Automaton(pool.automaton(&automaton)),
+                Constant::Matrix(matrix) => Self::Matrix(pool.matrix(&matrix)),
                 Constant::Flag(flag) => Self::Flag(flag),
                 Constant::Length(length) => Self::Length(length.map(Int)),
             },
@@ -71,6 +72,7 @@ impl Field {
                 Constant::Patterns(patterns.collect::<Result<_, _>>()?)
             }
             Self::Automaton(automaton) => Constant::Automaton(shared.automaton(automaton)?),
+            Self::Matrix(matrix) => Constant::Matrix(shared.matrix(matrix)?),
             Self::Flag(flag) => Constant::Flag(flag),
             Self::Length(length) => Constant::Length(length.map(|it| it.0)),
         }))
@@ -78,9 +80,8 @@ impl Field {
 }
 
 impl Call {
-    pub fn of(global: &Global, operands: &[Operand], pool: &mut Pool) -> Self {
-        let signature = global.signature().expect("a document holds no function");
-        let arguments = global.arguments(operands).expect("it was checked");
+    pub fn of(node: &Node<Operand>, pool: &mut Pool) -> Self {
+        let (signature, arguments) = node.call().expect("it was checked, and is no predicate");
         let fields = signature.parameters.iter().zip(arguments);
         let fields = fields.map(|(parameter, argument)| Field::of(parameter.shape, argument, pool));
         Self { signature, fields: fields.collect() }
@@ -89,7 +90,7 @@ impl Call {
     pub fn into_node(self, shared: &Shared) -> Result<Node<Operand>, String> {
         let arguments = self.fields.into_iter().map(|field| field.into_argument(shared));
         match self.signature.build(arguments.collect::<Result<_, _>>()?) {
-            Ok((global, operands)) => Ok(Node::Global(Arc::new(global), operands.into())),
+            Ok((head, operands)) => Ok(head.over(operands)),
             Err(unequal) => {
                 let Unequal([(first, a), (second, b)]) = *unequal;
                 Err(format!("\"{}\" has {a} items but \"{}\" has {b}", first.key, second.key))
@@ -170,10 +171,11 @@ impl<'de> DeserializeSeed<'de> for FieldSeed {
             }
             Shape::Limits | Shape::Counts => Vec::deserialize(text).map(Field::Pairs),
             Shape::Tasks => Vec::deserialize(text).map(Field::Tasks),
-            Shape::Values | Shape::Keys | Shape::Sizes => {
+            Shape::Values | Shape::Keys | Shape::Sizes | Shape::Integers => {
                 Vec::deserialize(text).map(Field::Integers)
             }
-            Shape::Set => usize::deserialize(text).map(Field::Set),
+            Shape::Set | Shape::Calendar => usize::deserialize(text).map(Field::Set),
+            Shape::Matrix => usize::deserialize(text).map(Field::Matrix),
             Shape::Patterns => Vec::deserialize(text).map(Field::Patterns),
             Shape::Automaton => usize::deserialize(text).map(Field::Automaton),
             Shape::Flag { .. } => bool::deserialize(text).map(Field::Flag),

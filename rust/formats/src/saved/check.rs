@@ -40,6 +40,7 @@ impl Document {
         builder.each(Section::Aliases, &self.aliases, Builder::alias)?;
         builder.each(Section::Expressions, &self.expressions, Builder::expression)?;
         builder.each(Section::Constraints, &self.constraints, Builder::constraint)?;
+        builder.require_routes()?;
         builder.each(Section::Preferences, &self.preferences, Builder::preference)?;
         builder.each(Section::Objectives, &self.objectives, Builder::objective)?;
         let projection = self.projection.as_deref().unwrap_or_default();
@@ -174,6 +175,21 @@ impl Builder<'_> {
         find(&self.document.files, constraint.file, "file")?;
         let expr = self.operand(constraint.require)?;
         self.model.add(expr).map_err(cause)
+    }
+
+    /// Searches rely on the routes that a measure follows, so those must be among the constraints.
+    fn require_routes(&self) -> Result<(), Flaw> {
+        let model = &self.model;
+        let required = model.constraints().iter().filter_map(|&it| model.node(it).routes());
+        let required = FxHashSet::from_iter(required);
+        let is_loose = |&expr: &ExprId| {
+            let routes = model.measure(expr).map(|(measure, all)| (all, measure.vehicles()));
+            routes.is_some_and(|routes| !required.contains(&routes))
+        };
+        let cause = "it measures along routes, but no constraint requires \"routes\" with the same \
+                     \"previous\" and as many vehicles";
+        let loose = self.expressions.iter().position(is_loose);
+        loose.map_or(Ok(()), |position| Err(Flaw::In(Section::Expressions, position, cause.into())))
     }
 
     fn preference(&mut self, preference: &Preference) -> Checked {

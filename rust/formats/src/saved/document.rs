@@ -120,8 +120,11 @@ pub struct Expression {
 impl Expression {
     /// The first version of the format that has it.
     pub(super) fn version(&self) -> u64 {
-        let signature =
-            if let Node::Global(global, _) = &self.node { global.signature() } else { None };
+        let signature = match &self.node {
+            Node::Global(global, _) => global.signature(),
+            Node::Function(function, _) => Some(function.signature()),
+            _ => None,
+        };
         let of_show = if matches!(self.show, Some(Show::Call(_))) { 2 } else { 1 };
         signature.map_or(1, |signature| signature.format).max(of_show)
     }
@@ -137,7 +140,7 @@ pub enum Show {
     Implies,
     /// What a constant stands for.
     Value(Value),
-    /// What a constraint's `values` stand for.
+    /// What a constraint's `values` stand for, or the labels of routes.
     Values(Vec<Value>),
     /// The symbols that the sets of an all-different or a global hold.
     Symbols(usize),

@@ -208,7 +208,7 @@ impl Operation {
             Node::Table { items, rows, forbidden } => {
                 Self::Table { items: items.clone(), rows: pool.table(rows), forbidden: *forbidden }
             }
-            Node::Global(global, operands) => Self::Global(Call::of(global, operands, pool)),
+            Node::Global(..) | Node::Function(..) => Self::Global(Call::of(node, pool)),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use arcwise_core::base::Budget;
-use arcwise_core::model::{Automaton, IntSet, Rows, Transition};
+use arcwise_core::model::{Automaton, IntSet, Matrix, Rows, Transition};
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -13,7 +13,8 @@ use super::operand::Int;
 use super::outline::Outline;
 use super::pool::{AutomatonRecord, Shared};
 use super::records::{
-    ExpressionRecord, FileRecord, SetRecord, SymbolsRecord, TableRecord, VariablesRecord,
+    ExpressionRecord, FileRecord, MatrixRecord, SetRecord, SymbolsRecord, TableRecord,
+    VariablesRecord,
 };
 use super::section::Section;
 use super::{Document, Expression, Flaw, Layout, Name, Operand, Symbols, Type, Variables};
@@ -24,6 +25,13 @@ fn require_id<T: PartialEq + Display>(found: T, expected: T) -> Result<(), Strin
         return Ok(());
     }
     Err(format!("its id is {found} where {expected} is due; a record is missing or out of place"))
+}
+
+fn require_version(needed: u64, stated: u64) -> Result<(), String> {
+    if needed <= stated {
+        return Ok(());
+    }
+    Err(format!("it needs format version {needed}, but the file has version {stated}"))
 }
 
 struct Parser<'a, 't> {
@@ -87,6 +95,33 @@ impl<'t> Parser<'_, 't> {
         }
         Ok(Arc::new(Rows::new(columns, rows.len(), cells).expect("each row was measured")))
     }
+
+    fn matrices(&mut self) -> Result<Vec<Arc<Matrix>>, ReadError> {
+        let version = self.outline.version;
+        let records = self.list(Section::Matrices, |record: MatrixRecord<'t>, position| {
+            require_version(2, version).and(require_id(record.id, position)).and(Ok(record))
+        })?;
+        records.into_iter().map(|record| self.matrix(record)).collect()
+    }
+
+    fn matrix(&mut self, record: MatrixRecord<'t>) -> Result<Arc<Matrix>, ReadError> {
+        let (MatrixRecord { id, rows }, outline) = (record, self.outline);
+        let flaw = |cause| Flaw::In(Section::Matrices, id, cause);
+        let mut read = |raw: &'t RawValue| {
+            let row: Vec<Int> = self.part(raw, (Section::Matrices, id))?;
+            if row.len() == rows.len() {
+                return Ok(row);
+            }
+            let cause =
+                format!("a row has {} values, but there are {} rows", row.len(), rows.len());
+            Err(ReadError::at(outline.offset(raw.get()), flaw(cause)))
+        };
+        let mut fault = None;
+        let sound = rows.iter().map_while(|raw| read(raw).map_err(|it| fault = Some(it)).ok());
+        let matrix = Matrix::new(rows.len(), sound.flatten().map(|cell| cell.0));
+        fault.map_or(Ok(()), Err)?;
+        matrix.map(Arc::new).map_err(|cause| outline.locate(flaw(cause.to_string())))
+    }
 }
 
 fn set(SetRecord { id, ranges }: SetRecord, position: usize) -> Result<Arc<IntSet>, String> {
@@ -142,6 +177,7 @@ pub fn document(outline: &Outline<'_>, budget: &mut Budget) -> Result<Document, 
         sets: parser.list(Section::Sets, set)?,
         tables: parser.tables()?,
         automata: parser.list(Section::Automata, automaton)?,
+        matrices: parser.matrices()?,
         keys: FxHashSet::default(),
     };
     let mut next_variable = 0u32;
@@ -166,12 +202,7 @@ pub fn document(outline: &Outline<'_>, budget: &mut Budget) -> Result<Document, 
             let node = record.is.into_node(&mut shared)?;
             let kind = record.kind.unwrap_or(Type::usual_for(&node));
             let made = Expression { node, kind, show: record.show.map(|show| show.into_owned()) };
-            match (made.version(), outline.version) {
-                (needed, stated) if needed <= stated => Ok(made),
-                (needed, stated) => Err(format!(
-                    "it needs format version {needed}, but the file has version {stated}"
-                )),
-            }
+            require_version(made.version(), outline.version).and(Ok(made))
         })?,
         constraints: parser.plain(Section::Constraints)?,
         preferences: parser.plain(Section::Preferences)?,

@@ -1,9 +1,9 @@
-//! The sets, tables and automata that records share, as they are read and as they are written.
+//! The sets, tables, automata and matrices that records share, as they are read and written.
 
 use std::hash::Hash;
 use std::sync::Arc;
 
-use arcwise_core::model::{Automaton, IntSet, Rows};
+use arcwise_core::model::{Automaton, IntSet, Matrix, Rows};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +14,7 @@ pub struct Shared {
     pub(super) sets: Vec<Arc<IntSet>>,
     pub(super) tables: Vec<Arc<Rows>>,
     pub(super) automata: Vec<Arc<Automaton>>,
+    pub(super) matrices: Vec<Arc<Matrix>>,
     /// The tables that have been found fit to be keys.
     pub(super) keys: FxHashSet<usize>,
 }
@@ -33,6 +34,10 @@ impl Shared {
 
     pub fn automaton(&self, position: usize) -> Result<Arc<Automaton>, String> {
         find(&self.automata, position, "automaton").cloned()
+    }
+
+    pub fn matrix(&self, position: usize) -> Result<Arc<Matrix>, String> {
+        find(&self.matrices, position, "matrix").cloned()
     }
 
     pub fn keys(&mut self, position: usize) -> Result<Arc<Rows>, String> {
@@ -80,12 +85,13 @@ impl<T, Content: Hash + Eq> Numbering<T, Content> {
     }
 }
 
-/// The sets, tables and automata that the records so far refer to.
+/// What the records so far refer to.
 #[derive(Default)]
 pub struct Pool<'d> {
     pub(super) sets: Numbering<IntSet, Arc<IntSet>>,
     pub(super) tables: Numbering<Rows, (usize, Vec<&'d [i64]>)>,
     pub(super) automata: Numbering<Automaton, AutomatonRecord>,
+    pub(super) matrices: Numbering<Matrix, Arc<Matrix>>,
 }
 
 impl<'d> Pool<'d> {
@@ -99,6 +105,10 @@ impl<'d> Pool<'d> {
 
     pub fn automaton(&mut self, automaton: &Arc<Automaton>) -> usize {
         self.automata.number(automaton, || automaton_record(0, automaton))
+    }
+
+    pub fn matrix(&mut self, matrix: &Arc<Matrix>) -> usize {
+        self.matrices.number(matrix, || matrix.clone())
     }
 }
 

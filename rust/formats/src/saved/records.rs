@@ -43,6 +43,14 @@ pub struct TableRecord<'t> {
     pub rows: Vec<&'t RawValue>,
 }
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a matrix")]
+pub struct MatrixRecord<'t> {
+    pub id: usize,
+    #[serde(borrow)]
+    pub rows: Vec<&'t RawValue>,
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a group of variables")]
 pub struct VariablesRecord<'a> {

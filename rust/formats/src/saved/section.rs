@@ -6,7 +6,7 @@ pub const FORMAT: &str = "arcwise-model";
 /// The newest.
 pub const VERSION: u64 = 2;
 
-/// The lists of a file, in the order in which they are written.
+/// The lists of a file. Those from `Projection` on may be left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
     Files,
@@ -21,9 +21,10 @@ pub enum Section {
     Preferences,
     Objectives,
     Projection,
+    Matrices,
 }
 
-pub const KEYS: [&str; 12] = [
+pub const KEYS: [&str; 13] = [
     "files",
     "sets",
     "symbols",
@@ -36,6 +37,7 @@ pub const KEYS: [&str; 12] = [
     "preferences",
     "objectives",
     "projection",
+    "matrices",
 ];
 
 impl Section {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use arcwise_core::base::{Budget, Stopped};
-use arcwise_core::model::{Rows, VarId};
+use arcwise_core::model::{Matrix, Rows, VarId};
 use serde::Serialize;
 
 use super::operand::Int;
@@ -64,6 +64,14 @@ impl Writer<'_> {
         self.out.push(b'}');
         Ok(())
     }
+
+    fn matrix(&mut self, (id, matrix): (usize, &Matrix)) -> Result<(), Stopped> {
+        write!(self.out, "{{\"id\":{id},\"rows\":").expect(INFALLIBLE);
+        let rows = (0..matrix.side()).map(|from| Vec::from_iter(matrix.row(from).map(Int)));
+        self.lines(rows, Self::record)?;
+        self.out.push(b'}');
+        Ok(())
+    }
 }
 
 impl Document {
@@ -99,7 +107,12 @@ impl Document {
         let tables = pool.tables.items.iter().map(|rows| &**rows).enumerate();
         writer.key(Section::Tables).lines(tables, Writer::table)?;
         let automata = pool.automata.items.iter().enumerate();
-        writer.section(Section::Automata, automata.map(|(id, each)| automaton_record(id, each)))
+        writer.section(Section::Automata, automata.map(|(id, each)| automaton_record(id, each)))?;
+        if pool.matrices.items.is_empty() {
+            return Ok(());
+        }
+        let matrices = pool.matrices.items.iter().map(|matrix| &**matrix).enumerate();
+        writer.key(Section::Matrices).lines(matrices, Writer::matrix)
     }
 
     fn write_model<'d>(

@@ -1,13 +1,15 @@
-//! Builds any global constraint, reading each argument by the shape of its parameter.
+//! Builds any global constraint or function, reading each argument by the shape of its parameter.
 
 use std::sync::Arc;
 
-use arcwise_core::model::{Argument, Constant, Parameter, Shape, Signature, Unequal};
+use arcwise_core::model::{Argument, Constant, Head, Parameter, Shape, Signature, Unequal};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PySet, PyTuple};
 
+use super::calendar::Calendar;
 use super::functions::numbers;
+use super::matrix::Matrix;
 use super::regular::automaton;
 use super::sequences::{collection, patterns};
 use super::symbols::{distinct_codes, require_symbol, stand_in, unify};
@@ -39,10 +41,11 @@ pub fn constraint(name: &str, arguments: &Bound<'_, PyTuple>) -> PyResult<Py<Exp
         let argument = call.read(parameter, &given)?;
         call.arguments.push(argument);
     }
-    let (global, operands) = signature.build(call.arguments).map_err(|it| unequal(name, *it))?;
+    let (head, operands) = signature.build(call.arguments).map_err(|it| unequal(name, *it))?;
     let form =
         if call.quoted.is_empty() { call.form } else { Form::quoting(py, &call.quoted.join(", ")) };
-    Expr::build_global(py, global, operands, form)
+    let kind = if let Head::Global(_) = head { Kind::Bool } else { Kind::Int };
+    Expr::build_as(py, head.over(operands), kind, form)
 }
 
 fn unequal(function: &str, Unequal([(first, a), (second, b)]): Unequal) -> PyErr {
@@ -80,11 +83,7 @@ impl Call {
         match parameter.shape {
             Shape::Items => (operands, self.kind) = unify(&read::items(given, function)?)?,
             Shape::Numbers => operands = numbers(given, function)?.into(),
-            Shape::Amounts => {
-                for (at, each) in read::items(given, function)?.iter().enumerate() {
-                    operands.push(amount(each, || format!("{}[{at}]", place()))?);
-                }
-            }
+            Shape::Amounts => operands = amounts(given, function, place)?,
             Shape::Amount => operands.push(amount(given, place)?),
             Shape::Limits => {
                 // Not flattened, since the rows of an array may be pairs.
@@ -126,6 +125,15 @@ impl Call {
                 return constant(Constant::Automaton(automaton));
             }
             Shape::Sizes => return constant(Constant::Integers(sizes(given, function, &place())?)),
+            Shape::Integers => {
+                return constant(Constant::Integers(given.extract::<Vec<i64>>()?.into()));
+            }
+            Shape::Calendar => {
+                return constant(Constant::Set(given.cast::<Calendar>()?.get().0.closed.clone()));
+            }
+            Shape::Matrix => {
+                return constant(Constant::Matrix(given.cast::<Matrix>()?.get().cells.clone()));
+            }
             Shape::Flag { .. } => return constant(Constant::Flag(given.is_truthy()?)),
             Shape::Length { default: None } if given.is_none() => {
                 return constant(Constant::Length(None));
@@ -185,8 +193,17 @@ fn sizes(given: &Object<'_>, function: &str, place: &str) -> PyResult<Arc<[i64]>
     read::items(given, function)?.iter().enumerate().map(size).collect()
 }
 
+pub fn amounts(
+    given: &Object<'_>,
+    function: &str,
+    place: impl Fn() -> String,
+) -> PyResult<Vec<Operand>> {
+    let each = |(at, each)| amount(each, || format!("{}[{at}]", place()));
+    read::items(given, function)?.iter().enumerate().map(each).collect()
+}
+
 /// Reads a demand or a capacity.
-fn amount(given: &Object<'_>, place: impl Fn() -> String) -> PyResult<Operand> {
+pub fn amount(given: &Object<'_>, place: impl Fn() -> String) -> PyResult<Operand> {
     let amount = Operand::quantity(given, &place, "an integer or an expression")?;
     if amount.range().hi < 0 {
         return Err(model_error(format!("{} is negative: {}", place(), quote(given))));

@@ -3,14 +3,18 @@
 //! Each node is checked as it is built, so a fault is reported on the line that wrote it.
 
 mod build;
+pub mod calendar;
 pub mod functions;
 pub mod globals;
 pub mod kind;
 pub mod maker;
+pub mod matrix;
 mod operand;
 mod operators;
 mod print;
 mod regular;
+pub mod resources;
+pub mod routes;
 pub mod sequences;
 pub mod sums;
 pub mod symbols;

@@ -8,9 +8,11 @@ mod lift;
 pub mod load;
 mod names;
 pub mod restore;
+pub mod routes;
 mod save;
 mod state;
 pub mod task;
+mod task_request;
 
 use std::sync::Arc;
 

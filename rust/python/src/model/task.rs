@@ -1,129 +1,142 @@
-//! `Model.task`: reads the arguments, makes the variables, and states the core's rules for them.
+//! `Model.task`: makes the variables, and states the core's rules for them.
 
-use arcwise_core::model::{self as core, End, IntSet};
+use arcwise_core::model::{self as core, Activity, End};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
+use super::task_request::{Part, Request, Timing, Work};
 use super::{Model, read_name};
-use crate::domain::Domain;
-use crate::errors::{model_error, quote, wrong_type};
+use crate::expr::calendar::Calendar;
 use crate::expr::maker::Maker;
-use crate::expr::tasks::Task;
-use crate::expr::{Kind, Operand, require_narrow};
-use crate::read::{self, Scalar};
+use crate::expr::tasks::{Detail, Task};
+use crate::expr::{Expr, Kind, Operand, require_narrow};
 use crate::text::extended;
 use crate::variables::Layout;
 
 type Object<'py> = Bound<'py, PyAny>;
 
-/// One of a task's times, or its presence.
-enum Part {
-    Given(Operand),
-    /// A variable that is yet to be made.
-    New(Domain),
-}
-
-impl Part {
-    fn time(given: &Object<'_>, role: &str) -> PyResult<Self> {
-        let place = || format!("a task's {role}");
-        let Some([lo, hi]) = read::pair(given, place)? else {
-            let operand = Operand::quantity(given, place, "an integer, a pair or an expression")?;
-            require_narrow(&operand, given, "a task's time")?;
-            return Ok(Self::Given(operand));
-        };
-        let bound = |end| read::integer(end, "the bounds of a task's time must be integers");
-        let (lo, hi) = (bound(&lo)?, bound(&hi)?);
-        if lo > hi {
-            return Err(read::backwards(&place(), lo, hi));
-        }
-        Ok(Self::New(Domain { codes: IntSet::interval(lo, hi), kind: Kind::Int }))
-    }
-
-    fn duration(given: &Object<'_>) -> PyResult<Self> {
-        let duration = Self::time(given, "duration")?;
-        let is_negative = match &duration {
-            Self::Given(operand) => operand.range().hi < 0,
-            Self::New(domain) => domain.codes.at_or_before(-1).is_some(),
-        };
-        if is_negative {
-            let given = quote(given);
-            return Err(model_error(format!("a task's duration cannot be negative: {given}")));
-        }
-        Ok(duration)
-    }
-
-    fn presence(optional: &Object<'_>, present: Option<&Object<'_>>) -> PyResult<Self> {
-        let Some(is_optional @ (0 | 1)) = Scalar::of(optional)?.integer() else {
-            let expectation = "optional must be True or False (a condition goes in present=)";
-            return Err(wrong_type(expectation, optional));
-        };
-        match (is_optional == 1, present) {
-            (false, None) => Ok(Self::Given(Operand::Constant(1))),
-            (false, Some(present)) => Operand::condition(present, "present").map(Self::Given),
-            (true, None) => Ok(Self::New(Domain::boolean())),
-            (true, Some(_)) => Err(model_error("a task takes optional=True or present=, not both")),
-        }
-    }
-}
-
-/// The arguments of `Model.task`, read.
-struct Request {
-    start: Part,
-    duration: Part,
-    end: Option<Part>,
-    present: Part,
+struct Builder<'a, 'py> {
+    py: Python<'py>,
+    model: &'a mut Model,
     name: Option<Py<PyString>>,
+    pauses: bool,
+    /// The task's one, or that of each mode.
+    calendars: Vec<Option<Py<Calendar>>>,
+    mode: Option<Py<Expr>>,
 }
 
-impl Request {
-    /// The task, and the constraints that it needs.
-    fn fulfil(self, py: Python<'_>, model: &mut Model) -> PyResult<(Task, Vec<Operand>)> {
-        let Self { start, duration, end, present, name } = self;
-        let is_end_shared = matches!(end, Some(Part::Given(Operand::Expr(_))));
-        let mut make = |part, role| match part {
-            Part::Given(operand) => model.require_own(py, &operand).and(Ok(operand)),
+impl Builder<'_, '_> {
+    fn part(&mut self, part: Part, role: &str) -> PyResult<Operand> {
+        let py = self.py;
+        match part {
+            Part::Given(operand) => self.model.require_own(py, &operand).and(Ok(operand)),
             Part::New(domain) => {
-                let name = name.as_ref().map(|name| extended(name.bind(py), &format!(".{role}")));
+                let name = self.name.as_ref().map(|it| extended(it.bind(py), &format!(".{role}")));
                 let name = name.transpose()?.map(Bound::unbind);
-                let made = model.new_block(py, domain, name, Layout::Single)?;
+                let made = self.model.new_block(py, domain, name, Layout::Single)?;
                 Ok(Operand::Expr(made[0].clone_ref(py)))
             }
-        };
-        let (start, duration) = (make(start, "start")?, make(duration, "duration")?);
-        let end = end.map(|end| make(end, "end")).transpose()?;
-        let present = make(present, "present")?;
-
-        let is_end_computed = end.is_none();
-        let end = end.map_or(End::Computed, if is_end_shared { End::Shared } else { End::Own });
-        let (parts, rules) = core::Task::new([start, duration, present], end, &Maker(py))?;
-        if is_end_computed {
-            require_narrow(&parts.end, &parts.end.to_object(py)?, "a task's end")?;
         }
-        Ok((Task { parts, name }, rules))
+    }
+
+    fn work(&mut self, given: Work, key: Option<&str>) -> PyResult<core::Work<Operand>> {
+        let role = if given.calendar.is_some() { "work" } else { "duration" };
+        let amount =
+            self.part(given.amount, &key.map_or(role.into(), |it| format!("{role}[{it}]")))?;
+        let calendar = given.calendar.as_ref().map(|it| it.get().0.clone());
+        self.calendars.push(given.calendar);
+        Ok(core::Work {
+            amount,
+            calendar: calendar.filter(|it| !it.closed.is_empty()),
+            pauses: self.pauses,
+        })
+    }
+
+    fn timing(&mut self, given: Timing) -> PyResult<core::Timing<Operand>> {
+        let (domain, given) = match given {
+            Timing::Single(work) => return self.work(work, None).map(core::Timing::Single),
+            Timing::Modes(domain, modes) => (domain, modes),
+        };
+        let (variable, mut modes) = (self.part(Part::New(domain), "mode")?, Vec::new());
+        if let Operand::Expr(variable) = &variable {
+            self.mode = Some(variable.clone_ref(self.py));
+        }
+        for mode in given {
+            let (work, owns_amount) =
+                (self.work(mode.work, mode.key.as_deref())?, mode.key.is_some());
+            modes.push(core::Mode { code: mode.code, value: mode.value, work, owns_amount });
+        }
+        Ok(core::Timing::Modes(variable, modes))
+    }
+
+    /// The task, and the constraints that it needs.
+    fn finish(
+        mut self,
+        [start, present]: [Operand; 2],
+        timing: core::Timing<Operand>,
+        end: End<Operand>,
+    ) -> PyResult<(Task, Vec<Operand>)> {
+        let (py, make) = (self.py, Maker(self.py));
+        if let (core::Timing::Single(work), [None]) = (&timing, &self.calendars[..]) {
+            let (times, rules) =
+                core::Task::new([start, work.amount.clone(), present], end, &make)?;
+            return Ok((Task::new(times, self.name, None), rules));
+        }
+        let Activity { times, running, work, by_mode, rules } =
+            Activity::new([start, present], &timing, end, &make)?;
+        let mode = || self.mode.as_ref().map(|it| it.clone_ref(py));
+        let mut modes = Vec::new();
+        if let core::Timing::Modes(_, given) = &timing {
+            for ((given, running), calendar) in
+                given.iter().zip(by_mode).zip(self.calendars.drain(..))
+            {
+                let times = core::Task { present: running.present.clone(), ..times.clone() };
+                let (work, own) = (work.clone(), vec![(given.code, None)]);
+                let detail = Detail { running, work, calendar, mode: mode(), modes: own };
+                let task =
+                    Task::new(times, self.name.as_ref().map(|it| it.clone_ref(py)), Some(detail));
+                modes.push((given.code, Some(Py::new(py, task)?)));
+            }
+        }
+        let detail =
+            Detail { running, work, calendar: self.calendars.pop().flatten(), mode: mode(), modes };
+        Ok((Task::new(times, self.name, Some(detail)), rules))
     }
 }
 
-/// Makes a task from its start, duration and end. The caller is a code object and an instruction.
-#[pyfunction]
-pub fn task(
-    model: &Bound<'_, Model>,
-    times: (Object<'_>, Object<'_>, Option<Object<'_>>),
-    optional: &Object<'_>,
-    present: Option<&Object<'_>>,
-    name: &Object<'_>,
-    caller: (Object<'_>, i32),
-) -> PyResult<Task> {
-    let (py, (start, duration, end)) = (model.py(), times);
-    let request = Request {
-        start: Part::time(&start, "start")?,
-        duration: Part::duration(&duration)?,
-        end: end.map(|end| Part::time(&end, "end")).transpose()?,
-        present: Part::presence(optional, present)?,
-        name: read_name(name)?,
+fn fulfil(py: Python<'_>, request: Request, model: &mut Model) -> PyResult<(Task, Vec<Operand>)> {
+    let Request { start, timing, pauses, end, present, name } = request;
+    let mut builder = Builder { py, model, name, pauses, calendars: Vec::new(), mode: None };
+    let (start, timing) = (builder.part(start, "start")?, builder.timing(timing)?);
+    let end = match end {
+        None => End::Computed,
+        Some(end @ Part::Given(Operand::Expr(_))) => End::Shared(builder.part(end, "end")?),
+        Some(end) => End::Own(builder.part(end, "end")?),
     };
-    model.try_borrow_mut()?.atomically(|model| {
-        let (task, rules) = request.fulfil(py, model)?;
-        model.state(rules, task.name.as_ref(), &caller.0, caller.1)?;
-        Ok(task)
-    })
+    let present = builder.part(present, "present")?;
+    let (task, rules) = builder.finish([start, present], timing, end)?;
+    require_narrow(&task.parts.end, &task.parts.end.to_object(py)?, "a task's end")?;
+    Ok((task, rules))
+}
+
+/// Makes a task. `times` are its start, duration and end, `presence` the arguments `optional` and
+/// `present`, and `calendar` comes with `pauses`. The caller is a code object and an instruction.
+#[pyfunction]
+pub fn task<'py>(
+    model: &Bound<'py, Model>,
+    times: (Object<'py>, Object<'py>, Option<Object<'py>>),
+    presence: (Object<'py>, Option<Object<'py>>),
+    calendar: (Object<'py>, Object<'py>),
+    name: &Object<'py>,
+    caller: (Object<'py>, i32),
+) -> PyResult<Task> {
+    let (py, request) = (model.py(), Request::read(times, presence, calendar, read_name(name)?)?);
+    let task = model.try_borrow_mut()?.atomically(|model| {
+        let (task, rules) = fulfil(py, request, model)?;
+        model.state(rules, task.name.as_ref(), &caller.0, caller.1).and(Ok(task))
+    })?;
+    // Hashing a symbol may run the user's code, so the model is not borrowed meanwhile.
+    let known_symbols = model.try_borrow()?.known_symbols.clone_ref(py);
+    known_symbols.get().learn(py, task.mode().map_or(&Kind::Int, |it| &it.get().kind))?;
+    Ok(task)
 }

@@ -1,9 +1,9 @@
-//! Prints a global constraint by its signature.
+//! Prints a global constraint or function by its signature.
 
-use arcwise_core::model::{Argument, Constant, Effort, Global, IntSet, Parameter, Shape};
+use arcwise_core::model::{Argument, Constant, Effort, Global, IntSet, Node, Parameter, Shape};
 use pyo3::prelude::*;
 
-use super::{Layout, kind_of};
+use super::{Layout, calendar, kind_of, matrix};
 use crate::errors::quote;
 use crate::expr::{Form, Kind, Operand};
 
@@ -26,11 +26,13 @@ fn is_default(shape: Shape, constant: &Constant) -> bool {
 impl<'a> Layout<'a, '_> {
     pub(super) fn global(
         &mut self,
-        global: &Global,
+        node: &'a Node<Operand>,
         operands: &'a [Operand],
         form: &Form,
     ) -> &mut Self {
-        if let Global::Predicate { effort, .. } = global {
+        if let Node::Global(global, _) = node
+            && let Global::Predicate { effort, .. } = &**global
+        {
             return self.predicate(operands, form).text(match effort {
                 Effort::Auto => ")".into(),
                 Effort::Open(1) => ", level='value')".into(),
@@ -38,8 +40,7 @@ impl<'a> Layout<'a, '_> {
                 Effort::Open(count) => format!(", level={count})"),
             });
         }
-        let Some((signature, arguments)) = global.signature().zip(global.arguments(operands))
-        else {
+        let Some((signature, arguments)) = node.call() else {
             return self.text("...");
         };
         let kind = match (form, operands.first().map(kind_of)) {
@@ -62,6 +63,9 @@ impl<'a> Layout<'a, '_> {
                 (Shape::Keys, Argument::Constant(Constant::Integers(values))) => {
                     keys = values;
                     continue;
+                }
+                (Shape::Calendar, Argument::Constant(Constant::Set(closed))) => {
+                    self.text(comma).text(calendar(closed))
                 }
                 (_, Argument::Operands(all)) => self.text(comma).operands(shape, all, keys, form),
                 (_, Argument::Constant(constant)) if is_default(shape, constant) => continue,
@@ -115,6 +119,7 @@ impl<'a> Layout<'a, '_> {
                 self.text("]")
             }
             Constant::Automaton(_) => self.quoted(form),
+            Constant::Matrix(table) => self.text(matrix(table)),
             Constant::Flag(flag) => self.text(if *flag { "True" } else { "False" }),
             Constant::Length(length) => {
                 self.text(length.map_or("None".into(), |it| it.to_string()))

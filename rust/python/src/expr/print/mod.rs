@@ -4,7 +4,9 @@ mod globals;
 
 use std::borrow::Cow;
 
-use arcwise_core::model::{Element, IntSet, Keys, Node, Operator, Relation, Rows, Strength};
+use arcwise_core::model::{
+    Element, IntSet, Keys, Matrix, Node, Operator, Relation, Rows, Strength,
+};
 use pyo3::prelude::*;
 
 use super::{Expr, Form, Kind, Operand};
@@ -53,6 +55,19 @@ pub fn brief(py: Python<'_>, node: &Node<Operand>, form: &Form) -> String {
 pub fn listing(mut items: impl ExactSizeIterator<Item = String>) -> String {
     let shown: Vec<_> = items.by_ref().take(ITEM_LIMIT).collect();
     format!("[{}{}]", shown.join(", "), if items.len() == 0 { "" } else { ", ..." })
+}
+
+pub fn calendar(closed: &IntSet) -> String {
+    const SHOWN: usize = 3;
+    let periods = closed.intervals().iter().take(SHOWN);
+    let mut shown =
+        Vec::from_iter(periods.map(|&(lo, hi)| format!("({lo}, {})", hi.saturating_add(1))));
+    shown.extend((closed.intervals().len() > SHOWN).then(|| "...".into()));
+    format!("Calendar([{}])", shown.join(", "))
+}
+
+pub fn matrix(table: &Matrix) -> String {
+    format!("<{0}x{0} table>", table.side())
 }
 
 fn write(py: Python<'_>, node: &Node<Operand>, form: &Form, limit: usize) -> String {
@@ -171,7 +186,7 @@ impl<'a> Layout<'a, '_> {
             }
             (Form::Symbol(symbol), _) => self.text(quote(symbol.bind(self.py))),
             (Form::Call(text), _) => self.text(text.to_string()),
-            (_, Node::Global(global, operands)) => self.global(global, operands, form),
+            (_, Node::Global(_, all) | Node::Function(_, all)) => self.global(node, all, form),
             (Form::Quoting(_), Node::Table { items, .. }) => self.predicate(items, form).text(")"),
             (Form::Quoting(_), _) => self.text("makespan(").quoted(form).text(")"),
             (Form::Implies, Node::Any(pair)) => {
