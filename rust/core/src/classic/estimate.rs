@@ -33,7 +33,7 @@ impl Estimator {
                 is_known =
                     value_of(var).map(|value| self.assignment[var.index()] = value).is_some();
             }
-            if matches!(node, Node::Global(..)) {
+            if matches!(node, Node::Global(..) | Node::Function(..)) {
                 budget.spend_on_call(8)
             } else {
                 budget.spend(8)

@@ -128,7 +128,7 @@ impl<'a> Builder<'a> {
                 self.draw.pick(&self.numbers)
             };
         };
-        let node = match self.draw.below(13) {
+        let node = match self.draw.below(14) {
             0..=2 => {
                 let items = self.numbers(0, 3, depth);
                 return self.weighted_sum(items);
@@ -149,6 +149,7 @@ impl<'a> Builder<'a> {
             9 => return self.element(|this| this.number(depth), |this| this.number(depth)),
             10 => Node::Count(self.numbers(1, 4, depth).into()),
             11 => Node::NValues(self.numbers(0, 3, depth).into()),
+            12 => self.any_function(|this| this.number(depth)),
             _ => return self.boolean(depth),
         };
         let number = self.push(node);

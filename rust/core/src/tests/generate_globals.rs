@@ -127,11 +127,11 @@ impl Builder<'_> {
     }
 
     pub fn any_global(&mut self, mut item: impl FnMut(&mut Self) -> ExprId) -> Node {
-        let (kind, flag, count) = (self.draw.below(15), self.draw.one_in(2), self.draw.below(4));
+        let (kind, flag, count) = (self.draw.below(19), self.draw.one_in(2), self.draw.below(4));
         let is_in_halves = matches!(kind, 2 | 5 | 11);
         let count = if is_in_halves { 2 * count.min(2) } else { count };
         let mut operands: Vec<_> = (0..count).map(|_| item(self)).collect();
-        if (9..=11).contains(&kind) {
+        if matches!(kind, 9..=11 | 15) {
             operands = operands.into_iter().flat_map(|start| self.task(start, &mut item)).collect();
         }
         let kind = match kind {
@@ -166,6 +166,16 @@ impl Builder<'_> {
             11 => Global::NoOverlap2d,
             13 => self.runs(),
             14 => self.avoid(),
+            15 => Global::Setups(self.transitions(count, 0)),
+            16 => {
+                operands = vec![item(self), item(self)];
+                Global::Open { calendar: self.calendar(), pauses: flag }
+            }
+            17 => {
+                operands = self.events(operands, item);
+                Global::Stock
+            }
+            18 => Global::Routes { vehicles: self.draw.below(count + 1) },
             _ => {
                 let effort = self.draw.pick(&[Effort::Auto, Effort::Open(1), Effort::Open(3)]);
                 self.scattered(effort)

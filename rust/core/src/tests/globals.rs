@@ -9,13 +9,13 @@ use crate::model::{
     Argument, Automaton, Effort, ExprId, Global, IntSet, Node, Strength, Transition, VALUE_LIMIT,
 };
 
-fn check(claim: Claim, build: impl Fn(&mut Case) -> Node) {
+pub fn check(claim: Claim, build: impl Fn(&mut Case) -> Node) {
     check_propagator(claim, Settings::default(), build);
 }
 
 /// For a constraint that is hardly ever satisfiable over arbitrary domains. It may be negated or
 /// get a condition.
-fn check_built(cases: u32, settings: Settings, build: impl Fn(&mut Builder) -> Node) {
+pub fn check_built(cases: u32, settings: Settings, build: impl Fn(&mut Builder) -> Node) {
     for_all(cases, |draw| {
         let mut builder = Builder::new(draw);
         let node = build(&mut builder);
@@ -53,8 +53,8 @@ fn every_global_is_built_again_from_its_signature() {
             Argument::Operands(operands) => Argument::Operands(operands.to_vec()),
             Argument::Constant(constant) => Argument::Constant(constant),
         });
-        let built = signature.build(arguments.collect()).ok().unwrap();
-        assert_eq!(format!("{built:?}"), format!("{:?}", (global, operands)));
+        let (head, built) = signature.build(arguments.collect()).ok().unwrap();
+        assert_eq!(format!("{:?}", head.over(built)), format!("{node:?}"));
     });
 }
 
@@ -184,7 +184,7 @@ fn inverse() {
 }
 
 /// Tasks in tight windows. Some are optional, and some have a choice of duration.
-fn tasks(builder: &mut Builder, count: usize, horizon: i64) -> Vec<ExprId> {
+pub fn tasks(builder: &mut Builder, count: usize, horizon: i64) -> Vec<ExprId> {
     let mut task = || {
         let release = builder.draw.between(0, horizon / 2);
         let latest = builder.draw.between(release, horizon);
@@ -198,7 +198,7 @@ fn tasks(builder: &mut Builder, count: usize, horizon: i64) -> Vec<ExprId> {
 }
 
 /// Without Booleans for the pairs, the propagators have to do all the work.
-const BOTH_WAYS: [bool; 2] = [false, true];
+pub const BOTH_WAYS: [bool; 2] = [false, true];
 
 #[test]
 fn no_overlap() {
@@ -226,7 +226,7 @@ fn cumulative() {
 }
 
 /// Short tasks in wide windows, so that time-tabling sees little and the other rules act.
-fn loose_tasks(builder: &mut Builder, count: usize, horizon: i64) -> Vec<ExprId> {
+pub fn loose_tasks(builder: &mut Builder, count: usize, horizon: i64) -> Vec<ExprId> {
     let mut task = || {
         let length = builder.draw.between(1, 2);
         let start = builder.variable_in(IntSet::interval(0, horizon - length));

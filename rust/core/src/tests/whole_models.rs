@@ -68,8 +68,28 @@ fn crowded(draw: &mut Draw) -> Builder<'_> {
     builder
 }
 
+/// Routes, with expressions of every kind over what is measured along them.
+fn routed(draw: &mut Draw) -> Builder<'_> {
+    let mut builder = Builder::new(draw);
+    let (stops, vehicles) = builder.draw.pick(&[(2, 2), (3, 1), (3, 2), (1, 2), (0, 1), (2, 0)]);
+    let previous = builder.routes(stops, vehicles);
+    builder.variable();
+    for _ in 0..2 {
+        builder.entries(&previous, vehicles).into_iter().for_each(|entry| builder.offer(entry));
+    }
+    for _ in 0..builder.draw.between(0, 2) {
+        let constraint = builder.boolean(1);
+        builder.model.add(constraint).unwrap();
+    }
+    builder
+}
+
 pub fn any_model(draw: &mut Draw) -> Builder<'_> {
-    if draw.one_in(4) { crowded(draw) } else { tangled(draw) }
+    match draw.below(16) {
+        0..=10 => tangled(draw),
+        11 => routed(draw),
+        _ => crowded(draw),
+    }
 }
 
 pub fn maybe<T: Named>(draw: &mut Draw) -> Option<T> {

@@ -1,5 +1,7 @@
 //! What a lowering has made so far, and the primitives that every family builds on.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::linear_rows::LinearRows;
@@ -8,11 +10,13 @@ use super::usage::{Readers, Usage};
 use crate::base::CompileError;
 use crate::cp::constraints::all_different::unspecified::Unspecified;
 use crate::cp::constraints::binary::Relation;
+use crate::cp::constraints::calendar::hours::Hours;
 use crate::cp::constraints::element::look_up::LookUp;
 use crate::cp::constraints::linear::{Difference, Disequality};
-use crate::cp::constraints::scheduling::Job;
+use crate::cp::constraints::routes::Fleets;
+use crate::cp::constraints::scheduling::schedule::Schedule;
 use crate::kernel::{Atom, Halt, Kernel, Origin, Var, View};
-use crate::model::{ExprId, Model, Operator, Walker};
+use crate::model::{ExprId, IntSet, Model, Operator, Walker};
 
 /// `condition → expr == truth`, still to be posted.
 #[derive(Clone, Copy, Debug)]
@@ -59,9 +63,10 @@ pub struct Compiler<'a> {
     pub equalities: FxHashMap<(u32, [View; 2]), View>,
     pub operations: FxHashMap<(u32, Operator, [View; 2]), View>,
     pub starts: Vec<View>,
-    /// What one constraint on tasks has posted and the next need not.
-    pub sound_jobs: FxHashSet<Job>,
-    pub ordered_pairs: FxHashSet<[Job; 2]>,
+    pub schedule: Schedule,
+    /// By the closed moments of a calendar.
+    pub hours: FxHashMap<*const IntSet, Arc<Hours>>,
+    pub fleets: Fleets,
     pub requirements: Vec<Requirement>,
     pub differences: Vec<Difference>,
     pub disequalities: Vec<Disequality>,
@@ -91,8 +96,9 @@ impl<'a> Compiler<'a> {
             equalities: FxHashMap::default(),
             operations: FxHashMap::default(),
             starts: Vec::new(),
-            sound_jobs: FxHashSet::default(),
-            ordered_pairs: FxHashSet::default(),
+            schedule: Schedule::default(),
+            hours: FxHashMap::default(),
+            fleets: Fleets::default(),
             requirements: Vec::new(),
             differences: Vec::new(),
             disequalities: Vec::new(),

@@ -76,8 +76,18 @@ impl Compiler<'_> {
                     self.post_some_overlap(condition, &axes, false)
                 }
             }
+            Global::Setups(setups) if truth => {
+                self.post_setups(condition, &Task::list(operands), setups)
+            }
+            Global::Open { calendar, pauses } if truth => {
+                self.post_open(condition, calendar, *pauses, operands)
+            }
+            Global::Stock if truth => self.post_stock(condition, operands),
+            Global::Routes { vehicles } if truth => {
+                self.post_routes(condition, global, operands, *vehicles)
+            }
             Global::Setups(_) | Global::Open { .. } | Global::Stock | Global::Routes { .. } => {
-                self.post_checked(condition, global, operands, truth)
+                self.post_checked(condition, global, operands, false)
             }
             Global::Predicate { function, effort } => {
                 self.post_called(condition, function.clone(), *effort, operands, truth)

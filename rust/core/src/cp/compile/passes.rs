@@ -111,7 +111,7 @@ impl Compiler<'_> {
             self.require(Atom::TRUE, constraint, true);
             self.meet_requirements()?;
         }
-        Ok(())
+        self.tie_chains()
     }
 
     fn expose(&mut self, expr: ExprId) -> Exposed {

@@ -8,7 +8,7 @@ use super::{Compiler, Lowered, Value, kernel_var};
 use crate::cp::constraints::arithmetic::{Maximum, Operation, Product};
 use crate::cp::constraints::linear::Term;
 use crate::kernel::{Atom, View};
-use crate::model::{ExprId, IntSet, Node, Operator, Relation};
+use crate::model::{ExprId, Function, IntSet, Node, Operator, Relation, Task};
 
 impl Compiler<'_> {
     pub fn lower_values(&mut self) -> Lowered {
@@ -70,7 +70,31 @@ impl Compiler<'_> {
                 return Ok(self.choose(condition, [self.value(*a), self.value(*b)], result));
             }
             Node::Element(element) => return self.lower_element(expr, element),
+            Node::Function(function, operands) => {
+                return self.lower_function(expr, function, operands);
+            }
             _ => self.lower_boolean(expr),
+        };
+        Ok(Value { view, defined: self.conjunction(defined) })
+    }
+
+    fn lower_function(
+        &mut self,
+        expr: ExprId,
+        function: &Function,
+        operands: &[ExprId],
+    ) -> Lowered<Value> {
+        self.spend(16 * operands.len())?;
+        let values = operands.iter().map(|&operand| self.value(operand));
+        let (views, defined): (Vec<_>, _) = values.map(|it| (it.view, it.defined)).unzip();
+        let view = match function {
+            Function::Finish(calendar) => self.lower_finish(expr, calendar, views[0], views[1])?,
+            Function::Changeovers(costs) => {
+                self.lower_changeovers(expr, &Task::list(&views), costs)?
+            }
+            // Its list is lowered when the first entry is.
+            Function::Along(_) => View::constant(self.model.range(expr).lo as i64),
+            Function::Entry(position) => return self.lower_entry(expr, operands[0], *position),
         };
         Ok(Value { view, defined: self.conjunction(defined) })
     }
@@ -270,6 +294,18 @@ impl Compiler<'_> {
                 result
             }
         }
+    }
+
+    /// A view of the greatest of some items, of which there must be one.
+    pub fn greatest(&mut self, items: Vec<View>) -> View {
+        let bounds = items.iter().map(|&item| self.bounds(item));
+        let (lo, hi) = bounds.fold((i64::MIN, i64::MIN), |a, b| (a.0.max(b.0), a.1.max(b.1)));
+        if let [only] = items[..] {
+            return only;
+        }
+        let result = self.new_view(lo, hi);
+        self.post_maximum(items, result);
+        result
     }
 
     fn post_maximum(&mut self, mut items: Vec<View>, result: View) {

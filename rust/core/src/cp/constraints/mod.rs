@@ -4,6 +4,7 @@
 pub mod all_different;
 pub mod arithmetic;
 pub mod binary;
+pub mod calendar;
 pub mod circuit;
 pub mod conditional;
 pub mod cost_network;
@@ -13,8 +14,10 @@ pub mod linear;
 pub mod order;
 pub mod predicate;
 pub mod regular;
+pub mod routes;
 pub mod scheduling;
 pub mod sparing;
+pub mod stock;
 pub mod table;
 
 use crate::kernel::{Status, Var, View};

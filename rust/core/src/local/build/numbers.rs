@@ -212,7 +212,7 @@ impl Builder<'_> {
 
     pub fn undefined(&mut self, expr: ExprId) -> Reading {
         match self.model.node(expr) {
-            Node::Arithmetic(..) | Node::IfThenElse(_) | Node::Element(_) => {
+            Node::Arithmetic(..) | Node::IfThenElse(_) | Node::Element(_) | Node::Function(..) => {
                 self.evaluated(expr, Output::IsUndefined)
             }
             _ => self.with_undefined_operands(expr, Reading::constant(0)),

@@ -1,5 +1,6 @@
 //! Lowers the constraints on tasks. A constraint's condition becomes part of each task's presence.
 
+use super::schedule::Schedule;
 use super::{Disjunctive, EnergyCheck, Job, Resource, TimeTable};
 use crate::cp::compile::sum::Sum;
 use crate::cp::compile::{Compiler, Lowered};
@@ -18,13 +19,13 @@ fn slack(task: &Task<View>) -> Sum {
 
 impl Compiler<'_> {
     /// Also requires the tasks to be sound.
-    fn jobs(&mut self, condition: Atom, tasks: &[Task<View>]) -> Lowered<Vec<Job>> {
+    pub(super) fn jobs(&mut self, condition: Atom, tasks: &[Task<View>]) -> Lowered<Vec<Job>> {
         let mut jobs = Vec::new();
         for task @ &Task { start, duration, end, present } in tasks {
             self.spend(64)?;
             let present = self.conjunction(vec![condition, present.at_least(1)]);
             let job = Job { start, duration, end, present };
-            if self.sound_jobs.insert(job) {
+            if self.schedule.sound_jobs.insert(job) {
                 self.starts.push(start);
                 self.imply(present, duration.at_least(0));
                 self.post_sum(present, slack(task), Relation::Eq);
@@ -46,47 +47,67 @@ impl Compiler<'_> {
         [!job.present, if strict { Atom::FALSE } else { job.duration.at_most(0) }]
     }
 
-    /// Requires that in one of the pairs one job ends before the other starts, or an exemption.
-    fn separate(&mut self, pairs: &[[Job; 2]], strict: bool) {
+    /// Requires that one of the ends comes by its start, or that one of the jobs is exempt. Returns
+    /// an atom for each of those orders, unless it needed none.
+    fn separate<const N: usize>(
+        &mut self,
+        jobs: &[Job],
+        orders: [(View, View); N],
+        strict: bool,
+    ) -> Option<[Atom; N]> {
         let cx = &self.kernel.cx;
-        let mut ways: Vec<Atom> =
-            pairs.as_flattened().iter().flat_map(|job| Self::exemptions(job, strict)).collect();
+        let mut ways = Vec::from_iter(jobs.iter().flat_map(|job| Self::exemptions(job, strict)));
         ways.retain(|&atom| !cx.is_false(atom));
-        let orders = pairs.iter().flat_map(|&[a, b]| [(a.end, b.start), (b.end, a.start)]);
-        let orders: Vec<_> = orders.filter(|&(end, start)| cx.min(end) <= cx.max(start)).collect();
         if orders.iter().any(|&(end, start)| cx.max(end) <= cx.min(start)) {
-            return;
+            return None;
         }
-        match (&ways[..], &orders[..]) {
-            ([], &[(end, start)]) => self.relate(Atom::TRUE, end, Relation::Le, start),
+        let possible =
+            Vec::from_iter((0..N).filter(|&at| cx.min(orders[at].0) <= cx.max(orders[at].1)));
+        let mut atoms = [Atom::FALSE; N];
+        match (&ways[..], &possible[..]) {
+            ([], &[only]) => atoms[only] = Atom::TRUE,
             ([], &[first, second]) => {
-                let choice = self.new_atom();
-                self.relate(choice, first.0, Relation::Le, first.1);
-                self.relate(!choice, second.0, Relation::Le, second.1);
+                atoms[first] = self.new_atom();
+                atoms[second] = !atoms[first];
             }
             _ => {
-                let exemptions = ways.len();
-                for (end, start) in orders {
-                    let order = self.new_atom();
-                    self.relate(order, end, Relation::Le, start);
+                for &at in &possible {
+                    atoms[at] = self.new_atom();
                     // An exempt job's orders are then no choices left to search.
-                    (0..exemptions).for_each(|way| self.imply(ways[way], !order));
-                    ways.push(order);
+                    ways.iter().for_each(|&way| self.imply(way, !atoms[at]));
                 }
-                self.clause(ways);
+                self.clause(ways.into_iter().chain(atoms));
             }
         }
+        for at in possible {
+            self.relate(atoms[at], orders[at].0, Relation::Le, orders[at].1);
+        }
+        Some(atoms)
     }
 
     fn can_order(&self, count: usize) -> bool {
         count <= MOST_ORDERED && !self.settings.never_order_pairs
     }
 
-    fn order_pair(&mut self, a: Job, b: Job, strict: bool) -> Lowered {
-        let key = |job: Job| (job.start.signed, job.start.offset);
-        let pair = if key(a) <= key(b) { [a, b] } else { [b, a] };
-        if strict || self.ordered_pairs.insert(pair) {
-            self.separate(&[pair], strict);
+    /// The gaps are what must pass after the first job, and after the second, if the other follows.
+    fn order_pair(&mut self, mut pair: [Job; 2], mut gaps: [i64; 2], strict: bool) -> Lowered {
+        if !Schedule::is_listed_as(pair[0], pair[1]) {
+            pair.reverse();
+            gaps.reverse();
+        }
+        let orders = [0, 1].map(|at| (pair[at].end + gaps[at], pair[1 - at].start));
+        match self.schedule.orders.get(&pair) {
+            Some(&Some(atoms)) => {
+                for at in (0..2).filter(|&at| gaps[at] > 0) {
+                    self.relate(atoms[at], orders[at].0, Relation::Le, orders[at].1);
+                }
+            }
+            Some(None) if !strict => {}
+            _ => {
+                let take_time = pair.iter().all(|job| self.bounds(job.duration).0 > 0);
+                let atoms = self.separate(&pair, orders, strict).filter(|_| take_time);
+                self.schedule.orders.insert(pair, atoms);
+            }
         }
         self.spend(256)
     }
@@ -99,23 +120,36 @@ impl Compiler<'_> {
     ) -> Lowered {
         let mut jobs = self.jobs(condition, tasks)?;
         jobs.retain(|job| strict || self.may_run(job));
+        self.post_machine(&jobs, strict, |_, _| 0).map(drop)
+    }
+
+    /// Says whether each pair has got an order, and with it the gap for their positions.
+    pub(super) fn post_machine(
+        &mut self,
+        jobs: &[Job],
+        strict: bool,
+        gap: impl Fn(usize, usize) -> i64,
+    ) -> Lowered<bool> {
         let is_ordered = self.can_order(jobs.len());
         // The propagators pass over jobs of no duration, so in the strict sense they need pairs.
-        let may_be_instant = |job: &Job| strict && self.kernel.cx.min(job.duration) <= 0;
-        jobs.sort_by_key(|job| !may_be_instant(job));
-        let paired = if is_ordered { jobs.len() } else { jobs.partition_point(may_be_instant) };
-        for (position, &a) in jobs[..paired].iter().enumerate() {
-            jobs[position + 1..].iter().try_for_each(|&b| self.order_pair(a, b, strict))?;
+        let may_be_instant = |&at: &usize| strict && self.kernel.cx.min(jobs[at].duration) <= 0;
+        let mut order = Vec::from_iter(0..jobs.len());
+        order.sort_by_key(|at| !may_be_instant(at));
+        let paired = if is_ordered { jobs.len() } else { order.partition_point(may_be_instant) };
+        for (position, &a) in order[..paired].iter().enumerate() {
+            for &b in &order[position + 1..] {
+                self.order_pair([jobs[a], jobs[b]], [gap(a, b), gap(b, a)], strict)?;
+            }
         }
         if jobs.len() > 2 {
-            self.post_redundant(Atom::TRUE, Disjunctive::new(&jobs));
+            self.post_redundant(Atom::TRUE, Disjunctive::new(jobs));
         }
         if !is_ordered {
-            let users = jobs.into_iter().map(|job| (job, View::constant(1))).collect();
+            let users = jobs.iter().map(|&job| (job, View::constant(1))).collect();
             let machine = Resource { users, capacity: View::constant(1) };
             self.kernel.add_propagator(TimeTable::new(machine), self.origin);
         }
-        Ok(())
+        Ok(is_ordered)
     }
 
     pub fn post_cumulative(
@@ -139,7 +173,7 @@ impl Compiler<'_> {
                 for &(b, second) in &users[..position] {
                     let cx = &self.kernel.cx;
                     if cx.min(first) + cx.min(second) > cx.max(capacity) {
-                        self.order_pair(a, b, false)?;
+                        self.order_pair([a, b], [0; 2], false)?;
                     }
                 }
             }
@@ -173,7 +207,9 @@ impl Compiler<'_> {
             if sides.iter().all(|job| self.may_run(job)) {
                 self.spend(512 * boxes.len())?;
                 for other in &boxes {
-                    self.separate(&[0, 1].map(|axis| [other[axis], sides[axis]]), false);
+                    let jobs = [other[0], sides[0], other[1], sides[1]];
+                    let orders = [0, 1, 2, 3].map(|at| (jobs[at].end, jobs[at ^ 1].start));
+                    self.separate(&jobs, orders, false);
                 }
                 boxes.push(sides);
             }

@@ -1,10 +1,16 @@
 //! Tasks on a shared resource. Nothing here takes time or memory in proportion to the horizon.
 
+pub mod changeovers;
 pub mod disjunctive;
 pub mod energy;
+pub mod kinds;
 pub mod lower;
+pub mod neighbours;
+pub mod schedule;
+pub mod setups;
 pub mod theta_tree;
 pub mod time_table;
+pub mod transitions;
 
 pub use disjunctive::Disjunctive;
 pub use energy::EnergyCheck;
