@@ -13,6 +13,8 @@ nav:
   - Guide:
       - Modelling: modelling.md
       - Constraints: constraints.md
+      - Scheduling: scheduling.md
+      - Routes: routes.md
       - Solving: solving.md
       - No solution: over-constrained.md
       - Search: search.md
@@ -32,6 +34,7 @@ nav:
       - Model: reference/model.md
       - Expressions: reference/expressions.md
       - Constraints: reference/constraints.md
+      - Schedules and routes: reference/scheduling.md
       - Results and errors: reference/results.md
       - arcwise.lab: reference/lab.md
       - arcwise.plot: reference/plot.md

@@ -6,7 +6,8 @@ from collections import Counter
 import arcwise as aw
 from support import LOCAL_SEARCHES
 
-COMPLETE = [name for name in aw.ALGORITHMS if name not in LOCAL_SEARCHES]
+# "tree" refuses constraints that form a cycle, and "cutset" is the same where they form none.
+COMPLETE = [name for name in aw.ALGORITHMS if name not in (*LOCAL_SEARCHES, "tree")]
 
 
 def saved(model, tmp_path):

@@ -2,10 +2,12 @@
 
 import subprocess
 import sys
+from datetime import datetime, timedelta
 from xml.etree import ElementTree
 
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.dates import num2date
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -99,6 +101,53 @@ def test_gantt(model, ax):
         plot.gantt([first], model.solve(assume=absent.present), ax=ax)
     with pytest.raises(TypeError, match="needs tasks"):
         plot.gantt([second.start], result, ax=ax)
+
+
+def test_gantt_with_pauses_setups_and_dates(model, ax):
+    calendars = {"saw": aw.Calendar([(-3, 0), (2, 4), (5, 6), (9, 10)])}
+    tasks = [model.task(at, {"saw": work}, calendar=calendars) for at, work in [(0, 4), (10, 1)]]
+    queue = [task.on("saw") for task in tasks]
+    result = model.add(aw.no_overlap(queue, setups=[[0, 3], [0, 0]])).solve()
+    # A task, its two pauses, a set-up, and the next task.
+    boxes = [(0, 7), (2, 2), (5, 1), (7, 3), (10, 1)]
+    for rows in ({"saw": queue}, tasks):
+        ax.clear()
+        plot.gantt(rows, result, colour=lambda task: AWKWARD, ax=ax)
+        assert [(bar.get_x(), bar.get_width()) for bar in ax.patches] == boxes
+        assert {"pause", "set-up", AWKWARD} <= set(drawn_texts(ax))
+    ax.clear()
+    clock = aw.Clock(datetime(2030, 1, 7), timedelta(days=2))
+    plot.gantt(tasks, result, clock=clock, colour=dict.fromkeys(tasks, "red"), ax=ax)
+    last = ax.patches[-1]
+    assert (num2date(last.get_x()).day, last.get_width()) == (27, 2)
+    assert last.get_facecolor() == (1, 0, 0, 1) and "2030-Jan" in drawn_texts(ax)
+    with pytest.raises(TypeError, match="colour must be"):
+        plot.gantt(tasks, result, colour=3, ax=ax)
+
+
+def test_gantt_draws_no_setups_that_the_solution_does_not_keep(model, ax):
+    tasks = [model.task(at, 1) for at in (0, 2)]
+    result = model.solve()
+    for others in ([], [model.task((0, 9), 1)]):
+        aw.no_overlap(tasks + others, setups=lambda a, b: 5)
+        ax.clear()
+        assert len(plot.gantt(tasks, result, ax=ax).patches) == 2
+
+
+def test_routes(model, ax):
+    points = {"depot": (0, 0), "a": (1, 2), AWKWARD: (3, 1), "c": (5, 5), "d": (0, 4)}
+    end = {AWKWARD: None, "bike": aw.ANY, "idle": None}
+    fleet = model.routes(list(points)[1:], end, start="depot", end=end, optional=["c"])
+    model.add(fleet.before(AWKWARD, "a"), fleet.vehicle("a") == AWKWARD, ~fleet.visits("c"))
+    result = model.add(fleet.vehicle("d") == "bike").solve()
+    assert plot.routes(fleet, result, points, ax=ax) is ax
+    drawn = [line.get_xydata().tolist() for line in ax.lines]
+    assert drawn == [[[0, 0], [3, 1], [1, 2], [0, 0]], [[0, 0], [0, 4]], [[5, 5]], [[0, 0]]]
+    assert {AWKWARD, "bike", "not visited", "depot"} <= set(drawn_texts(ax))
+    with pytest.raises(aw.ModelError, match="no point for 'a'"):
+        plot.routes(fleet, result, {"depot": (0, 0)}, ax=ax)
+    with pytest.raises(TypeError, match=r"point of 'c' must be \(x, y\)"):
+        plot.routes(fleet, result, {**points, "c": 5}, ax=ax)
 
 
 def test_progress_follows_the_solve(ax):

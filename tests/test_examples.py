@@ -29,8 +29,10 @@ from support import all_values
 ROOT = Path(__file__).parent.parent
 PRINTED = {
     "car_sequencing": "FEASIBLE: 24 cars",
+    "deliveries": "OPTIMAL: cost 173",
     "delivery_tour": "OPTIMAL: cost 225",
     "exam_timetable": "OPTIMAL: 34 students",
+    "factory": "OPTIMAL: 58.0 weighted hours late",
     "golomb": "OPTIMAL: length 34",
     "job_shop": "OPTIMAL: 34 hours",
     "map_colouring": "18 colourings",

@@ -14,7 +14,7 @@ MODULES = ["", ".lab", ".plot", ".compat.constraint", ".compat.cpmpy"]
 # Only Arcwise makes these, so their constructors are not promised.
 MADE_BY_US = {
     *("Conflict", "Domains", "Expr", "Interrupted", "LimitReached", "Result", "Solution", "Status"),
-    *("Progress", "Task", "Comparison", "Encoding", "Node", "Trace"),
+    *("Progress", "Routes", "Task", "Comparison", "Encoding", "Node", "Trace"),
 }
 
 
@@ -47,6 +47,7 @@ def handed_out():
         "result.nearest": nearest,
         "conflict.constraints[0]": model.explain(assume=x > 1).constraints[0],
         "model.solutions()": model.solutions(),
+        "routes.times()": model.routes([], 1, start=0).times({}),
     }
 
 

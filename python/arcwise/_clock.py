@@ -20,7 +20,7 @@ Hours = Mapping[str, Iterable[Sequence[time]]]
 
 
 class Clock:
-    """Counts time in steps from an origin, such as `Clock(datetime(2030, 1, 7), timedelta(minutes=5))`.
+    """Converts between real time and a model's, which counts steps from an origin.
 
     If the origin has a time zone, ticks count elapsed time, and a value without one is local there.
     """

@@ -1,4 +1,4 @@
-"""The labels of routes: stops, vehicles and depots, and the numbers that the solver has for them."""
+"""The labels of routes: stops, vehicles and depots, and the solver's numbers for them."""
 
 from __future__ import annotations
 

@@ -74,7 +74,7 @@ def cumulative(
 ) -> Expr:
     """Holds when the demands of the tasks running at any moment add up to at most `capacity`.
 
-    That may be a dict `{time: capacity}`. It then changes at those times, and is 0 before the first.
+    A dict `{time: capacity}` is one that changes at those times, and is 0 before the first.
     """
     steps: Any = capacity
     if not isinstance(capacity, _core.Expr) and hasattr(steps, "items"):

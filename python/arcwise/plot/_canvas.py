@@ -51,7 +51,7 @@ def key(label: str, **style: Any) -> Line2D:
 
 def legend_above(ax: Axes, keys: Sequence[Any]) -> None:
     if keys:
-        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": min(len(keys), 7)}
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": min(len(keys), 8)}
         legend = ax.legend(handles=keys, frameon=False, fontsize=9, columnspacing=1.2, **place)
         for text in legend.get_texts():
             text.set(**LITERAL)

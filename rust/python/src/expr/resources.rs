@@ -12,7 +12,7 @@ use super::matrix::Matrix;
 use super::tasks::{Task, Tasks};
 use super::{Expr, Form, Kind, Operand, print};
 use crate::errors::{model_error, quote, wrong_type};
-use crate::read;
+use crate::read::{self, Scalar};
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -154,8 +154,8 @@ fn event(given: &Object<'_>, position: usize) -> PyResult<Event<Operand>> {
     let parts = read::items(given, "reservoir")?;
     let present = match &parts[..] {
         [_, _] => Operand::Constant(1),
-        // A row of an array has no bools.
-        [_, _, flag] if !is_row && matches!(flag.extract(), Ok(0 | 1)) => Operand::number(flag)?,
+        // A table of integers has no bools.
+        [_, _, flag] if matches!(Scalar::of(flag)?, Scalar::Int(0 | 1)) => Operand::number(flag)?,
         [_, _, present] => Operand::condition(present, &format!("the presence of {place}"))?,
         _ => return Err(model_error(format!("{}, not {}", expectation(), quote(given)))),
     };
