@@ -46,7 +46,7 @@ def routes(
     is_small = len(points) <= _MOST_NAMED
     dots = {"marker": "o", "markersize": 5 if is_small else 2.5}
 
-    keys = []
+    keys: list[Any] = []
     for vehicle, start, end, stops in zip(
         fleet.vehicles, labels.starts, labels.ends, lists, strict=True
     ):
