@@ -121,7 +121,6 @@ def test_repr(model):
     ("call", "error", "message"),
     [
         (bool, TypeError, "no truth value"),
-        (hash, TypeError, "unhashable"),
         (lambda a: a[2], IndexError, "index 2 is out of range for an axis of length 2"),
         (lambda a: a[0][-4], IndexError, "out of range"),
         (lambda a: a[0, 0, 0], IndexError, "too many indices"),

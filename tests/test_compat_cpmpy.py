@@ -296,6 +296,15 @@ def test_explanation_tools():
     assert len(found) == 4
 
 
+def test_decimals():
+    a, b, flag = cp.intvar(0, 3), cp.intvar(0, 3), cp.boolvar()
+    solver = cp.SolverLookup.get("arcwise", cp.Model(a + b <= 3.5, a >= 0.5))
+    worth = FloatSum([0.1, 0.1, 19.99], [a, b, ~flag], 0.25)
+    solver.maximize(worth)
+    assert solver.solve() and solver.objective_value() == 20.54 == round(worth.value(), 6)
+    assert solver.solveAll() == 3
+
+
 class Undecomposed(GlobalConstraint):
     def __init__(self):
         super().__init__("mystery", (x,))
@@ -306,13 +315,13 @@ class Undecomposed(GlobalConstraint):
     [
         (lambda s: s.add([z > 1, x + y]), TypeError, "must be a Boolean expression"),
         (lambda s: s.add(3), TypeError, "must be a Boolean expression"),
-        (lambda s: s.add([z > 1, x <= 2.5]), TypeError, "scale"),
+        (lambda s: s.add([z > 1, x <= 1e-9]), aw.ModelError, "round to zero"),
         (lambda s: s.add(x == "a"), TypeError, "expected an integer"),
         (lambda s: s.add(cp.intvar(0, 9, name=x.name) > 1), ValueError, "two variables are named"),
         (lambda s: s.add(Undecomposed()), NotSupportedError, "decompose"),
         (lambda s: s.add(cp.DirectConstraint("AddCircuit", [x])), NotSupportedError, "AddCircuit"),
         (lambda s: s.add(z * 10**30 > 1), aw.ModelError, "64 bits"),
-        (lambda s: s.minimize(FloatSum([0.5], [x])), NotSupportedError, "scale"),
+        (lambda s: s.minimize(FloatSum([np.inf], [x])), aw.ModelError, "finite"),
         (lambda s: s.minimize([x, y]), TypeError, "one expression"),
         (lambda s: s.solution_hint([x, y], [1]), ValueError, "1 values as hints for 2"),
         (lambda s: s.solution_hint([x + y], [1]), TypeError, "only a variable"),

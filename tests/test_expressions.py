@@ -65,7 +65,7 @@ class Alias:
 @pytest.mark.parametrize(
     ("source", "error", "message"),
     [
-        ("x / 2", TypeError, "use //"),
+        ("2 / x", TypeError, "use //"),
         ("2 / x", TypeError, "use //"),
         ("pow(x, 2, 3)", TypeError, "no modulus"),
         ("x + 'a'", TypeError, r"integers or expressions, not 'a' \(str\)"),

@@ -19,13 +19,12 @@ def test_a_row_as_a_key(model, key, values):
 def test_a_grid_is_hinted_by_its_cells_or_its_rows(model):
     grid, rows = model.int_vars((2, 2), 0, 9), [[1, 2], [3, 4]]
     for hint in (
+        {grid: rows},
         {grid.flat: rows},
         {grid.flat: np.array(rows)},
         {grid[0]: [1, 2], grid[1]: [3, 4]},
     ):
         assert model.solve(hint=hint)[grid] == rows
-    with pytest.raises(TypeError, match=r"use array\.flat"):
-        model.solve(hint={grid: rows})
 
 
 def test_symbols_constants_and_wrong_values(model):

@@ -44,6 +44,7 @@ def handed_out():
     return {
         "result.stats": wished.stats,
         "result.violated[0]": wished.violated[0],
+        "model.check({})[0]": model.copy().add(x > 1).check({x: 0})[0],
         "result.nearest": nearest,
         "conflict.constraints[0]": model.explain(assume=x > 1).constraints[0],
         "model.solutions()": model.solutions(),

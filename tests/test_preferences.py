@@ -63,7 +63,7 @@ def test_a_refused_one_leaves_the_model_as_it_was(model):
     x, stranger = model.int_var(0, 3), aw.Model().bool_var()
     for error, match, arguments in [
         (aw.ModelError, "cannot be negative", {"weight": -1}),
-        (TypeError, "scale", {"weight": 0.5}),
+        (TypeError, "a weight must be a number", {"weight": "1"}),
         (TypeError, "priority must be an integer", {"priority": "high"}),
         (aw.ModelError, "total weight", {"weight": 2**60}),
     ]:

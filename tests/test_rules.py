@@ -94,14 +94,11 @@ class TestNumbers:
         assert all_values(model.add(np.True_, np.False_ | b, b & np.True_), b) == [True]
 
     @pytest.mark.parametrize("tenth", [0.1, np.float32(0.1), Decimal("0.1"), float("inf"), np.nan])
-    def test_other_numbers_must_be_scaled(self, model, tenth):
+    def test_other_numbers_are_no_integers(self, model, tenth):
         x = model.int_var(0, 3)
         for build in (
-            lambda: tenth * x,
-            lambda: x <= tenth,
-            lambda: x == tenth,
-            lambda: aw.dot([tenth], [x]),
-            lambda: aw.element([tenth, 1], x) + 1,
+            lambda: x // tenth,
+            lambda: x.is_in([tenth]),
             lambda: model.int_var(0, tenth),
         ):
             with pytest.raises(TypeError, match="scale"):

@@ -233,7 +233,7 @@ def test_params_take_effect():
         ({"params": {"nogood_limit": 1}, "algorithm": "mac"}, ValueError, "of algorithm 'mac'"),
         ({"search": [3]}, TypeError, r"aw\.Branch"),
         ({"hint": [1]}, TypeError, "hint must be a Solution or"),
-        ({"hint": {"x": 1}}, TypeError, "each key of a hint must be a variable"),
+        ({"hint": {0: 1}}, TypeError, "each key of the hint must be a variable"),
         ({"stop": True}, TypeError, r"threading\.Event"),
         ({"progress": "yes"}, TypeError, "True, False or None"),
     ],

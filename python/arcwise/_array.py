@@ -162,9 +162,7 @@ class Array:
         )
 
     def __hash__(self) -> int:
-        """A row hashes by identity, as an expression does, so that it can be a key of a hint."""
-        if len(self._shape) > 1:
-            raise TypeError("unhashable type: an Array of several axes; in a hint, use array.flat")
+        """By identity, as for an expression, so that it can be a key of an assignment."""
         return object.__hash__(self)
 
     def __repr__(self) -> str:

@@ -6,16 +6,14 @@ from . import _core
 from ._errors import Interrupted, LimitReached, ModelError
 from ._result import Result
 from ._search import Watcher
-from ._statement import Statement, counted, statements_of
+from ._selection import select
+from ._statement import Statement, counted, statements_of, under_their_lines
 from ._text import plain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import CodeType
     from typing import Any
-
-# A line that adds constraints in a loop may account for thousands.
-_SHOWN_FOR_A_LINE = 40
 
 
 class Conflict:
@@ -28,54 +26,105 @@ class Conflict:
     minimal: bool
     """Whether the rest can hold once any one is left out. A limit may have cut that short."""
 
-    def __init__(self, constraints: list[Statement], *, minimal: bool) -> None:
+    _is_grouped = False
+    _has_background = False
+
+    def __init__(
+        self,
+        constraints: list[Statement],
+        *,
+        minimal: bool,
+        is_grouped: bool = False,
+        has_background: bool = False,
+    ) -> None:
         self.constraints = constraints
         self.minimal = minimal
+        self._is_grouped, self._has_background = is_grouped, has_background
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the constraints that have one, each once, in the order added."""
+        return list(dict.fromkeys(it.name for it in self.constraints if it.name is not None))
 
     def __repr__(self) -> str:
         extent = "" if self.minimal else ", maybe not minimal"
-        return f"<Conflict: {counted(len(self.constraints), 'constraint')}{extent}>"
+        size = counted(len(self.constraints), "constraint")
+        if self._is_grouped and self.names:
+            size += f" named {plain(', '.join(self.names), 200)}"
+        return f"<Conflict: {size}{extent}>"
 
     def __str__(self) -> str:
-        """Report the constraints under the lines that stated them."""
-        by_location: dict[str, list[Statement]] = {}
-        for statement in self.constraints:
-            by_location.setdefault(statement.location, []).append(statement)
-        lines = [self._headline()]
-        for location, statements in by_location.items():
-            source = statements[0]._source()
-            lines.append(plain(f"{location}: {source}" if source else location))
-            lines.extend(f"    {statement}" for statement in statements[:_SHOWN_FOR_A_LINE])
-            if (hidden := len(statements) - _SHOWN_FOR_A_LINE) > 0:
-                lines.append(f"    ... and {hidden:,} more")
-        return "\n".join(lines)
+        """Report the groups, or else the constraints under the lines that stated them."""
+        if not self._is_grouped:
+            return "\n".join([self._headline(), *under_their_lines(self.constraints)])
+        rows = (
+            f"    {rule}: {counted(size, 'constraint')} at {at}" for rule, size, at in self._rules()
+        )
+        return "\n".join([self._headline(), *map(plain, rows)])
 
     def _repr_html_(self) -> str:
-        from ._html import conflict_html
+        from ._html import rules_html, statements_html
 
-        return conflict_html(self)
+        if self._is_grouped:
+            return rules_html(self._headline(), self._rules())
+        return statements_html(self._headline(), self.constraints)
+
+    def _rules(self) -> list[tuple[str, int, str]]:
+        """For each group its name or its one formula, its size, and where it was first stated."""
+        groups: dict[object, list[Statement]] = {}
+        for statement in self.constraints:
+            key = statement if statement.name is None else statement.name
+            groups.setdefault(key, []).append(statement)
+        return [(str(key), len(group), group[0].location) for key, group in groups.items()]
 
     def _headline(self) -> str:
-        if len(self.constraints) == 1:
-            return "This constraint cannot hold within the domains:"
-        claim = f"These {len(self.constraints):,} constraints cannot hold together"
+        noun = "rule" if self._is_grouped else "constraint"
+        count = len(self._rules() if self._is_grouped else self.constraints)
+        given = " beside those that were not named" if self._has_background else ""
+        if count == 0:
+            return "The constraints that were not named cannot hold, whatever becomes of the rest."
+        if count == 1:
+            return f"This {noun} cannot hold{given or ' within the domains'}:"
+        claim = f"These {count:,} {noun}s cannot hold together{given}"
         if self.minimal:
             return f"{claim}, though without any one of them the rest can:"
         return f"{claim}. The search was cut short, so some may play no part:"
 
 
+def _groups(model: _core.Model, patterns: object, is_grouped: bool) -> list[int | None]:
+    """Number the candidates, and give `None` for the background."""
+    names, numbers = model.names(), dict[object, int]()
+    groups: list[int | None] = [None] * len(names)
+    for position in select("explain", patterns, names):
+        key = names[position] if is_grouped and names[position] is not None else position
+        groups[position] = numbers.setdefault(key, len(numbers))
+    return groups
+
+
 def explain(
-    model: _core.Model, options: dict[str, Any], caller: tuple[CodeType, int]
+    model: _core.Model,
+    names: object,
+    is_grouped: bool,
+    options: dict[str, Any],
+    caller: tuple[CodeType, int],
 ) -> Conflict | None:
     _core.check_options("explain", options)
+    groups = _groups(model, names, is_grouped) if is_grouped or names is not None else None
     watcher = Watcher(options.get("stop"), options.get("progress"))
     objectives = model.objectives()
-    search = _core.Explanation(model, options, watcher)
+    search = _core.Explanation(
+        model, options, None if groups is None else (groups, names is None), watcher
+    )
 
     def smallest(*, minimal: bool) -> Conflict | None:
         if (members := search.members()) is None:
             return None
-        return Conflict(statements_of(members, model, objectives, caller), minimal=minimal)
+        return Conflict(
+            statements_of(members, model, objectives, caller),
+            minimal=minimal,
+            is_grouped=is_grouped,
+            has_background=None in (groups or ()),
+        )
 
     try:
         is_complete = search.run()

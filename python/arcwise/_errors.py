@@ -10,6 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_MOST_COMPARED = 5000
+
 
 class Error(Exception):
     """The base of Arcwise's errors."""
@@ -26,6 +28,10 @@ class ModelError(Error, ValueError):
 
     def __str__(self) -> str:
         return plain(super().__str__())
+
+
+class EntryTypeError(ModelError, TypeError):
+    """An assignment gives a variable a value of the wrong type, and so one outside its domain."""
 
 
 class ParseError(Error, ValueError):
@@ -119,6 +125,16 @@ def no_attribute(owner: object, name: str) -> AttributeError:
     ours = [f"; write {it}" for names, it in _SPELLINGS.get(kind, {}).items() if bare in names]
     message = f"{kind!r} object has no attribute {name!r}{''.join(ours)}"
     return AttributeError(message, name=name, obj=owner)
+
+
+def suggestion(name: str, known: list[str]) -> str:
+    """The end of a message on an unknown name: the nearest known one, if any is near."""
+    from difflib import get_close_matches
+
+    # Comparing is slow, and a model may have millions of names.
+    alike = [other for other in known if other[:1].lower() == name[:1].lower()][:_MOST_COMPARED]
+    near = get_close_matches(name[:200], alike, 1)
+    return f"; did you mean {near[0]!r}?" if near else ""
 
 
 def warn(message: str) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import TypeAlias
+    from typing import Any, TypeAlias
 
     # Seconds, the first objective or failing that the penalty, and its bound.
-    Sample: TypeAlias = tuple[float, int | None, int | None]
+    Sample: TypeAlias = tuple[float, Any, Any]
 
 MOST_SAMPLES = 512
 
@@ -26,11 +26,11 @@ class History:
         # A flood of solutions is left to the solver's periodic reports, which cost next to nothing.
         self.wants_each = True
 
-    def note(self, seconds: float, objectives: Sequence[int], bounds: Sequence[int]) -> None:
+    def note(self, seconds: float, objectives: Sequence[Any], bounds: Sequence[Any]) -> None:
         self._has_stages |= len(objectives) > 1
         self._add((seconds, objectives[0] if objectives else None, bounds[0] if bounds else None))
 
-    def note_report(self, seconds: float, objective: int | None, bound: int | None) -> None:
+    def note_report(self, seconds: float, objective: Any, bound: Any) -> None:
         # A search in stages reports on the stage in hand, which may be another objective's.
         if not self._has_stages:
             self._add((seconds, self._latest[1] if self.wants_each else objective, bound))

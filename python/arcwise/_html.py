@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
+from fractions import Fraction
 from html import escape
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -13,7 +15,6 @@ from ._text import plain
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from ._conflict import Conflict
     from ._model import Model
     from ._result import Result
 
@@ -34,7 +35,7 @@ def _text(value: object) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, _Markup):
         return f"<td>{value}</td>"
-    if type(value) in (int, float):
+    if type(value) in (int, float, Decimal, Fraction):
         return f'<td style="text-align:right">{value}</td>'
     # Notebooks look for $maths$ everywhere but in code.
     content = "" if value is None else f"<code>{_text(value)}</code>"
@@ -60,6 +61,7 @@ def _statements(heading: str, statements: Sequence[Statement], count: int) -> st
     columns: dict[str, list[object]] = {
         "Name": [statement.name for statement in shown],
         heading: [statement._formula() for statement in shown],
+        "Off by": [getattr(statement, "amount", None) for statement in shown],
         "Weight": [getattr(statement, "weight", None) for statement in shown],
         "Priority": [getattr(statement, "priority", None) for statement in shown],
         "Stated at": [statement.location for statement in shown],
@@ -89,6 +91,7 @@ def result_html(result: Result) -> str:
     stats = result.stats
     work = f"{counted(stats.nodes, 'node')}, {counted(stats.failures, 'failure')}"
     parts = [f"<p>{work}, {stats.seconds:.3f} s</p>"]
+    parts.append(_statements("Relaxed constraint", result.relaxed, len(result.relaxed)))
     if result.solution is not None:
         parts.append(_values(result.solution))
     parts.append(_statements("Broken soft constraint", result.violated, len(result.violated)))
@@ -119,6 +122,12 @@ def _shown(value: object) -> object:
     return "None" if value is None else value
 
 
-def conflict_html(conflict: Conflict) -> str:
-    members = conflict.constraints
-    return _section(conflict._headline(), [_statements("Constraint", members, len(members))])
+def statements_html(headline: str, statements: Sequence[Statement]) -> str:
+    return _section(headline, [_statements("Constraint", statements, len(statements))])
+
+
+def rules_html(headline: str, rules: Sequence[tuple[str, int, str]]) -> str:
+    shown = table(
+        ["Rule", "Constraints", "Stated at"], rules[:_SHOWN_ROWS], len(rules) - _SHOWN_ROWS
+    )
+    return _section(headline, [shown] if rules else [])

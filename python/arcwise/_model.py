@@ -24,10 +24,12 @@ if TYPE_CHECKING:
 
     from . import _spread
     from ._array import Array
+    from ._breaches import Breaches
     from ._conflict import Conflict
     from ._core import Expr, Task
     from ._domains import Domains
     from ._types import (
+        Assignment,
         Branching,
         Condition,
         Constraints,
@@ -35,13 +37,14 @@ if TYPE_CHECKING:
         Event,
         Executor,
         GridShape,
-        Hint,
         Integer,
         Log,
         Number,
         OnProgress,
         OnSolution,
         Order,
+        Real,
+        SolveOptions,
         Time,
         Value,
     )
@@ -58,8 +61,9 @@ class Model:
     # Without this, Python would iterate by calling `model[0]`.
     __iter__ = None
 
-    def __init__(self) -> None:
-        self._native = _core.Model()
+    def __init__(self, *, decimals: int = 6) -> None:
+        """`decimals` is the number of places to which floats are rounded, from 0 to 18."""
+        self._native = _core.Model(decimals)
         self._names = Names({})
 
     def int_var(self, lo: Integer, hi: Integer, name: str | None = None) -> Expr:
@@ -77,8 +81,8 @@ class Model:
     def var(self, values: Iterable[Hashable], name: str | None = None) -> Expr:
         """Make a variable that takes one of the given values.
 
-        If all are integers it is an integer variable. Otherwise it is symbolic: it has no
-        arithmetic or order, and its values are tried in the order given.
+        If all are integers it is an integer variable. Otherwise it is symbolic: its values are
+        tried in the order given, and it has arithmetic and order only if all are numbers.
         """
         return self._single(self._native.listed(in_order(values), name, None), name)
 
@@ -190,7 +194,7 @@ class Model:
         self,
         constraint: Constraints,
         *,
-        weight: Integer = 1,
+        weight: Real = 1,
         priority: Integer = 0,
         name: str | None = None,
     ) -> Self:
@@ -266,7 +270,7 @@ class Model:
         value_order: Order | None = None,
         search: Branching | None = None,
         arc_consistency: str | None = None,
-        hint: Hint | None = None,
+        hint: Assignment | None = None,
         assume: Constraints = (),
         on_solution: OnSolution | None = None,
         on_progress: OnProgress | None = None,
@@ -298,8 +302,7 @@ class Model:
                 a variable and its values that returns one.
             search: A `Branch`, or a list of them, to decide before the rest.
             arc_consistency: For binary constraints: `"ac3"`, `"ac2001"` or `"bitwise"`.
-            hint: A `Solution` or a `{variable: value}` dict to start from, even a wrong one.
-                A key may also be a row of variables, with a list of their values.
+            hint: An assignment to start from, even a wrong one. See `check`.
             assume: Constraints that hold for this call alone.
             on_solution: Called with each improving solution; it may return `aw.STOP`.
             on_progress: Called with a `Progress` at each better solution or bound, and at least
@@ -382,16 +385,61 @@ class Model:
         _require_some("pareto", objectives)
         return _search.Solutions(self._native, "pareto", objectives, None, dict(options))
 
-    def explain(self, **options: Unpack[EnumerationOptions]) -> Conflict | None:
+    def check(self, assignment: Assignment) -> Breaches:
+        """List the hard constraints that an assignment breaks.
+
+        An assignment is a `Solution`, or a dict whose keys are variables, arrays, or names as
+        `to_dict` gives them. A constraint that needs a missing value is passed over, and a value
+        outside its domain raises `ModelError`. Each item has `.name`, `.location` and `.amount`.
+        """
+        from ._breaches import check
+
+        return check(self._native, assignment)
+
+    def changes(self, assignment: Assignment) -> Expr:
+        """The number of the assignment's variables that have another value. See `check`."""
+        return _core.changes(self._native, assignment)
+
+    def relax(
+        self,
+        names: str | Iterable[str] | None = None,
+        by: str = "count",
+        **options: Unpack[SolveOptions],
+    ) -> Result:
+        """Solve, letting the constraints with these names break, but as little as possible.
+
+        That counts ahead of soft constraints and objectives. `result.relaxed` lists what was given
+        up. The options are those of `solve`, and at a limit the result holds the best so far.
+
+        Args:
+            names: Names or `fnmatch` patterns. `None` stands for all constraints.
+            by: `"count"` for the fewest broken constraints, or `"amount"` for the least total
+                shortfall: the distance of a comparison from holding, and 1 for anything else.
+        """
+        from ._relax import relax
+
+        return relax(self._native, names, by, dict(options))
+
+    def explain(
+        self,
+        names: str | Iterable[str] | None = None,
+        grouped: bool = False,
+        **options: Unpack[EnumerationOptions],
+    ) -> Conflict | None:
         """Find a minimal set of constraints that cannot hold together; `None` if all can.
 
         At a limit it gives the smallest conflict so far, or raises `LimitReached` if it has none.
         The options are those of `solve`, without `gap`, `log`, `executor` and the two callbacks.
+
+        Args:
+            names: Names or `fnmatch` patterns. Only those constraints are blamed; the rest hold.
+            grouped: Take all constraints of one name as one, for a conflict minimal in names.
         """
         from ._conflict import explain
 
         caller = _getframe(1)
-        return explain(self._native, dict(options), (caller.f_code, caller.f_lasti))
+        place = (caller.f_code, caller.f_lasti)
+        return explain(self._native, names, bool(grouped), dict(options), place)
 
     def propagate(
         self, level: str | int | tuple[int, int] = "arc", *, algorithm: str | None = None

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from time import perf_counter
 
-from . import _core
+from ._result import gap
 from ._terminal import LOG_PERIOD, Line, is_terminal, write
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from ._result import Result, Stats
 
 QUIET_SECONDS = 2.0
@@ -16,15 +18,17 @@ QUIET_SECONDS = 2.0
 TERMINAL_PERIOD = 0.1
 
 
-def _figures(value: float | tuple[int, ...]) -> str:
-    if isinstance(value, float):
+def _figures(name: str, value: Any) -> str:
+    if name == "gap":
         return f"{value:.2%}"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(str, value))})"
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-def _describe(stats: Stats, note: str, **found: float | None) -> str:
+def _describe(stats: Stats, note: str, **found: Any) -> str:
     found.update(solutions=stats.solutions, nodes=stats.nodes)
-    parts = [f"{name} {_figures(value)}" for name, value in found.items() if value is not None]
+    parts = [f"{name} {_figures(name, it)}" for name, it in found.items() if it is not None]
     return "  ".join(filter(None, [f"{stats.seconds:.1f} s", note, *parts]))
 
 
@@ -41,9 +45,9 @@ class ProgressLine(Line):
     def is_due(self) -> bool:
         return perf_counter() >= self._due
 
-    def draw(self, stats: Stats, objective: int | None, bound: int | None, note: str = "") -> None:
-        gap = None if objective is None or bound is None else _core.gap(objective, bound)
-        text = _describe(stats, note, best=objective, bound=bound, gap=gap)
+    def draw(self, stats: Stats, objective: Any, bound: Any, note: str = "") -> None:
+        share = None if objective is None or bound is None else gap(objective, bound)
+        text = _describe(stats, note, best=objective, bound=bound, gap=share)
         if is_terminal():
             self.redraw(text)
             self._due = perf_counter() + TERMINAL_PERIOD

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from . import _core
 from ._errors import NoSolutionError, no_attribute
 
 TYPE_CHECKING = False
@@ -10,6 +9,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+    from ._breaches import Breach
     from ._core import Solution
     from ._history import Sample
     from ._nearest import Nearest
@@ -63,7 +63,13 @@ class Stats:
 NO_WORK = (0,) * 8
 
 
-def one_or_tuple(values: Sequence[int]) -> int | tuple[int, ...] | None:
+def gap(objective: Any, bound: Any) -> float:
+    if objective == bound:
+        return 0.0
+    return float(abs(objective - bound) / abs(objective)) if objective else float("inf")
+
+
+def one_or_tuple(values: Sequence[Any]) -> Any:
     return values[0] if len(values) == 1 else tuple(values) or None
 
 
@@ -77,7 +83,7 @@ class Result:
     solution: Solution | None
     """The best solution found."""
     objective: Any
-    """That solution's objective: an int, a tuple of them if there are several, or `None`."""
+    """That solution's objective: a number, a tuple of them if there are several, or `None`."""
     bound: Any
     """No solution of the least penalty has a better objective than this. `None` if unknown."""
     gap: float | None
@@ -86,10 +92,12 @@ class Result:
     It is 0.0 if they are equal, and otherwise infinite at an objective of 0. With soft constraints
     or several objectives, it is that of the first priority or objective that is not yet proven.
     """
-    penalty_bound: int | None
+    penalty_bound: Any
     """No solution has a smaller `penalty` than this. `None` if there is known to be none."""
     violated: list[Preference]
     """The soft constraints that the solution breaks, each with `.name`, `.weight`, `.priority`."""
+    relaxed: Sequence[Breach]
+    """The hard constraints that `relax` gave up, each with `.name`, `.location` and `.amount`."""
     nearest: Nearest | None
     """After a local search that found no solution, its best assignment, with `.violated`."""
     stats: Stats
@@ -100,10 +108,11 @@ class Result:
         solution: Solution | None,
         stats: Stats,
         *,
-        objectives: Sequence[int] = (),
-        bounds: Sequence[int] = (),
+        objectives: Sequence[Any] = (),
+        bounds: Sequence[Any] = (),
         gap: float | None = None,
-        penalty_bound: int | None = None,
+        penalty: Any = None,
+        penalty_bound: Any = None,
         violated: Sequence[Preference] = (),
         status: str,
         history: Sequence[Sample] = (),
@@ -115,13 +124,15 @@ class Result:
         self.gap = gap
         self.penalty_bound = penalty_bound
         self.violated = list(violated)
+        self.relaxed = []
         self.nearest = nearest
         self.stats = stats
         self._status = status
+        self._penalty = penalty
         self._history = history
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({"relaxed": [], "_penalty": None, **state})
         if "gap" not in state:
             self._derive_gap()
 
@@ -132,12 +143,14 @@ class Result:
         if self.objective is not None and self.bound is not None:
             both = self.objective, self.bound
             levels = zip(*both, strict=True) if isinstance(self.bound, tuple) else [both]
-            self.gap = next((_core.gap(*level) for level in levels if level[0] != level[1]), 0.0)
+            self.gap = next((gap(*level) for level in levels if level[0] != level[1]), 0.0)
 
     @property
-    def penalty(self) -> int | None:
+    def penalty(self) -> Any:
         """The weight of the broken soft constraints, over all priorities."""
-        return sum(broken.weight for broken in self.violated) if self else None
+        if self and self._penalty is None:
+            return sum(broken.weight for broken in self.violated)
+        return self._penalty if self else None
 
     @property
     def status(self) -> Status:
@@ -174,6 +187,8 @@ class Result:
 
     def __repr__(self) -> str:
         parts = [self.status.name]
+        if self.relaxed:
+            parts.append(f"relaxed={len(self.relaxed)}")
         if self.violated:
             parts.append(f"penalty={self.penalty}")
         for name in ("objective", "bound", "solution", "nearest"):

@@ -40,7 +40,7 @@ def require_callback(on_solution: object) -> None:
 class Watcher:
     """What the solver calls many times a second. It must not refer back to the search."""
 
-    __slots__ = ("history", "line", "reporter", "started", "stop")
+    __slots__ = ("board", "history", "line", "reporter", "started", "stop")
 
     def __init__(self, stop: Event | None, progress: bool | None) -> None:
         if stop is not None and not callable(getattr(stop, "is_set", None)):
@@ -48,12 +48,15 @@ class Watcher:
         if progress not in (None, True, False):
             raise TypeError(f"progress must be True, False or None, not {progress!r}")
         self.stop = stop
+        self.board: _core.Scoreboard | None = None
         self.history: History | None = None
         self.reporter: Reporter | None = None
         self.line = ProgressLine(forced=bool(progress)) if progress in (None, True) else None
         self.started = perf_counter()
 
-    def __call__(self, counters: Sequence[int], objective: int | None, bound: int | None) -> bool:
+    def __call__(self, counters: Sequence[int], level: int, objective: Any, bound: Any) -> bool:
+        if self.board is not None:
+            objective, bound = self.board.read(level, objective), self.board.read(level, bound)
         if self.history is not None:
             self.history.note_report(perf_counter() - self.started, objective, bound)
         if self.line and self.line.is_due():
@@ -63,11 +66,12 @@ class Watcher:
     def is_stopped(self) -> bool:
         return self.stop is not None and self.stop.is_set()
 
-    def report_on(self, call: _core.Search | _core.Job, options: dict[str, Any]) -> None:
+    def report_on(self, board: _core.Scoreboard, options: dict[str, Any]) -> None:
+        self.board = board
         if options.get("on_progress") is not None or options.get("log") is not None:
             from ._watching import Reporter
 
-            self.reporter = Reporter(call.scoreboard(), options, self.line, self.started)
+            self.reporter = Reporter(board, options, self.line, self.started)
 
     def stats(self, counters: Sequence[int]) -> Stats:
         return Stats(counters, perf_counter() - self.started)
@@ -76,7 +80,7 @@ class Watcher:
 class _Run:
     """One search, from reading its options to its result."""
 
-    __slots__ = ("_arc_consistency", "_final", "_model", "search", "watcher")
+    __slots__ = ("_arc_consistency", "_board", "_final", "_model", "search", "watcher")
 
     def __init__(
         self,
@@ -84,15 +88,17 @@ class _Run:
         call: str,
         options: dict[str, Any],
         items: object,
-        traced_nodes: int | None = None,
+        **internal: Any,
     ) -> None:
+        """`internal` holds options that no user may give."""
         _core.check_options(call, options)
-        if traced_nodes is not None:
-            options = {**options, "trace": traced_nodes}
+        if internal:
+            options = {**options, **internal}
         self._model, self._arc_consistency = model, options.get("arc_consistency")
         self.watcher = Watcher(options.get("stop"), options.get("progress"))
         self.search = _core.Search(model, call, options, items, self.watcher)
-        self.watcher.report_on(self.search, options)
+        self._board = self.search.scoreboard()
+        self.watcher.report_on(self._board, options)
         self._final: Result | None = None
         if self.search.is_optimising:
             self.watcher.history = History(has_preferences=model.preference_count() > 0)
@@ -107,9 +113,10 @@ class _Run:
         history = self.watcher.history
         if history is None or not (history.wants_each or is_last):
             return
-        solution, objectives, bounds, violated, *_ = self.search.report()
+        solution, objectives, *_ = self.search.report()
+        _, bounds, penalty, *_ = self._board.figures()
         if solution is not None and not objectives:
-            objectives = [sum(weight for _, weight, _ in self._model.preferences(violated))]
+            objectives = [penalty]
         if solution is not None and self.search.exhausted:
             bounds = objectives
         history.note(perf_counter() - self.watcher.started, objectives, bounds)
@@ -137,7 +144,8 @@ class _Run:
         if self._final is not None:
             return self._final
         search = self.search
-        solution, objectives, bounds, violated, counters, gap, penalty_bound = search.report()
+        solution, objectives, violated, counters = search.report()
+        _, bounds, penalty, penalty_bound, gap, _ = self._board.figures()
         if solution is None:
             status = "infeasible" if search.exhausted else "unknown"
         else:
@@ -148,6 +156,7 @@ class _Run:
             objectives=objectives,
             bounds=bounds,
             gap=gap,
+            penalty=penalty,
             penalty_bound=penalty_bound,
             violated=[Preference(*record) for record in self._model.preferences(violated)],
             status=status,
@@ -173,8 +182,8 @@ class _Run:
         return self._final
 
 
-def solve(model: _core.Model, options: dict[str, Any]) -> Result:
-    return _solve(_Run(model, "solve", options, None), options["on_solution"])
+def solve(model: _core.Model, options: dict[str, Any], **internal: Any) -> Result:
+    return _solve(_Run(model, "solve", options, None, **internal), options.get("on_solution"))
 
 
 def _solve(run: _Run, on_solution: OnSolution | None) -> Result:
@@ -205,10 +214,10 @@ def traced(
 ) -> tuple[Result, _core.Search]:
     """Solve, or visit every solution, and give the search too, which then holds its tree."""
     if not enumerates:
-        run = _Run(model, "solve", options, None, most_nodes)
+        run = _Run(model, "solve", options, None, trace=most_nodes)
         return _solve(run, options.get("on_solution")), run.search
     _core.check_options("count", options)
-    run = _Run(model, "solutions", options, options.get("on"), most_nodes)
+    run = _Run(model, "solutions", options, options.get("on"), trace=most_nodes)
     try:
         while run.search.step() is not None:
             pass

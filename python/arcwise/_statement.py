@@ -6,11 +6,15 @@ from ._text import plain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
     from types import CodeType
     from typing import Any
 
     from ._core import Model
     from ._types import Condition, Members, Stated
+
+# A line that adds constraints in a loop may account for thousands.
+_SHOWN_FOR_A_LINE = 40
 
 
 def counted(count: int, noun: str) -> str:
@@ -80,10 +84,10 @@ class Preference(Statement):
 
     priority: int
     """The broken weight of a higher priority is minimised first."""
-    weight: int
+    weight: Any
     """What breaking it adds to the penalty."""
 
-    def __init__(self, stated: Stated, weight: int, priority: int) -> None:
+    def __init__(self, stated: Stated, weight: Any, priority: int) -> None:
         super().__init__(*stated)
         self.weight = weight
         self.priority = priority
@@ -104,6 +108,21 @@ class _Definedness(Statement):
 
     def _formula(self) -> str:
         return f"{self._objective!r} must be defined"
+
+
+def under_their_lines(statements: Iterable[Statement]) -> list[str]:
+    """Report constraints under the lines that stated them."""
+    by_location: dict[str, list[Statement]] = {}
+    for statement in statements:
+        by_location.setdefault(statement.location, []).append(statement)
+    lines = []
+    for location, alike in by_location.items():
+        source = alike[0]._source()
+        lines.append(plain(f"{location}: {source}" if source else location))
+        lines.extend(f"    {statement}" for statement in alike[:_SHOWN_FOR_A_LINE])
+        if (hidden := len(alike) - _SHOWN_FOR_A_LINE) > 0:
+            lines.append(f"    ... and {hidden:,} more")
+    return lines
 
 
 def statements_of(

@@ -1,6 +1,8 @@
 # Names for annotations. They exist for type checkers alone.
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from logging import Logger, LoggerAdapter
 from types import CodeType
 from typing import Any, Protocol, SupportsIndex, TypeAlias, TypedDict
@@ -10,7 +12,8 @@ from ._nearest import Nearest
 from ._watching import Progress
 
 Integer: TypeAlias = SupportsIndex | float
-Number: TypeAlias = Expr | Integer
+Real: TypeAlias = Integer | Decimal | Fraction
+Number: TypeAlias = Expr | Real
 Condition: TypeAlias = Expr | bool
 Value: TypeAlias = Expr | Hashable
 Count: TypeAlias = Number | Sequence[Number]
@@ -19,12 +22,13 @@ Prune: TypeAlias = Callable[..., Iterable[tuple[int, Any]] | None]
 Constraints: TypeAlias = Condition | Iterable[Constraints]
 GridShape: TypeAlias = int | tuple[int, ...]
 Order: TypeAlias = str | Callable[[Expr, Sequence[Any]], Any]
-Hint: TypeAlias = Solution | Nearest | dict[Any, Any]
+Assignment: TypeAlias = Solution | Nearest | Mapping[Any, Any]
 Branching: TypeAlias = Branch | Sequence[Branch]
 OnSolution: TypeAlias = Callable[[Solution], object]
 OnProgress: TypeAlias = Callable[[Progress], object]
 Log: TypeAlias = bool | TextFile | Logger | LoggerAdapter[Any]
-Figures: TypeAlias = tuple[list[int], list[int], int | None, int | None, float | None, str]
+Figures: TypeAlias = tuple[list[Any], list[Any], Any, Any, float | None, str]
+Watcher: TypeAlias = Callable[[list[int], int, int | None, int | None], bool]
 Layout: TypeAlias = tuple[int, ...] | list[Any] | None
 Members: TypeAlias = tuple[list[int], list[Condition], list[int]]
 Stated: TypeAlias = tuple[Condition, str | None, CodeType | str, int]
@@ -57,7 +61,14 @@ class EnumerationOptions(TypedDict, total=False):
     value_order: Order | None
     search: Branching | None
     arc_consistency: str | None
-    hint: Hint | None
+    hint: Assignment | None
     assume: Constraints
     stop: Event | None
     progress: bool | None
+
+class SolveOptions(EnumerationOptions, total=False):
+    gap: float | None
+    on_solution: OnSolution | None
+    on_progress: OnProgress | None
+    log: Log | None
+    executor: Executor | None

@@ -31,12 +31,12 @@ class Progress:
     solution: Solution | None
     """The best solution so far."""
     objective: Any
-    """That solution's objective: an int, a tuple of them if there are several, or `None`."""
+    """That solution's objective: a number, a tuple of them if there are several, or `None`."""
     bound: Any
     """No solution of the least penalty has a better objective than this. `None` if unknown."""
-    penalty: int | None
+    penalty: Any
     """The weight of the soft constraints that the solution breaks."""
-    penalty_bound: int | None
+    penalty_bound: Any
     """No solution has a smaller penalty than this."""
     gap: float | None
     """As `Result.gap`."""

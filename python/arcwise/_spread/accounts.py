@@ -49,6 +49,10 @@ class Account:
         factors = Counter([*self.found.values(), *self.survey.free_sizes])
         return math.prod(factor**times for factor, times in factors.items())
 
+    def level(self) -> int:
+        """The level of optimisation that is in hand."""
+        return 0
+
     def figures(self, backlog: Backlog) -> tuple[int | None, int | None]:
         """An objective and a bound for the progress line."""
         return None, None
@@ -155,6 +159,9 @@ class Ranking(Account):
 
     def total(self) -> int:
         return self._improvements
+
+    def level(self) -> int:
+        return len(self.held)
 
     def _sign(self) -> int:
         position = len(self.held) - self._priorities

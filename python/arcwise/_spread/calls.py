@@ -92,9 +92,10 @@ class _Solve:
         ranking = self._ranking
         self._post()
         if ranking.incumbent and ranking.levels:
-            objectives = ranking.incumbent.objectives or [sum(ranking.incumbent.costs)]
+            objectives, bounds, penalty, *_ = self._dispatcher.board.figures()
+            objectives = objectives or [penalty]
             is_proved = len(ranking.held) == ranking.levels
-            bounds = objectives if is_proved else self._dispatcher.board.figures()[1]
+            bounds = objectives if is_proved else bounds
             self._history.note(self._dispatcher.seconds(), objectives, bounds)
 
     def finish(self) -> Result:
@@ -106,13 +107,14 @@ class _Solve:
         else:
             status = "optimal" if 0 < ranking.levels == len(ranking.held) else "feasible"
         broken = self._model.preferences(best.violated if best else [])
-        _, bounds, _, penalty_bound, gap, _ = dispatcher.board.figures()
+        objectives, bounds, penalty, penalty_bound, gap, _ = dispatcher.board.figures()
         result = Result(
             best.solution if best else None,
             dispatcher.stats(),
-            objectives=best.objectives if best else (),
+            objectives=objectives,
             bounds=bounds,
             gap=gap,
+            penalty=penalty,
             penalty_bound=penalty_bound,
             violated=[Preference(*record) for record in broken],
             status=status,

@@ -74,7 +74,7 @@ class Dispatcher:
         self._watcher = Watcher(options.get("stop"), options.get("progress"))
         self.job = _core.Job(model, call, options, on)
         self.board, self._node_limit = self.job.scoreboard(), self.job.node_limit
-        self._watcher.report_on(self.job, options)
+        self._watcher.report_on(self.board, options)
         self.reporter = self._watcher.reporter
         self._pool = _pool(executor, model, call, options, self.job)
         self._relists = call != "solve"
@@ -124,7 +124,9 @@ class Dispatcher:
                 self._is_stopped = True
                 break
             if (line := self._watcher.line) and line.is_due():
-                line.draw(self.stats(), *self.account.figures(self.backlog), self._note())
+                found = self.account.figures(self.backlog)
+                best, bound = (self.board.read(self.account.level(), it) for it in found)
+                line.draw(self.stats(), best, bound, self._note())
             try:
                 is_supplied = self._supply()
                 taken = self._pool.take(POLL_SECONDS if is_supplied else 0) if self._out else None

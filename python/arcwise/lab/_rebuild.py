@@ -19,7 +19,7 @@ def statements(model: Model) -> list[Stated]:
 def without_constraints(model: Model) -> Model:
     """Copy the variables, the soft constraints and the objectives."""
     bare = model.copy()
-    bare._native = _core.without_constraints(model._native)
+    bare._native = _core.without_constraints(model._native, range(model._native.size()[1]))
     return bare
 
 

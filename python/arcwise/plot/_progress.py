@@ -39,16 +39,18 @@ def progress(result: Result, *, ax: Axes | None = None) -> Axes:
     name = "first objective" if isinstance(result.objective, tuple) else "objective"
     if result and result.objective is None:
         name = "penalty"
-    outcome = f", {name} {best[-1][1]:,}" if best else ""
+    is_whole = all(isinstance(value, int) for _, value in best + bounds)
+    outcome = f", {name} {format(best[-1][1], ',' if is_whole else '')}" if best else ""
     ax.set(title=result.status.name + outcome, xlabel="seconds", ylabel=name)
     ax.set_xlim(left=0)
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.yaxis.set_major_formatter("{x:,.0f}")
+    if is_whole:
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.grid(alpha=0.3)
     return ax
 
 
-def _until(result: Result, points: list[tuple[float, int]]) -> tuple[list[float], list[int]]:
+def _until(result: Result, points: list[tuple[float, float]]) -> tuple[list[float], list[float]]:
     """The times and the values, with the last value held to the end of the solve."""
     times, values = zip(*points, strict=True)
-    return [*times, result.stats.seconds], [*values, values[-1]]
+    return [*times, result.stats.seconds], list(map(float, [*values, values[-1]]))

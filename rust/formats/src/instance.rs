@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{Branch, ExprId, Model, Restarts, VarId};
+use arcwise_core::model::{Branch, ExprId, Model, Restarts, Scales, VarId};
 
 use crate::Fault;
 use crate::saved::Document;
@@ -24,6 +24,13 @@ pub struct Instance {
     pub convention: Convention,
     /// A saved model as it was written, with all that `model` and `declared` leave out.
     pub saved: Option<Document>,
+}
+
+impl Instance {
+    /// What the integers of its penalties and objectives stand for.
+    pub fn scales(&self) -> Scales {
+        self.saved.as_ref().map(Document::scales).unwrap_or_default()
+    }
 }
 
 /// A name that the file gives to a variable, or to an array of them.

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 
 use crate::text::plain;
 
+pyo3::import_exception!(arcwise._errors, EntryTypeError);
 pyo3::import_exception!(arcwise._errors, InternalError);
 pyo3::import_exception!(arcwise._errors, ModelError);
 pyo3::import_exception!(arcwise._errors, ParseError);

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use arcwise_core::solve::{Call, ConflictRunner, Diagnosis, Member, Progress, Step};
+use arcwise_core::solve::{Call, Candidates, ConflictRunner, Diagnosis, Member, Progress, Step};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{PyTraverseError, PyVisit};
@@ -35,15 +35,26 @@ pub struct Explanation {
 
 #[pymethods]
 impl Explanation {
+    /// `groups` has that of each constraint, or `None` for the background. With it comes whether
+    /// each assumed constraint is a candidate too.
     #[new]
     fn new(
         model: &Bound<'_, Model>,
         options: &Bound<'_, PyDict>,
+        groups: Option<(Vec<Option<usize>>, bool)>,
         watcher: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let (request, held) = read_request(model, Call::Explain, options, None)?;
         let watch = Watch::default();
-        let runner = Mutex::new(Some(ConflictRunner::new(request, watch.monitor(watcher))));
+        let candidates = groups.map(|(mut groups, blames_assumed)| {
+            let next = groups.iter().flatten().max().map_or(0, |last| last + 1);
+            // What was added to the model while the options were read is background.
+            groups.resize(request.assumptions.first, None);
+            groups.extend((next..next + held.assumed.len()).map(|it| blames_assumed.then_some(it)));
+            Candidates(groups)
+        });
+        let runner = ConflictRunner::new(request, candidates, watch.monitor(watcher));
+        let runner = Mutex::new(Some(runner));
         Ok(Self { runner, progress: Progress::default(), smallest: None, held, watch })
     }
 

@@ -4,15 +4,16 @@
 //! [`search`], [`explain`] and [`propagate`] run the solver without the GIL.
 
 mod allocator;
+mod assignment;
 mod choices;
 mod command;
 mod compat;
+mod decimals;
 mod domain;
 mod errors;
 mod explain;
 mod expr;
 mod fork;
-mod hint;
 mod lower;
 mod memory;
 mod model;
@@ -21,6 +22,7 @@ mod orders;
 mod panics;
 mod predicate;
 mod propagate;
+mod ratio;
 mod read;
 mod request;
 mod saved;
@@ -48,24 +50,27 @@ mod _core {
         compat::{Guarded, combine, lazy_predicate},
         explain::Explanation,
         expr::Expr,
+        expr::arithmetic::{dot, total},
         expr::functions::{
             all_different, all_of, any_of, count, if_then_else, implies, maximum, minimum,
             n_values, not_, trunc_div, trunc_mod,
         },
         expr::globals::constraint,
         expr::kind::KnownSymbols,
+        expr::rational::numerator,
         expr::sequences::sliding_sum,
-        expr::sums::{dot, total},
         expr::symbols::{decode, encode, is_symbolic},
         expr::tables::{grid_element, keyed_element, table},
         expr::tasks::{Task, makespan, restore_task},
         model::Model,
         model::anatomy::{
             aims_over, allowed_rows, first_values, scopes, solution_of, variable_like,
-            without_constraints,
+            without_aims, without_constraints,
         },
+        model::check::{breaches, changes},
         model::load::load,
         model::restore::restore_model,
+        model::slack::{add_slack, without_slack},
         model::task::task,
         options::{Branch, check_options},
         panics::panic,
@@ -74,7 +79,7 @@ mod _core {
         read::as_integer,
         saved::bundle::{Bundle, reduce_branch, restore_bundle},
         saved::group::Group,
-        scoreboard::{Scoreboard, gap},
+        scoreboard::Scoreboard,
         search::Search,
         solution::{Solution, restore_solution},
         spread::Job,

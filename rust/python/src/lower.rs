@@ -1,6 +1,6 @@
 //! Copies expression trees into a model's arena, with no recursion and no repeated work.
 
-use arcwise_core::model::{ExprId, Model, Node, VarId};
+use arcwise_core::model::{Element, ExprId, Keys, Model, Node, VarId};
 use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -104,10 +104,13 @@ impl Lowering {
                 }
                 Task::Build { expr, first } => {
                     let mut next = first;
-                    let node = expr.get().node.map(|_| {
+                    let mut node = expr.get().node.map(|_| {
                         next += 1;
                         results[next - 1]
                     });
+                    if let Node::Element(element) = &mut node {
+                        mark_total(element, model);
+                    }
                     (expr, first, node)
                 }
                 Task::BuildSum { expr, first, constant } => {
@@ -139,6 +142,20 @@ impl Lowering {
             *guess = model.push(Node::Constant(value)).map_err(model_error)?;
         }
         Ok(*guess)
+    }
+}
+
+/// Gives a dict that has every key a default, which is never used. It tells the solver that the
+/// look-up is always defined, and only then does a sum of such look-ups get a linear bound.
+fn mark_total(element: &mut Element, model: &Model) {
+    let (Keys::Listed(keys), None) = (&element.keys, element.default) else { return };
+    let ranges = Vec::from_iter(element.indices.iter().map(|&index| model.range(index)));
+    let tuples = ranges.iter().fold(1i128, |count, it| count.saturating_mul(it.hi - it.lo + 1));
+    let is_reached = |key: &&[i64]| {
+        key.iter().zip(&ranges).all(|(&at, it)| (it.lo..=it.hi).contains(&at.into()))
+    };
+    if tuples <= keys.len() as i128 && keys.iter().filter(is_reached).count() as i128 == tuples {
+        element.default = element.entries.first().copied();
     }
 }
 

@@ -6,11 +6,11 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
+use crate::assignment::read_hint;
 use crate::choices::{Value, named};
 use crate::errors::{bad_option, quote, wrong_type};
 use crate::expr::symbols::any_operand;
 use crate::expr::{Expr, Operand, require_narrow};
-use crate::hint::read_hint;
 use crate::orders::Order;
 use crate::read::{self, Scalar};
 use crate::variables::Catalog;
@@ -121,6 +121,7 @@ pub fn read_options<'py>(
         match key.extract::<&str>()? {
             "seed" => options.seed = seed(&value)?,
             "hint" => options.hint = read_hint(&value, catalog)?,
+            "repair" => options.is_repair = value.is_truthy()?,
             "search" => search = branches(&value)?,
             "params" => settings = Some(value),
             "log" => options.log = (!value.is(PyBool::new(key.py(), false))).then(Log::default),

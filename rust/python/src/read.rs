@@ -5,7 +5,7 @@ use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyRange, PyString, PyTuple, PyType};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyRange, PyString, PyTuple, PyType};
 
 use crate::errors::{model_error, quote, wrong_type};
 use crate::expr::Expr;
@@ -38,6 +38,8 @@ impl<'a, 'py> Scalar<'a, 'py> {
             Ok(Self::Bool(flag.is_true()))
         } else if object.is_exact_instance_of::<PyString>() {
             Ok(Self::Other)
+        } else if object.cast::<PyFloat>().is_ok_and(|float| float.value().fract() != 0.0) {
+            Ok(Self::Fractional)
         } else {
             Self::of_foreign(object)
         }
@@ -85,8 +87,7 @@ impl<'a, 'py> Scalar<'a, 'py> {
                 PyTypeError::new_err(format!("{expectation}, not {}{remedy}", quote(object)))
             }
             Self::Fractional => PyTypeError::new_err(format!(
-                "{} is not a whole number; scale the model's numbers to integers, \
-                 as in x + 2*y <= 3 for 0.1*x + 0.2*y <= 0.3",
+                "{expectation}, not the fraction {}; scale it to a smaller unit, or round it",
                 quote(object)
             )),
             _ => wrong_type(expectation, object),
@@ -139,6 +140,7 @@ pub fn flat<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny
     let py = object.py();
     let is_common = object.is_exact_instance_of::<Expr>()
         || object.is_exact_instance_of::<PyInt>()
+        || object.is_exact_instance_of::<PyFloat>()
         || object.is_exact_instance_of::<PyString>()
         || object.is_exact_instance_of::<PyList>()
         || object.is_exact_instance_of::<PyTuple>();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use arcwise_core::model::{Branch, ValueOrder, VarOrder};
+use arcwise_core::model::{Branch, Scales, ValueOrder, VarOrder};
 use arcwise_core::solve::{Assumptions, BadRequest, Call, Request};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -23,6 +23,8 @@ pub type Members = (Vec<usize>, Vec<Py<PyAny>>, Vec<usize>);
 pub struct Held {
     assumptions: Assumptions,
     pub assumed: Vec<Operand>,
+    /// Those of the model at the time.
+    pub scales: Scales,
     /// The expressions that own the predicates which the solver calls.
     predicates: Vec<Operand>,
 }
@@ -63,6 +65,11 @@ pub fn read_request(
     let (snapshot, ids) = state.snapshot(py, &all)?;
     let mut predicates = state.predicates(py);
     predicates.extend(all.iter().filter(|it| calls_python(it)).map(|it| it.clone_ref(py)));
+    let mut scales = state.scales();
+    if call == Call::Pareto {
+        scales.objectives = items.unwrap_or_default().iter().map(Operand::scale).collect();
+    }
+    options.log.iter().for_each(|log| log.set_scales(scales.clone()));
     let mut functions = Vec::new();
     options.var_order = var_order.map(|it| it.resolve(py, VarOrder::Called, &mut functions));
     options.value_order = value_order.map(|it| it.resolve(py, ValueOrder::Called, &mut functions));
@@ -103,6 +110,6 @@ pub fn read_request(
         BadRequest::Option(error) => bad_option(error),
         BadRequest::Model(error) => model_error(error),
     })?;
-    let held = Held { assumptions: request.assumptions, assumed, predicates };
+    let held = Held { assumptions: request.assumptions, assumed, scales, predicates };
     Ok((request, held))
 }

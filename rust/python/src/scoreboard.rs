@@ -4,13 +4,24 @@ use std::process;
 use std::time::Duration;
 
 use arcwise_core::base::{Named, Technique};
+use arcwise_core::model::Scales;
 use arcwise_core::solve::{self as core, Account, Extract, Log, Progress, Score};
 use pyo3::prelude::*;
 
+use crate::decimals::number;
 use crate::watch::{Counters, stats};
 
+type Object<'py> = Bound<'py, PyAny>;
+
 /// The objectives and their bounds, the penalty and its bound, the gap, and the latest source.
-type Figures = (Vec<i64>, Vec<i64>, Option<i64>, Option<i64>, Option<f64>, &'static str);
+type Figures<'py> = (
+    Vec<Object<'py>>,
+    Vec<Object<'py>>,
+    Option<Object<'py>>,
+    Option<Object<'py>>,
+    Option<f64>,
+    &'static str,
+);
 
 /// The presolved size, and each worker's name, slices, work, time, solutions and bounds.
 pub type ExtractRecord = (Option<String>, Vec<(String, u64, u64, u64, u64, u64)>);
@@ -32,21 +43,27 @@ pub fn extract_record(Extract { size, accounts }: Extract) -> ExtractRecord {
     (size, accounts.into_iter().map(record).collect())
 }
 
-#[pyfunction]
-pub fn gap(objective: i64, bound: i64) -> f64 {
-    core::gap(objective, bound)
+/// The numbers that these values of the objectives stand for.
+pub fn objectives<'py>(
+    py: Python<'py>,
+    values: Vec<i64>,
+    scales: &Scales,
+) -> PyResult<Vec<Object<'py>>> {
+    let each = |(at, value): (_, i64)| number(py, value.into(), scales.objective(at));
+    values.into_iter().enumerate().map(each).collect()
 }
 
 #[pyclass(frozen, module = "arcwise._core")]
 pub struct Scoreboard {
     board: core::Scoreboard,
+    scales: Scales,
     /// With its process. In a forked child, a thread that is gone may have the log locked.
     log: Option<(Log, u32)>,
 }
 
 impl Scoreboard {
-    pub fn new(board: core::Scoreboard, log: Option<Log>) -> Self {
-        Self { board, log: log.map(|log| (log, process::id())) }
+    pub fn new(board: core::Scoreboard, scales: Scales, log: Option<Log>) -> Self {
+        Self { board, scales, log: log.map(|log| (log, process::id())) }
     }
 
     fn log(&self) -> Option<&Log> {
@@ -56,9 +73,25 @@ impl Scoreboard {
 
 #[pymethods]
 impl Scoreboard {
-    fn figures(&self) -> Figures {
-        let it = self.board.standing();
-        (it.objectives(), it.bounds(), it.penalty(), it.penalty_bound(), it.gap(), it.source())
+    fn figures<'py>(&self, py: Python<'py>) -> PyResult<Figures<'py>> {
+        // Making a number may run Python's code, so the lock is not held meanwhile.
+        let it = self.board.standing().clone();
+        let [penalty, least] = [it.penalty(), it.penalty_bound()]
+            .map(|value| value.map(|it| number(py, it.into(), self.scales.penalty)).transpose());
+        let [values, bounds] =
+            [it.objectives(), it.bounds()].map(|it| objectives(py, it, &self.scales));
+        Ok((values?, bounds?, penalty?, least?, it.gap(), it.source()))
+    }
+
+    /// The number that the solver's integer stands for, at a level of optimisation.
+    fn read<'py>(
+        &self,
+        py: Python<'py>,
+        level: usize,
+        value: Option<i64>,
+    ) -> PyResult<Option<Object<'py>>> {
+        let scale = self.scales.level(level, self.board.standing().priorities());
+        value.map(|value| number(py, value.into(), scale)).transpose()
     }
 
     fn take_lines(&self) -> Vec<String> {

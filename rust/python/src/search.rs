@@ -18,15 +18,13 @@ use crate::fork::Home;
 use crate::model::{Model, read_objectives};
 use crate::options::search_items;
 use crate::request::{Held, Members, read_request};
-use crate::scoreboard::Scoreboard;
+use crate::scoreboard::{Scoreboard, objectives};
 use crate::solution::Solution;
 use crate::variables::Catalog;
 use crate::watch::{Counters, Watch, close, counters, step_of};
 
-/// The last solution, its objectives, the bounds, its broken soft constraints, the counters, the
-/// gap, and the bound on the penalty.
-type Report =
-    (Option<Py<Solution>>, Vec<i64>, Vec<i64>, Vec<usize>, Counters, Option<f64>, Option<i64>);
+/// The last solution, its objectives, its broken soft constraints, and the counters.
+type Report<'py> = (Option<Py<Solution>>, Vec<Bound<'py, PyAny>>, Vec<usize>, Counters);
 
 /// The parent, the variable, the relation, the value, the fate, the wipe-out, and the jump.
 type NodeRecord =
@@ -98,7 +96,8 @@ impl Search {
             if call.enumerates() {
                 search_items(items, "on")
             } else {
-                read_objectives(items.cast()?)
+                let decimals = model.try_borrow()?.decimals();
+                read_objectives(items.cast()?, decimals)
             }
         };
         let items = items.map(read).transpose()?;
@@ -128,7 +127,7 @@ impl Search {
     }
 
     fn scoreboard(&self) -> Scoreboard {
-        Scoreboard::new(self.scoreboard.clone(), self.log.clone())
+        Scoreboard::new(self.scoreboard.clone(), self.held.scales.clone(), self.log.clone())
     }
 
     fn is_overdue(&self) -> bool {
@@ -186,13 +185,12 @@ impl Search {
         Some((solution, self.held.members(py, broken, undefined)))
     }
 
-    fn report(&self, py: Python<'_>) -> Report {
-        let Outcome { progress, best, score, .. } = &*self.outcome();
-        let best = best.as_ref().map(|solution| solution.clone_ref(py));
-        let Score { objectives, violated, .. } = score.clone();
-        let (standing, counters) = (self.scoreboard.standing(), counters(&progress.stats));
-        let (gap, penalty_bound) = (standing.gap(), standing.penalty_bound());
-        (best, objectives, standing.bounds(), violated, counters, gap, penalty_bound)
+    fn report<'py>(&self, py: Python<'py>) -> PyResult<Report<'py>> {
+        let outcome = self.outcome();
+        let best = outcome.best.as_ref().map(|solution| solution.clone_ref(py));
+        let (score, counters) = (outcome.score.clone(), counters(&outcome.progress.stats));
+        drop(outcome);
+        Ok((best, objectives(py, score.objectives, &self.held.scales)?, score.violated, counters))
     }
 }
 

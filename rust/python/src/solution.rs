@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::decimals;
 use crate::errors::{model_error, quote, wrong_type};
 use crate::expr::{Expr, Operand};
 use crate::lower::Lowering;
@@ -154,7 +155,9 @@ impl Reader<'_> {
             Ok(PyTuple::new(py, self.read_each(item, depth)?)?.into_any())
         } else if !is_text && read::is_iterable(item)? {
             self.read_each(item, depth)?.into_bound_py_any(py)
-        } else if depth > 0 || Scalar::of(item)?.integer().is_some() {
+        } else if depth > 0
+            || matches!(Scalar::of(item)?, Scalar::Int(_) | Scalar::Bool(_) | Scalar::Fractional)
+        {
             // A constant stands for itself, as does a given digit in a grid of variables.
             Ok(item.clone())
         } else {
@@ -187,7 +190,7 @@ impl Reader<'_> {
         })?;
         match i64::try_from(value) {
             Ok(code) => expr.get().kind.decode(py, code),
-            Err(_) => value.into_bound_py_any(py),
+            Err(_) => decimals::number(py, value, expr.get().kind.scale()),
         }
     }
 }

@@ -117,7 +117,8 @@ impl Job {
     }
 
     fn scoreboard(&self) -> Scoreboard {
-        Scoreboard::new(self.job.scoreboard.clone(), self.job.scoreboard.log().cloned())
+        let board = &self.job.scoreboard;
+        Scoreboard::new(board.clone(), self.held.scales.clone(), board.log().cloned())
     }
 
     fn is_overdue(&self) -> bool {

@@ -34,14 +34,14 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// `watcher` gets the counters, the objective and the bound, and returns whether to stop.
+    /// `watcher` gets the counters, the level, its objective and its bound, and returns whether to stop.
     pub fn monitor(&self, watcher: Option<Py<PyAny>>) -> Monitor {
         let raised = self.raised.clone();
-        Box::new(move |&Progress { stats, objective, bound, .. }| {
+        Box::new(move |&Progress { stats, level, objective, bound, .. }| {
             let should_stop = |py: Python<'_>| {
                 py.check_signals()?;
                 watcher.as_ref().map_or(Ok(false), |watcher| {
-                    shutdown::call(watcher.bind(py), (counters(&stats), objective, bound))?
+                    shutdown::call(watcher.bind(py), (counters(&stats), level, objective, bound))?
                         .is_truthy()
                 })
             };

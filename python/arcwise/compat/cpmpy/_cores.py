@@ -58,5 +58,5 @@ def _as_one_constraint(model: aw.Model) -> aw.Model:
     rules = [constraint for constraint, *_ in native.statements(range(native.size()[1]))]
     rules += (objective == objective for _, objective in native.objectives())
     merged = model.copy()
-    merged._native = _core.without_constraints(native)
+    merged._native = _core.without_constraints(native, range(native.size()[1]))
     return merged.clear_objective().add(aw.all_of(rules))

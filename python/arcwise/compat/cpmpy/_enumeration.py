@@ -7,7 +7,7 @@ from time import perf_counter
 from typing import Any
 
 import arcwise as aw
-from arcwise import Expr
+from arcwise import Expr, _core
 
 from ._limits import remaining
 
@@ -35,7 +35,9 @@ class Enumeration:
             if best.status is not aw.Status.OPTIMAL:
                 self.is_complete = best.status is aw.Status.INFEASIBLE
                 return
-            optimal = objective == best.objective
+            # A float that is read back may have been rounded.
+            steps = _core.numerator(objective)
+            optimal = steps == best[steps]
             self._options = {**self._options, "assume": [*self._options["assume"], optimal]}
         only_counts = limit is None and visit is None
         most = _LISTED_BEFORE_COUNTING if only_counts else limit

@@ -5,7 +5,6 @@ from __future__ import annotations
 from time import perf_counter
 from typing import Any
 
-from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.core import Expression
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import is_any_list, is_int
@@ -107,12 +106,12 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
 
     def objective(self, expr: Any, minimize: bool = True) -> None:
         """Set the objective, in place of any earlier one."""
-        if isinstance(expr, FloatSum):
-            raise NotSupportedError(
-                "Arcwise takes no FloatSum; scale the weights to integers and use cp.sum"
-            )
         translation = self._translation()
-        objective = translation.expression(expr)
+        if isinstance(expr, FloatSum):
+            weights, terms, constant = expr.components(allow_negbool=True)
+            objective = aw.dot(weights, translation.expression(terms)) + constant
+        else:
+            objective = translation.expression(expr)
         if isinstance(objective, list):
             raise TypeError("the objective must be one expression, not a list or an array")
         (self._model.minimize if minimize else self._model.maximize)(objective, replace=True)
@@ -266,7 +265,7 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
     def _show(self, readout: Readout, solution: aw.Solution) -> None:
         readout.write(solution)
         if self._objective is not None:
-            self.objective_value_ = int(solution[self._objective])
+            self.objective_value_ = solution[self._objective]
 
     def _end(
         self,

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import cpmpy as cp
@@ -92,7 +94,7 @@ class Translation:
             return listed if item.dtype.kind in "iu" else self._read(listed, missing, partial)
         if _is_collection(item):
             return [self._read(part, missing, partial) for part in item]
-        return integer(item)
+        return item if _is_fraction(item) else integer(item)
 
     def _variable(self, item: Any) -> Expr:
         native: Expr
@@ -177,8 +179,13 @@ def integer(item: Any) -> int:
     if not isinstance(item, float | np.floating):
         raise TypeError(f"expected an integer or a CPMpy expression, not {item!r}")
     if not float(item).is_integer():
-        raise TypeError(f"Arcwise takes only integers, not {item}; scale the numbers to integers")
+        raise TypeError(f"an integer is needed here, not the fraction {item}")
     return int(item)
+
+
+def _is_fraction(item: Any) -> bool:
+    is_float = isinstance(item, float | np.floating)
+    return not float(item).is_integer() if is_float else isinstance(item, Decimal | Fraction)
 
 
 def _is_truth_value(item: Any) -> bool:

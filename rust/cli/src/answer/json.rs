@@ -3,7 +3,7 @@
 use arcwise_core::model::{ExprId, Node};
 use arcwise_formats::{Declared, Ending, Kind, escaped};
 
-use super::state::{State, Style};
+use super::state::{State, Style, number};
 use crate::Wanted;
 
 pub struct Json;
@@ -36,12 +36,13 @@ impl Style for Json {
             Ending::Unsatisfiable => "INFEASIBLE",
             Ending::Unknown => "UNKNOWN",
         };
-        let (objective, bound) =
-            (numbers(&state.score.objectives), numbers(&state.standing.bounds()));
+        let [objective, bound] = [&state.score.objectives, &state.standing.bounds()]
+            .map(|values| numbers(&state.objectives(values)));
         *out += &format!(", \"status\": \"{status}\", \"complete\": {is_complete}");
         *out += &format!(", \"objective\": {objective}, \"bound\": {bound}");
         if !state.score.penalties.is_empty() {
-            *out += &format!(", \"penalty\": {}", state.score.penalties.iter().sum::<i64>());
+            let penalty = number(state.score.penalties.iter().sum(), state.scales.penalty);
+            *out += &format!(", \"penalty\": {penalty}");
         }
         if state.job.explains {
             conflict(state, out);
@@ -76,8 +77,8 @@ fn conflict(state: &State, out: &mut String) {
 }
 
 /// A single one stands for itself.
-fn numbers(values: &[i64]) -> String {
-    if values.len() > 1 { format!("{values:?}") } else { or_null(values.first()) }
+fn numbers(values: &[String]) -> String {
+    if values.len() > 1 { format!("[{}]", values.join(", ")) } else { or_null(values.first()) }
 }
 
 fn solution(state: &State, out: &mut String) {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use arcwise_core::base::Named;
+use arcwise_core::model::Scales;
 use arcwise_core::solve::{Goal, Log, Member, Progress, Score, Standing, Step};
 use arcwise_formats::{Convention, Ending, Format, Instance};
 
@@ -49,6 +50,7 @@ impl Answer {
             total: None,
             score: Score::default(),
             standing: Standing::default(),
+            scales: Scales::default(),
             conflict: None,
             last: Vec::new(),
         };
@@ -70,6 +72,8 @@ impl Answer {
         let is_flatzinc = matches!(instance.convention, Convention::FlatZinc(_));
         self.state.reading_time = Some(self.state.started.elapsed());
         self.state.standing = Standing::new(&instance.model, goal, self.state.job.algorithm.name());
+        self.state.scales = instance.scales();
+        self.log.iter().for_each(|log| log.set_scales(instance.scales()));
         self.state.instance = Some(instance);
         self.style = style_for(&self.state.job, is_flatzinc);
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use arcwise_core::base::Stats;
+use arcwise_core::model::{Scale, Scales};
 use arcwise_core::solve::{Progress, Score, Standing};
 use arcwise_formats::{Convention, Ending, Instance};
 
@@ -36,8 +37,15 @@ pub struct State {
     pub(super) total: Option<String>,
     pub(super) score: Score,
     pub(super) standing: Standing,
+    pub(super) scales: Scales,
     pub(super) conflict: Option<Conflict>,
     pub(super) last: Vec<i64>,
+}
+
+/// In decimal, since programs read it. Only digits that never end are rounded.
+pub(super) fn number(value: i64, scale: Scale) -> String {
+    let rounded = || (value as f64 / scale.denominator as f64).to_string();
+    scale.digits(value.into()).unwrap_or_else(rounded)
 }
 
 impl State {
@@ -47,8 +55,14 @@ impl State {
 
     /// The last solution's penalties and objectives, in the order in which they count.
     pub(super) fn costs(&self) -> Option<String> {
-        let costs = self.score.penalties.iter().chain(&self.score.objectives);
-        costs.map(i64::to_string).reduce(|all, next| format!("{all} {next}"))
+        let penalties = self.score.penalties.iter().map(|&it| number(it, self.scales.penalty));
+        let costs = penalties.chain(self.objectives(&self.score.objectives));
+        costs.reduce(|all, next| format!("{all} {next}"))
+    }
+
+    /// The numbers that these values of the objectives stand for.
+    pub(super) fn objectives(&self, values: &[i64]) -> Vec<String> {
+        values.iter().enumerate().map(|(at, &it)| number(it, self.scales.objective(at))).collect()
     }
 
     pub(super) fn total(&self) -> String {

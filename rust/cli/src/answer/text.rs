@@ -45,7 +45,7 @@ fn flatzinc_statistics(state: &State, out: &mut String) {
     }
     let bounds = state.standing.bounds();
     for (name, value) in [("objective", &state.score.objectives), ("objectiveBound", &bounds)] {
-        value.first().into_iter().for_each(|value| add(name, value.to_string()));
+        state.objectives(value).into_iter().take(1).for_each(|value| add(name, value));
     }
     *out += "%%%mzn-stat-end\n";
 }
@@ -113,6 +113,9 @@ impl Style for Count {
 
 fn statistics(state: &State) -> impl Iterator<Item = String> {
     let counters = state.counters().into_iter().map(|(name, count)| format!("{name} {count}"));
-    let bound = state.standing.bounds().into_iter().map(|bound| format!("bound {bound}"));
+    let bound = state
+        .objectives(&state.standing.bounds())
+        .into_iter()
+        .map(|bound| format!("bound {bound}"));
     counters.chain(bound).chain([format!("seconds {:.6}", state.seconds())])
 }

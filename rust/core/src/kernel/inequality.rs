@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Atom, Signed, Var};
+use crate::model::gcd;
 
 /// `Σ weight · variable <= total`, which holds when the premises do.
 #[derive(Clone, Debug)]
@@ -48,12 +49,4 @@ impl Inequality {
         premises.dedup();
         Some(Self { weights, total: mix(self.total, other.total)?.div_euclid(factor), premises })
     }
-}
-
-/// Of two numbers that are not negative.
-pub fn gcd(mut a: i128, mut b: i128) -> i128 {
-    while b > 1 {
-        (a, b) = (b, a % b);
-    }
-    if b == 1 { 1 } else { a }
 }

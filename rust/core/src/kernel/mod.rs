@@ -32,7 +32,9 @@ pub use atom::{Atom, Fact, Signed, Var, View};
 pub use domains::Domains;
 pub use fixpoint::{Halt, Kernel, PropagatorId};
 pub use history::Entry;
-pub use inequality::{Inequality, gcd};
+pub use inequality::Inequality;
+
+pub use crate::model::gcd;
 pub use narrow::{Conflict, Outcome};
 pub use past::Past;
 pub use propagator::{Context, Origin, Propagator, Status};

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::standing::{Stage, Standing};
 use crate::base::{MONITOR_PERIOD, Named, Stats, Technique, Techniques, lock};
-use crate::model::Model;
+use crate::model::{Model, Scales};
 
 /// Between two lines on improvements.
 const PERIOD: Duration = Duration::from_millis(100);
@@ -42,6 +42,7 @@ struct Book {
     /// The algorithm, if it runs alone and not as workers.
     alone: Option<&'static str>,
     size: Option<String>,
+    scales: Scales,
     stats: Stats,
     seen: Option<Stage>,
     /// The line on that, if it is held back, and when the next may be written.
@@ -84,15 +85,16 @@ fn size_of(model: &Model) -> String {
 }
 
 /// A level is numbered if there are several of its kind.
-fn describe(stage: Stage, standing: &Standing) -> String {
+fn describe(stage: Stage, standing: &Standing, scales: &Scales) -> String {
     let priorities = standing.priorities();
     let (kind, at, count) = match stage.level.checked_sub(priorities) {
         None => ("penalty", stage.level, priorities),
         Some(at) => ("objective", at, standing.levels() - priorities),
     };
     let label = if count > 1 { format!("{kind} #{}", at + 1) } else { kind.into() };
+    let scale = scales.level(stage.level, priorities);
     let [value, bound] =
-        [stage.value, stage.bound].map(|it| it.map_or("-".into(), |it| it.to_string()));
+        [stage.value, stage.bound].map(|it| it.map_or("-".into(), |it| scale.text(it.into())));
     let gap = stage.gap().map_or("-".into(), |gap| format!("{:.2}%", 100.0 * gap));
     let width = 20 - label.len();
     format!("{label} {value:>width$}  bound {bound:>10}  gap {gap:>8}  {}", standing.source())
@@ -103,6 +105,11 @@ fn timed(time: Duration, event: &str) -> String {
 }
 
 impl Log {
+    /// Says what the integers of penalties and objectives stand for.
+    pub fn set_scales(&self, scales: Scales) {
+        lock(&self.book).scales = scales;
+    }
+
     /// The lines since the last call.
     pub fn take_lines(&self) -> Vec<String> {
         std::mem::take(&mut lock(&self.book).lines)
@@ -153,7 +160,8 @@ impl Log {
         let known = (0 < standing.priorities()).then_some(0);
         let stage = standing.stage().filter(|it| it.value.is_some() || it.bound > known);
         if let Some(stage) = stage.filter(|_| stage != book.seen) {
-            (book.seen, book.held) = (Some(stage), Some(timed(now, &describe(stage, standing))));
+            let line = timed(now, &describe(stage, standing, &book.scales));
+            (book.seen, book.held) = (Some(stage), Some(line));
         }
         if now >= book.due
             && let Some(line) = book.held.take()

@@ -43,7 +43,7 @@ mod worker;
 mod workers;
 
 pub use call::{BadOption, Call};
-pub use conflict::{Explainer, Member};
+pub use conflict::{Candidates, Explainer, Member};
 pub use limits::{Deadline, Limits};
 pub use local::Nearest;
 pub use log::{Account, Extract, Log};

@@ -73,6 +73,8 @@ pub struct Options {
     pub log: Option<Log>,
     /// Whether the objective is the weight of broken soft constraints.
     pub is_penalty: bool,
+    /// The objective measures how far the constraints are from holding.
+    pub is_repair: bool,
     /// For tests and benchmarks: the parts of `auto` to use.
     pub techniques: Techniques,
     /// For tests: the words of memory for learnt nogoods, in place of the usual.

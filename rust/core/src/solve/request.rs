@@ -20,7 +20,8 @@ pub enum BadRequest {
 /// Tells the constraints that a call assumes from the model's own.
 #[derive(Clone, Copy)]
 pub struct Assumptions {
-    first: usize,
+    /// The position of the first.
+    pub first: usize,
 }
 
 impl Assumptions {

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::thread;
 
 use super::call::Call;
-use super::conflict::{Explainer, Member};
+use super::conflict::{Candidates, Explainer, Member};
 use super::local::Nearest;
 use super::options::Algorithm;
 use super::outcome::{Score, SolveError, Step};
@@ -134,11 +134,15 @@ pub struct ConflictRunner {
 }
 
 impl ConflictRunner {
-    pub fn new(request: Request, monitor: Monitor) -> Self {
+    /// Without `candidates`, each constraint is one.
+    pub fn new(request: Request, candidates: Option<Candidates>, monitor: Monitor) -> Self {
         let leaves = reaches(&request.model, LARGE) && request.is_native();
         let Request { model, options, .. } = request;
         let supervisor = Supervisor::new(leaves, options.time_limit, monitor, |monitor| {
-            let mut explainer = Explainer::new(model, options, Some(monitor));
+            let mut explainer = match &candidates {
+                Some(candidates) => Explainer::among(candidates, model, options, Some(monitor)),
+                None => Explainer::new(model, options, Some(monitor)),
+            };
             Box::new(move |()| Diagnosis {
                 ending: catch_unwind(AssertUnwindSafe(|| explainer.step())),
                 progress: explainer.progress(),

@@ -6,6 +6,7 @@
 mod choices;
 mod decisions;
 mod definition;
+mod distance;
 mod equations;
 mod order;
 mod rows;
@@ -17,5 +18,7 @@ mod unary;
 
 pub use decisions::{Reach, Role, Structure};
 pub use definition::{Definition, Need};
+pub use distance::is_distance;
 
 pub use shapes::Shapes;
+pub use unary::{Scope, scopes};

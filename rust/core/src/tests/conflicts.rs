@@ -7,7 +7,7 @@ use super::techniques::any_case;
 use super::whole_models::{any_model, narrow_number, small_number};
 use super::{brute_force, for_all};
 use crate::model::{Evaluator, Model, Node, Objective, Operator, Relation, Sense};
-use crate::solve::{Algorithm, Explainer, Member, Options, SolveError, Step};
+use crate::solve::{Algorithm, Candidates, Explainer, Member, Options, SolveError, Step};
 
 fn has_solution(model: &Model, members: &[Member]) -> bool {
     let position = |member: &Member| match *member {
@@ -32,6 +32,32 @@ fn each_conflict_is_infeasible_and_the_last_is_minimal() {
             let mut rest = conflict.clone().unwrap();
             rest.remove(position);
             assert!(has_solution(&model, &rest), "{conflict:?} {model:?}");
+        }
+    });
+}
+
+#[test]
+fn a_conflict_among_groups_is_minimal_in_them() {
+    for_all(1000, |draw| {
+        let (mut model, options) = any_case(draw);
+        Arc::make_mut(&mut model).take_aims();
+        let group = |_| draw.pick(&[None, Some(0), Some(0), Some(1), Some(1), Some(2)]);
+        let candidates = Candidates(model.constraints().iter().map(group).collect());
+        let mut explainer = Explainer::among(&candidates, model.clone(), options, None);
+        while explainer.step().unwrap() == Step::Solution {}
+        let Some(conflict) = explainer.conflict() else {
+            return assert!(!brute_force(&model).is_empty(), "{model:?}");
+        };
+        let can_hold_without = |left_out: Option<usize>| {
+            let kept = candidates.0.iter().enumerate().filter(|&(at, &group)| {
+                group.is_none() || (group != left_out && conflict.contains(&Member::Constraint(at)))
+            });
+            has_solution(&model, &Vec::from_iter(kept.map(|it| Member::Constraint(it.0))))
+        };
+        assert!(!can_hold_without(None), "{conflict:?} {model:?}");
+        for member in &conflict {
+            let &Member::Constraint(at) = member else { unreachable!("there is no objective") };
+            assert!(can_hold_without(candidates.0[at]), "{conflict:?} {model:?}");
         }
     });
 }

@@ -55,7 +55,7 @@ pub fn declared(
     });
     let lists: Vec<_> = lists.collect();
     let kind_of = |kind| match kind {
-        Type::Int => &Kind::Int,
+        Type::Int | Type::Decimal(_) | Type::Fraction(_) | Type::Float(_) => &Kind::Int,
         Type::Bool => &Kind::Bool,
         Type::Symbols(list) => &lists[list],
     };

@@ -1,7 +1,7 @@
 //! Builds the model that a document stands for, which checks all that the document says.
 
 use arcwise_core::base::Budget;
-use arcwise_core::model::{self as core, ExprId, Model, Node, Objective, Range, VarId};
+use arcwise_core::model::{self as core, ExprId, Model, Node, Objective, Range, Scale, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::document::require_shape;
@@ -22,6 +22,11 @@ fn cause(error: core::ModelError) -> String {
 
 fn require_distinct(values: &[Value]) -> Checked {
     first_repeat(values).map_or(Ok(()), |(_, at)| Err(format!("{} is listed twice", values[at])))
+}
+
+fn require_unscaled(kind: Type) -> Checked {
+    let cause = "only an expression or a weight has a type with a denominator";
+    if kind.scale() == Scale::INT { Ok(()) } else { Err(cause.into()) }
 }
 
 impl Document {
@@ -97,7 +102,12 @@ impl Builder<'_> {
     /// Requires that each of these integers can be read back.
     fn require_type(&self, kind: Type, Range { lo, hi, .. }: Range) -> Checked {
         let count = match kind {
-            Type::Int => return Ok(()),
+            Type::Int | Type::Decimal(1..) | Type::Fraction(1..) | Type::Float(1..) => {
+                return Ok(());
+            }
+            Type::Decimal(_) | Type::Fraction(_) | Type::Float(_) => {
+                return Err("a denominator must be at least 1".into());
+            }
             Type::Bool => 2,
             Type::Symbols(list) => match find(&self.document.symbols, list, "list of symbols")? {
                 Symbols { integers: Some(_), .. } => return Ok(()),
@@ -120,6 +130,7 @@ impl Builder<'_> {
     }
 
     fn variables(&mut self, Variables { layout, domain, kind, .. }: &Variables) -> Checked {
+        require_unscaled(*kind)?;
         let count = layout.count();
         if count > limits::VARIABLES - self.model.variables().len() {
             return Err(format!("a file holds at most {} variables", limits::VARIABLES));
@@ -140,7 +151,7 @@ impl Builder<'_> {
     }
 
     fn alias(&mut self, Alias { shape, cells, kind, .. }: &Alias) -> Checked {
-        require_shape(shape, cells.len())?;
+        require_unscaled(*kind).and(require_shape(shape, cells.len()))?;
         if let Type::Symbols(list) = kind {
             find(&self.document.symbols, *list, "list of symbols")?;
         }
@@ -177,7 +188,11 @@ impl Builder<'_> {
     }
 
     fn preference(&mut self, preference: &Preference) -> Checked {
-        let &Preference { prefer, weight, priority, file, .. } = preference;
+        let &Preference { prefer, weight, priority, file, kind, .. } = preference;
+        if kind != self.document.preferences[0].kind || kind != kind.scale().into() {
+            return Err("all weights must have the same type, and that of a number".into());
+        }
+        self.require_type(kind, Range::constant(weight))?;
         find(&self.document.files, file, "file")?;
         let constraint = self.operand(prefer)?;
         self.model.prefer(core::Preference { constraint, weight, priority }).map_err(cause)

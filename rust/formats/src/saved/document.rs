@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{IntSet, Node, Sense, VarId};
+use arcwise_core::model::{IntSet, Node, Notation, Scale, Scales, Sense, VarId};
 use serde::{Deserialize, Serialize};
 
 use super::operand::{Operand, whole};
@@ -11,6 +11,8 @@ use crate::limits;
 
 #[derive(Default)]
 pub struct Document {
+    /// The places to which the model rounds floats, if not the usual number.
+    pub decimals: Option<u8>,
     /// The source files in which constraints were stated.
     pub files: Vec<Text>,
     pub symbols: Vec<Symbols>,
@@ -25,6 +27,34 @@ pub struct Document {
     pub projection: Option<Vec<VarId>>,
 }
 
+/// A denominator of 64 bits holds no more places.
+pub const MOST_DECIMALS: u8 = 18;
+
+impl Document {
+    /// The first version of the format that has all of it.
+    pub(super) fn version(&self) -> u64 {
+        let of_lists = (self.symbols.iter().map(Symbols::version))
+            .chain(self.variables.iter().map(Variables::version))
+            .chain(self.expressions.iter().map(Expression::version))
+            .chain(self.preferences.iter().map(|it| it.kind.version()));
+        of_lists.fold(if self.decimals.is_some() { 2 } else { 1 }, u64::max)
+    }
+
+    /// The document must have been checked.
+    pub fn scales(&self) -> Scales {
+        let objective = |goal: &Goal| match goal.parts().1 {
+            Operand::Expression(at) => self.expressions[at as usize].kind.scale(),
+            _ => Scale::INT,
+        };
+        let penalty = self.preferences.first().map_or(Scale::INT, |it| it.kind.scale());
+        Scales { penalty, objectives: self.objectives.iter().map(objective).collect() }
+    }
+}
+
+fn version_of(values: &[Value]) -> u64 {
+    values.iter().map(Value::version).fold(1, u64::max)
+}
+
 /// How integers read back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -33,9 +63,42 @@ pub enum Type {
     Int,
     Bool,
     Symbols(usize),
+    /// Each of these three is the integer over this denominator.
+    Decimal(#[serde(with = "whole")] i64),
+    Fraction(#[serde(with = "whole")] i64),
+    Float(#[serde(with = "whole")] i64),
+}
+
+impl From<Scale> for Type {
+    fn from(Scale { denominator, notation }: Scale) -> Self {
+        match notation {
+            Notation::Int => Self::Int,
+            Notation::Decimal => Self::Decimal(denominator),
+            Notation::Fraction => Self::Fraction(denominator),
+            Notation::Float => Self::Float(denominator),
+        }
+    }
 }
 
 impl Type {
+    pub fn scale(self) -> Scale {
+        let (denominator, notation) = match self {
+            Self::Int | Self::Bool | Self::Symbols(_) => return Scale::INT,
+            Self::Decimal(denominator) => (denominator, Notation::Decimal),
+            Self::Fraction(denominator) => (denominator, Notation::Fraction),
+            Self::Float(denominator) => (denominator, Notation::Float),
+        };
+        Scale { denominator, notation }
+    }
+
+    pub(super) fn version(self) -> u64 {
+        if self.scale() == Scale::INT { 1 } else { 2 }
+    }
+
+    fn is_int(&self) -> bool {
+        *self == Self::Int
+    }
+
     /// The type that goes without saying.
     pub(super) fn usual_for<C>(node: &Node<C>) -> Self {
         match node {
@@ -60,12 +123,24 @@ pub struct Symbols {
     pub integers: Option<Vec<i64>>,
 }
 
+impl Symbols {
+    pub(super) fn version(&self) -> u64 {
+        version_of(&self.values)
+    }
+}
+
 /// The variables made by one call.
 pub struct Variables {
     pub name: Name,
     pub layout: Layout,
     pub domain: Arc<IntSet>,
     pub kind: Type,
+}
+
+impl Variables {
+    pub(super) fn version(&self) -> u64 {
+        if let Layout::Keyed(keys) = &self.layout { version_of(keys) } else { 1 }
+    }
 }
 
 pub enum Name {
@@ -122,8 +197,13 @@ impl Expression {
     pub(super) fn version(&self) -> u64 {
         let signature =
             if let Node::Global(global, _) = &self.node { global.signature() } else { None };
-        let of_show = if matches!(self.show, Some(Show::Call(_))) { 2 } else { 1 };
-        signature.map_or(1, |signature| signature.format).max(of_show)
+        let of_show = match &self.show {
+            Some(Show::Call(_)) => 2,
+            Some(Show::Value(value)) => value.version(),
+            Some(Show::Values(values)) => version_of(values),
+            _ => 1,
+        };
+        signature.map_or(1, |signature| signature.format).max(of_show).max(self.kind.version())
     }
 }
 
@@ -163,6 +243,9 @@ pub struct Preference {
     pub prefer: Operand,
     #[serde(with = "whole")]
     pub weight: i64,
+    /// What the weight stands for. All have the same.
+    #[serde(rename = "type", default, skip_serializing_if = "Type::is_int")]
+    pub kind: Type,
     #[serde(with = "whole")]
     pub priority: i64,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -23,8 +23,8 @@ use arcwise_core::base::Budget;
 
 use crate::{Convention, Instance, ReadError};
 pub use document::{
-    Alias, Constraint, Document, Expression, Goal, Layout, Name, Preference, Show, Symbols, Type,
-    Variables,
+    Alias, Constraint, Document, Expression, Goal, Layout, MOST_DECIMALS, Name, Preference, Show,
+    Symbols, Type, Variables,
 };
 pub use operand::Operand;
 use outline::Outline;

@@ -8,8 +8,8 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 use serde_json::error::Category;
 use serde_json::value::RawValue;
 
-use super::Flaw;
 use super::section::{FORMAT, KEYS, Section, VERSION};
+use super::{Flaw, MOST_DECIMALS};
 use crate::ReadError;
 
 /// A message may quote a string of any length.
@@ -18,6 +18,7 @@ const MOST_QUOTED: usize = 200;
 pub struct Outline<'t> {
     text: &'t str,
     pub version: u64,
+    decimals: Option<&'t RawValue>,
     sections: [Option<Vec<&'t RawValue>>; KEYS.len()],
 }
 
@@ -31,7 +32,7 @@ struct Header<'t> {
 
 impl<'t> Outline<'t> {
     pub fn of(text: &'t str, budget: &mut Budget) -> Result<Self, ReadError> {
-        let outline = Self { text, version: 1, sections: Default::default() };
+        let outline = Self { text, version: 1, decimals: None, sections: Default::default() };
         let mut scan = Scan { outline, header: Header::default(), budget, is_stopped: false };
         let mut json = serde_json::Deserializer::from_str(text);
         let outcome = json.deserialize_map(&mut scan).and_then(|()| json.end());
@@ -74,6 +75,23 @@ impl<'t> Outline<'t> {
             _ => "\"version\" must be the format's version, a whole number from 1".into(),
         };
         Err(ReadError::at(header.version.map_or(0, |raw| self.offset(raw.get())), cause))
+    }
+
+    /// Refuses what the file's own version does not have.
+    pub fn require_version(&self, needed: u64) -> Result<(), String> {
+        if needed <= self.version {
+            return Ok(());
+        }
+        Err(format!("it needs format version {needed}, but the file has version {}", self.version))
+    }
+
+    pub fn decimals(&self) -> Result<Option<u8>, ReadError> {
+        let Some(raw) = self.decimals else { return Ok(None) };
+        let places = self.require_version(2).and(match raw.get().parse() {
+            Ok(places @ 0..=MOST_DECIMALS) => Ok(Some(places)),
+            _ => Err(format!("it must be a whole number from 0 to {MOST_DECIMALS}")),
+        });
+        places.map_err(|cause| ReadError::at(self.offset(raw.get()), format!("decimals: {cause}")))
     }
 
     pub fn has(&self, section: Section) -> bool {
@@ -148,6 +166,7 @@ impl<'t> Visitor<'t> for &mut Scan<'t, '_> {
             let is_repeated = match (&*key, KEYS.iter().position(|&known| known == key)) {
                 ("format", _) => self.header.format.replace(map.next_value()?).is_some(),
                 ("version", _) => self.header.version.replace(map.next_value()?).is_some(),
+                ("decimals", _) => self.outline.decimals.replace(map.next_value()?).is_some(),
                 (_, Some(section)) => {
                     let records = map.next_value_seed(Records(self))?;
                     self.outline.sections[section].replace(records).is_some()

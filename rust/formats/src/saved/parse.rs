@@ -16,7 +16,9 @@ use super::records::{
     ExpressionRecord, FileRecord, SetRecord, SymbolsRecord, TableRecord, VariablesRecord,
 };
 use super::section::Section;
-use super::{Document, Expression, Flaw, Layout, Name, Operand, Symbols, Type, Variables};
+use super::{
+    Document, Expression, Flaw, Layout, Name, Operand, Preference, Symbols, Type, Variables,
+};
 use crate::ReadError;
 
 fn require_id<T: PartialEq + Display>(found: T, expected: T) -> Result<(), String> {
@@ -150,15 +152,19 @@ pub fn document(outline: &Outline<'_>, budget: &mut Budget) -> Result<Document, 
         _ => Err(format!("{item} is not a variable")),
     })?;
     Ok(Document {
+        decimals: outline.decimals()?,
         files: parser.list(Section::Files, |record: FileRecord<'_>, position| {
             require_id(record.id, position).and(Ok(record.path.into_owned()))
         })?,
-        symbols: parser.list(Section::Symbols, symbols)?,
+        symbols: parser.list(Section::Symbols, |record, position| {
+            let list = symbols(record, position)?;
+            outline.require_version(list.version()).and(Ok(list))
+        })?,
         variables: parser.list(Section::Variables, |record, _| {
             let group = variables(record, next_variable, &shared)?;
             let count = group.layout.count().try_into().unwrap_or(u32::MAX);
             next_variable = next_variable.saturating_add(count);
-            Ok(group)
+            outline.require_version(group.version()).and(Ok(group))
         })?,
         aliases: parser.plain(Section::Aliases)?,
         expressions: parser.list(Section::Expressions, |record: ExpressionRecord<'_>, at| {
@@ -166,15 +172,12 @@ pub fn document(outline: &Outline<'_>, budget: &mut Budget) -> Result<Document, 
             let node = record.is.into_node(&mut shared)?;
             let kind = record.kind.unwrap_or(Type::usual_for(&node));
             let made = Expression { node, kind, show: record.show.map(|show| show.into_owned()) };
-            match (made.version(), outline.version) {
-                (needed, stated) if needed <= stated => Ok(made),
-                (needed, stated) => Err(format!(
-                    "it needs format version {needed}, but the file has version {stated}"
-                )),
-            }
+            outline.require_version(made.version()).and(Ok(made))
         })?,
         constraints: parser.plain(Section::Constraints)?,
-        preferences: parser.plain(Section::Preferences)?,
+        preferences: parser.list(Section::Preferences, |record: Preference, _| {
+            outline.require_version(record.kind.version()).and(Ok(record))
+        })?,
         objectives: parser.plain(Section::Objectives)?,
         projection: outline.has(Section::Projection).then_some(projection),
     })

@@ -7,7 +7,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::operand::LARGEST_NUMBER;
+use super::operand::{Int, LARGEST_NUMBER};
 
 /// Tuples within each other. It bounds every recursion over a value.
 pub const MOST_NESTING: usize = 32;
@@ -31,6 +31,10 @@ pub enum Value {
     Huge(Box<str>),
     /// The bits of a float.
     Float(u64),
+    /// A finite `Decimal`, as Python writes it.
+    Decimal(Box<str>),
+    /// The numerator, and a positive denominator.
+    Fraction(i64, i64),
     Text(Text),
     Bytes(Box<[u8]>),
     /// The year, the month and the day.
@@ -44,6 +48,8 @@ pub enum Value {
 enum Tagged {
     Int(String),
     Float(String),
+    Decimal(String),
+    Fraction(Int, Int),
     CodePoints(Box<[u32]>),
     Bytes(Box<[u8]>),
     Date(u16, u8, u8),
@@ -57,6 +63,11 @@ impl Tagged {
                 Ok(number) => Ok(Value::Float(number.to_bits())),
                 Err(_) => Err("\"float\" must be a decimal number, \"inf\", \"-inf\" or \"nan\""),
             },
+            Self::Decimal(text) => {
+                Value::decimal(&text).ok_or("\"decimal\" must be a finite number")
+            }
+            Self::Fraction(Int(above), Int(below @ 1..)) => Ok(Value::Fraction(above, below)),
+            Self::Fraction(..) => Err("a denominator must be at least 1"),
             Self::CodePoints(points) if points.iter().any(|&point| point > char::MAX.into()) => {
                 Err("a code point is beyond Unicode")
             }
@@ -95,6 +106,23 @@ fn float_text(bits: u64) -> String {
 }
 
 impl Value {
+    /// `None` unless the text is digits, with at most a sign, a point and a short exponent.
+    pub fn decimal(text: &str) -> Option<Self> {
+        let (number, exponent) = text.split_once('E').unwrap_or((text, "0"));
+        let digits = number.strip_prefix('-').unwrap_or(number).replacen('.', "", 1);
+        let is_number = !digits.starts_with('-') && integer(&digits).is_some();
+        (is_number && exponent.parse::<i16>().is_ok()).then(|| Self::Decimal(text.into()))
+    }
+
+    /// The first version of the format that has it.
+    pub(super) fn version(&self) -> u64 {
+        match self {
+            Self::Decimal(_) | Self::Fraction(..) => 2,
+            Self::Tuple(parts) => parts.iter().map(Self::version).fold(1, u64::max),
+            _ => 1,
+        }
+    }
+
     /// One value for all that Python takes as the same key, such as `1`, `1.0` and `True`.
     fn key(&self) -> Self {
         match self {
@@ -142,6 +170,9 @@ impl fmt::Display for Value {
             Self::Int(value) => write!(f, "{value}"),
             Self::Huge(digits) => f.write_str(digits),
             Self::Float(bits) => f.write_str(&float_text(*bits)),
+            Self::Decimal(text) => f.write_str(text),
+            Self::Fraction(above, 1) => write!(f, "{above}"),
+            Self::Fraction(above, below) => write!(f, "{above}/{below}"),
             Self::Text(text) => write!(f, "{text}"),
             Self::Bytes(bytes) => write!(f, "b'{}'", bytes.escape_ascii()),
             Self::Date(year, month, day) => write!(f, "{year:04}-{month:02}-{day:02}"),
@@ -175,6 +206,8 @@ impl Serialize for Value {
             Self::Tuple(parts) => return parts.serialize(serializer),
             Self::Int(_) | Self::Huge(_) => Tagged::Int(self.to_string()),
             Self::Float(bits) => Tagged::Float(float_text(*bits)),
+            Self::Decimal(text) => Tagged::Decimal(text.to_string()),
+            &Self::Fraction(above, below) => Tagged::Fraction(Int(above), Int(below)),
             Self::Bytes(bytes) => Tagged::Bytes(bytes.clone()),
             &Self::Date(year, month, day) => Tagged::Date(year, month, day),
         };

@@ -12,7 +12,7 @@ use super::operation::Operation;
 use super::pool::{Pool, automaton_record};
 use super::records::{ExpressionRecord, FileRecord, SetRecord, SymbolsRecord, VariablesRecord};
 use super::section::{FORMAT, Section};
-use super::{Document, Expression, Layout, Name, Operand, Type};
+use super::{Document, Layout, Name, Operand, Type};
 
 const INFALLIBLE: &str = "memory takes any record";
 
@@ -73,8 +73,9 @@ impl Document {
         // What the model shares is known only once it is written, and yet reads best before it.
         self.write_model(&mut writer, &mut pool)?;
         // The oldest version that will do, so that as many releases as possible can read it.
-        let version = self.expressions.iter().map(Expression::version).fold(1, u64::max);
-        let header = format!("{{\"format\":\"{FORMAT}\",\"version\":{version}");
+        let version = self.version();
+        let mut header = format!("{{\"format\":\"{FORMAT}\",\"version\":{version}");
+        header.extend(self.decimals.map(|places| format!(",\"decimals\":{places}")));
         let mut text = std::mem::replace(&mut writer.out, header.into());
         self.write_shared(&mut writer, &pool)?;
         text.splice(..0, writer.out);

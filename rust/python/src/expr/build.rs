@@ -2,11 +2,23 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{Global, Node, Range, Relation};
+use arcwise_core::model::{Global, ModelError, Node, Range, Relation, Scale};
 use pyo3::prelude::*;
 
 use super::{Expr, Form, Kind, Operand, print};
+use crate::decimals::FEWER_PLACES;
 use crate::errors::model_error;
+
+/// Why `term` cannot be built. Its limits are those of its integers, so its scale may be the cause.
+pub(super) fn refusal(term: &str, cause: &ModelError, scale: Scale) -> PyErr {
+    let is_overflow = matches!(cause, ModelError::TooLarge(_) | ModelError::SumTooLarge);
+    model_error(match scale.denominator {
+        denominator @ 2.. if is_overflow => format!(
+            "in {term}: {cause}. That counts in steps of 1/{denominator}, so {FEWER_PLACES}"
+        ),
+        _ => format!("in {term}: {cause}"),
+    })
+}
 
 impl Expr {
     pub fn build(py: Python<'_>, node: Node<Operand>, kind: Kind) -> PyResult<Py<Self>> {
@@ -19,7 +31,7 @@ impl Expr {
         kind: Kind,
         form: Form,
     ) -> PyResult<Py<Self>> {
-        let refuse = |cause| model_error(format!("in {}: {cause}", print::brief(py, &node, &form)));
+        let refuse = |cause| refusal(&print::brief(py, &node, &kind, &form), &cause, kind.scale());
         let range = Range::of(&node, Operand::range).map_err(refuse)?;
         Self { node, range, kind, form }.allocate(py)
     }

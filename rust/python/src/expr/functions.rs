@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{Node, Operator, Strength};
+use arcwise_core::model::{Node, Operator, Scale, Strength};
 use pyo3::prelude::*;
 
-use super::symbols::{codes_for, distinct_codes, stand_in, symbol_constant, unify};
-use super::{Expr, Form, Kind, Operand};
+use super::rational::align;
+use super::symbols::{codes_for, distinct_codes, stand_in, symbol_constant, unify, unify_choices};
+use super::{Expr, Form, Kind, Operand, Rational};
 use crate::choices::choose;
 use crate::read;
 use crate::read::Scalar;
@@ -23,6 +24,30 @@ const STRENGTHS: &[(&str, Option<Strength>)] = &[
 pub fn arithmetic(op: Operator, a: &Object<'_>, b: &Object<'_>) -> PyResult<Py<Expr>> {
     let pair = [Operand::number(a)?, Operand::number(b)?];
     Expr::build(a.py(), Node::Arithmetic(op, pair), Kind::Int)
+}
+
+/// A base with decimals takes only a constant exponent, from 0.
+pub fn power(base: &Object<'_>, exponent: &Object<'_>) -> PyResult<Py<Expr>> {
+    let (py, [number, _]) = (base.py(), Rational::pair(base, exponent)?);
+    let Some(times) = Scalar::of(exponent)?.integer().and_then(|it| u32::try_from(it).ok()) else {
+        return arithmetic(Operator::Power, base, exponent);
+    };
+    let denominator = number.scale.denominator.checked_pow(times);
+    let scale =
+        Scale { denominator: denominator.ok_or_else(|| number.overflow(py))?, ..number.scale };
+    let node =
+        Node::Arithmetic(Operator::Power, [number.numerator, Operand::Constant(times.into())]);
+    Expr::build(py, node, Kind::of(scale))
+}
+
+fn extreme(
+    items: &Object<'_>,
+    function: &str,
+    node: fn(Box<[Operand]>) -> Node<Operand>,
+) -> PyResult<Py<Expr>> {
+    let py = items.py();
+    let (operands, scale) = align(py, Rational::all(&read::items(items, function)?, &[])?)?;
+    Expr::build(py, node(operands.into()), Kind::of(scale))
 }
 
 pub fn numbers(items: &Object<'_>, function: &str) -> PyResult<Box<[Operand]>> {
@@ -45,12 +70,12 @@ pub fn trunc_mod(a: &Object<'_>, b: &Object<'_>) -> PyResult<Py<Expr>> {
 
 #[pyfunction]
 pub fn minimum(items: &Object<'_>) -> PyResult<Py<Expr>> {
-    Expr::build(items.py(), Node::Min(numbers(items, "min")?), Kind::Int)
+    extreme(items, "min", Node::Min)
 }
 
 #[pyfunction]
 pub fn maximum(items: &Object<'_>) -> PyResult<Py<Expr>> {
-    Expr::build(items.py(), Node::Max(numbers(items, "max")?), Kind::Int)
+    extreme(items, "max", Node::Max)
 }
 
 #[pyfunction]
@@ -81,14 +106,10 @@ pub fn implication(py: Python<'_>, premise: Operand, conclusion: Operand) -> PyR
 }
 
 #[pyfunction]
-pub fn if_then_else<'py>(
-    condition: &Object<'py>,
-    a: Object<'py>,
-    b: Object<'py>,
-) -> PyResult<Py<Expr>> {
-    let py = condition.py();
-    let condition = Operand::condition(condition, "if_then_else")?;
-    let (branches, kind) = unify(&[a, b])?;
+pub fn if_then_else<'py>(test: &Object<'py>, a: Object<'py>, b: Object<'py>) -> PyResult<Py<Expr>> {
+    let py = test.py();
+    let condition = Operand::condition(test, "if_then_else")?;
+    let (branches, kind) = unify_choices(&[a, b], std::slice::from_ref(test))?;
     let [a, b] = [0, 1].map(|branch| branches[branch].clone_ref(py));
     Expr::build_choice(py, Node::IfThenElse([condition, a, b]), kind)
 }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use arcwise_core::model::Scale;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PySet, PyTuple, PyType};
+use pyo3::types::{PyDict, PySet, PyType};
 
+use crate::decimals::{self, USUAL_DECIMALS};
 use crate::errors::{model_error, quote};
 
 pub struct Symbols {
@@ -70,31 +72,36 @@ impl Symbols {
     }
 }
 
-/// Every symbol of a model's variables, to tell typos by.
+/// What an expression needs of its model: every symbol of the variables, to tell typos by, and
+/// the places to which floats are rounded.
 #[pyclass(frozen, module = "arcwise._core")]
-pub struct KnownSymbols(Py<PySet>);
+pub struct KnownSymbols {
+    symbols: Py<PySet>,
+    pub decimals: u8,
+}
 
 #[pymethods]
 impl KnownSymbols {
     #[new]
-    pub fn new(py: Python<'_>) -> PyResult<Self> {
-        Ok(Self(PySet::empty(py)?.unbind()))
+    #[pyo3(signature = (decimals=USUAL_DECIMALS))]
+    pub fn new(py: Python<'_>, decimals: u8) -> PyResult<Self> {
+        Ok(Self { symbols: PySet::empty(py)?.unbind(), decimals })
     }
 
     /// It is pickled empty, and the variables in the pickle fill it again.
-    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, Bound<'py, PyTuple>) {
-        (py.get_type::<Self>(), PyTuple::empty(py))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (u8,)) {
+        (py.get_type::<Self>(), (self.decimals,))
     }
 }
 
 impl KnownSymbols {
     pub fn contains(&self, symbol: &Bound<'_, PyAny>) -> PyResult<bool> {
-        self.0.bind(symbol.py()).contains(symbol)
+        self.symbols.bind(symbol.py()).contains(symbol)
     }
 
     pub fn learn(&self, py: Python<'_>, kind: &Kind) -> PyResult<()> {
         let mut values = kind.symbols().into_iter().flat_map(|symbols| symbols.values());
-        values.try_for_each(|value| self.0.bind(py).add(value))
+        values.try_for_each(|value| self.symbols.bind(py).add(value))
     }
 }
 
@@ -107,9 +114,19 @@ pub enum Kind {
     Aliased(Arc<Py<PyDict>>),
     /// Positions in a list of symbols.
     Symbolic(Arc<Symbols>),
+    /// Numerators. A variable is never of this kind, and the scale is never that of integers.
+    Scaled(Scale),
 }
 
 impl Kind {
+    pub fn of(scale: Scale) -> Self {
+        if scale == Scale::INT { Self::Int } else { Self::Scaled(scale) }
+    }
+
+    pub fn scale(&self) -> Scale {
+        if let Self::Scaled(scale) = self { *scale } else { Scale::INT }
+    }
+
     pub fn symbols(&self) -> Option<&Arc<Symbols>> {
         match self {
             Self::Symbolic(symbols) => Some(symbols),
@@ -120,6 +137,7 @@ impl Kind {
     pub fn decode<'py>(&self, py: Python<'py>, code: i64) -> PyResult<Bound<'py, PyAny>> {
         match self {
             Self::Int => code.into_bound_py_any(py),
+            Self::Scaled(scale) => decimals::number(py, code.into(), *scale),
             Self::Bool => (code != 0).into_bound_py_any(py),
             Self::Aliased(originals) => match originals.bind(py).get_item(code)? {
                 Some(original) => Ok(original),

@@ -2,6 +2,7 @@
 //!
 //! Each node is checked as it is built, so a fault is reported on the line that wrote it.
 
+pub mod arithmetic;
 mod build;
 pub mod functions;
 pub mod globals;
@@ -10,8 +11,10 @@ pub mod maker;
 mod operand;
 mod operators;
 mod print;
+pub mod rational;
 mod regular;
 pub mod sequences;
+pub mod shortfall;
 pub mod sums;
 pub mod symbols;
 pub mod tables;
@@ -20,4 +23,5 @@ mod tree;
 
 pub use kind::Kind;
 pub use operand::require_narrow;
+pub use rational::Rational;
 pub use tree::{Expr, Form, Operand, calls_python};

@@ -4,28 +4,31 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use super::Operand;
-use crate::errors::{model_error, quote, wrong_type};
+use super::build::refusal;
+use super::{Kind, Operand, Rational};
+use crate::errors::{quote, wrong_type};
 use crate::read::Scalar;
 
 impl Operand {
-    /// Reads an operand of arithmetic or of an ordering.
+    /// Reads an integer or an expression of integers. [`Rational`] takes decimals too.
     pub fn number(object: &Bound<'_, PyAny>) -> PyResult<Self> {
         Self::number_from(Scalar::of(object)?, object)
     }
 
     pub fn number_from(scalar: Scalar<'_, '_>, object: &Bound<'_, PyAny>) -> PyResult<Self> {
         match scalar {
-            Scalar::Expr(expr) if expr.get().kind.symbols().is_some() => {
-                Err(PyTypeError::new_err(format!(
-                    "{} is symbolic, so it has no arithmetic or order; map its values to \
-                     integers with aw.element({{value: number}}, ...), or scale floats to integers",
-                    quote(object)
-                )))
+            Scalar::Expr(expr) if matches!(expr.get().kind, Kind::Int | Kind::Bool) => {
+                Ok(Self::of(expr))
             }
-            Scalar::Expr(expr) => Ok(Self::of(expr)),
+            Scalar::Expr(expr) => match Rational::of_expr(expr)? {
+                Rational { numerator, scale } if scale.denominator == 1 => Ok(numerator),
+                _ => Err(PyTypeError::new_err(format!(
+                    "an integer is needed here, but {} may be a fraction; scale it to a smaller unit",
+                    quote(object)
+                ))),
+            },
             _ => scalar.integer().map(Self::Constant).ok_or_else(|| {
-                scalar.refusal(object, "arithmetic and order need integers or expressions")
+                scalar.refusal(object, "an integer or an expression is needed here")
             }),
         }
     }
@@ -37,7 +40,9 @@ impl Operand {
         expected: &str,
     ) -> PyResult<Self> {
         match Scalar::of(object)? {
-            Scalar::Other => Err(wrong_type(format!("{} must be {expected}", place()), object)),
+            scalar @ (Scalar::Other | Scalar::Fractional) => {
+                Err(scalar.refusal(object, &format!("{} must be {expected}", place())))
+            }
             scalar => Self::number_from(scalar, object),
         }
     }
@@ -69,5 +74,5 @@ pub fn require_narrow(
     role: &'static str,
 ) -> PyResult<()> {
     let checked = operand.range().require_narrow(role);
-    checked.map(drop).map_err(|cause| model_error(format!("in {}: {cause}", quote(source))))
+    checked.map(drop).map_err(|cause| refusal(&quote(source), &cause, operand.scale()))
 }

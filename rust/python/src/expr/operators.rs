@@ -9,8 +9,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 use pyo3::{PyTraverseError, PyVisit};
 
-use super::symbols::{Strangers, code_for, codes_for, symbol_constant, unify};
-use super::{Expr, Form, Kind, Operand, functions, print, sums};
+use super::rational::align_pair;
+use super::symbols::{Strangers, code_for, codes_for, is_equated_by_value, symbol_constant, unify};
+use super::{Expr, Form, Kind, Operand, Rational, arithmetic, functions, print, sums};
 use crate::errors::quote;
 use crate::read::{self, Scalar};
 
@@ -21,6 +22,7 @@ enum Binary {
     Add,
     Sub,
     Mul,
+    Div,
     FloorDiv,
     Mod,
     Pow,
@@ -37,6 +39,7 @@ impl Binary {
             Self::Add => "add",
             Self::Sub => "sub",
             Self::Mul => "mul",
+            Self::Div => "truediv",
             Self::FloorDiv => "floordiv",
             Self::Mod => "mod",
             Self::Pow => "pow",
@@ -59,16 +62,17 @@ impl Binary {
             let arrays = py.import("arcwise._array")?;
             return arrays.call_method1("elementwise", (function, a, b)).map(Bound::unbind);
         }
-        let number = Operand::number;
+        let numbers = || Rational::pair(a, b);
         let conditions =
             |user| PyResult::Ok([Operand::condition(a, user)?, Operand::condition(b, user)?]);
         let built = match self {
-            Self::Add => sums::weighted(py, [(1, number(a)?), (1, number(b)?)]),
-            Self::Sub => sums::weighted(py, [(1, number(a)?), (-1, number(b)?)]),
-            Self::Mul => sums::product(py, number(a)?, number(b)?),
+            Self::Add => arithmetic::combined(py, numbers()?, 1),
+            Self::Sub => arithmetic::combined(py, numbers()?, -1),
+            Self::Mul => arithmetic::product(py, numbers()?),
+            Self::Div => arithmetic::quotient(a, b),
             Self::FloorDiv => functions::arithmetic(Operator::FloorDiv, a, b),
             Self::Mod => functions::arithmetic(Operator::FloorMod, a, b),
-            Self::Pow => functions::arithmetic(Operator::Power, a, b),
+            Self::Pow => functions::power(a, b),
             Self::And => Expr::build(py, Node::All(conditions("&")?.into()), Kind::Bool),
             Self::Or => Expr::build(py, Node::Any(conditions("|")?.into()), Kind::Bool),
             Self::Xor => {
@@ -78,7 +82,7 @@ impl Binary {
             Self::Compare(relation) => {
                 let pair = match relation {
                     Relation::Eq | Relation::Ne => comparable(a.cast_exact()?, b)?,
-                    _ => [number(a)?, number(b)?],
+                    _ => align_pair(py, numbers()?)?,
                 };
                 Expr::build(py, Node::Compare(relation, pair), Kind::Bool)
             }
@@ -89,33 +93,22 @@ impl Binary {
 
 /// The two sides of `==` or `!=`, in common codes.
 fn comparable(expr: &Bound<'_, Expr>, other: &Object<'_>) -> PyResult<[Operand; 2]> {
-    let subject = Operand::of(expr);
-    let is_symbolic = |expr: &Bound<'_, Expr>| expr.get().kind.symbols().is_some();
     let scalar = Scalar::of(other)?;
-    let is_symbol = match scalar {
-        Scalar::Expr(right) if is_symbolic(expr) || is_symbolic(right) => {
-            let (pair, _) = unify(&[expr.clone().into_any(), other.clone()])?;
-            return Ok([0, 1].map(|side| pair[side].clone_ref(expr.py())));
-        }
-        Scalar::Other | Scalar::Fractional => true,
-        _ => is_symbolic(expr),
-    };
-    if !is_symbol {
-        return Ok([subject, Operand::number_from(scalar, other)?]);
+    if is_equated_by_value(expr, other, scalar)? {
+        return align_pair(expr.py(), Rational::pair(expr, other)?);
+    }
+    if let Scalar::Expr(_) = scalar {
+        let (pair, _) = unify(&[expr.clone().into_any(), other.clone()])?;
+        return Ok([0, 1].map(|side| pair[side].clone_ref(expr.py())));
     }
     // A symbol that the expression cannot take gets a code that it cannot take.
+    let subject = Operand::of(expr);
     let beyond = || i64::try_from(expr.get().range.hi + 1);
     let code = match code_for(&subject, other, Strangers::Warn)? {
         Some(code) => code,
         None => beyond().map_err(|_| scalar.refusal(other, "a sum this large needs an integer"))?,
     };
     Ok([subject, symbol_constant(code, other, Kind::Int)?])
-}
-
-fn true_division() -> PyErr {
-    PyTypeError::new_err(
-        "the solver has only integers: use // or aw.trunc_div for /, or multiply through",
-    )
 }
 
 fn power(base: &Object<'_>, exponent: &Object<'_>, modulus: &Object<'_>) -> PyResult<Py<PyAny>> {
@@ -241,27 +234,30 @@ impl Expr {
     }
 
     fn __neg__(slf: &Bound<'_, Self>) -> PyResult<Py<Self>> {
-        sums::weighted(slf.py(), [(-1, Operand::number(slf)?)])
+        let Rational { numerator, scale } = Rational::of_expr(slf)?;
+        sums::weighted(slf.py(), [(-1, numerator)], scale)
     }
 
     fn __pos__(slf: &Bound<'_, Self>) -> PyResult<Py<Self>> {
-        sums::weighted(slf.py(), [(1, Operand::number(slf)?)])
+        let Rational { numerator, scale } = Rational::of_expr(slf)?;
+        sums::weighted(slf.py(), [(1, numerator)], scale)
     }
 
     fn __abs__(slf: &Bound<'_, Self>) -> PyResult<Py<Self>> {
-        Self::build(slf.py(), Node::Abs(Operand::number(slf)?), Kind::Int)
+        let Rational { numerator, scale } = Rational::of_expr(slf)?;
+        Self::build(slf.py(), Node::Abs(numerator), Kind::of(scale))
     }
 
     fn __invert__(slf: &Bound<'_, Self>) -> PyResult<Py<Self>> {
         Self::build(slf.py(), Node::Not(Operand::condition(slf, "~")?), Kind::Bool)
     }
 
-    fn __truediv__(&self, _other: &Object<'_>) -> PyResult<Py<PyAny>> {
-        Err(true_division())
+    fn __truediv__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Div.apply(slf, other)
     }
 
-    fn __rtruediv__(&self, _other: &Object<'_>) -> PyResult<Py<PyAny>> {
-        Err(true_division())
+    fn __rtruediv__(slf: &Bound<'_, Self>, other: &Object<'_>) -> PyResult<Py<PyAny>> {
+        Binary::Div.apply(other, slf)
     }
 
     fn __pow__(

@@ -6,12 +6,12 @@ use arcwise_core::model::{self as core, IntSet, Pattern};
 use pyo3::prelude::*;
 use pyo3::types::{PyFrozenSet, PySet, PyString};
 
-use super::functions::numbers;
 use super::maker::Maker;
+use super::rational::align;
 use super::symbols::{Strangers, code_for, codes_for, is_known, require_symbol};
-use super::{Expr, Form, Kind, Operand, print};
+use super::{Expr, Form, Kind, Operand, Rational, print};
 use crate::errors::{model_error, quote, wrong_type};
-use crate::read;
+use crate::read::{self, Scalar};
 
 type Object<'py> = Bound<'py, PyAny>;
 
@@ -102,7 +102,7 @@ pub fn sliding_sum(
     least: Option<&Object<'_>>,
     most: Option<&Object<'_>>,
 ) -> PyResult<Py<Expr>> {
-    let (py, items) = (items.py(), numbers(items, "sliding_sum")?);
+    let (py, items) = (items.py(), read::items(items, "sliding_sum")?);
     let width = match read::integer(width, "sliding_sum's width must be an integer")? {
         width @ 1.. => usize::try_from(width).unwrap_or(usize::MAX),
         width => {
@@ -118,18 +118,29 @@ pub fn sliding_sum(
              terms in all; use variables for the running totals"
         )));
     }
-    let show = |operand: &Operand| operand.to_object(py).map_or("?".into(), |it| quote(&it));
+    // NumPy's integers print as plain ones.
+    let show = |item: &Object<'_>| match Scalar::of(item).ok().and_then(Scalar::integer) {
+        Some(integer) => integer.to_string(),
+        None => quote(item),
+    };
     let mut text = format!("sliding_sum({}, {width}", print::listing(items.iter().map(show)));
-    let mut limits = [None, None];
-    for ((name, given), limit) in [("least", least), ("most", most)].into_iter().zip(&mut limits) {
+    let mut all = items;
+    for (name, given) in [("least", least), ("most", most)] {
         let Some(given) = given else { continue };
-        let place = || format!("sliding_sum's {name}");
-        let read = Operand::quantity(given, place, "an integer or an expression")?;
-        text += &format!(", {name}={}", show(limit.insert(read)));
+        if let Scalar::Other = Scalar::of(given)? {
+            let expectation = format!("sliding_sum's {name} must be a number or an expression");
+            return Err(wrong_type(expectation, given));
+        }
+        text += &format!(", {name}={}", show(given));
+        all.push(given.clone());
     }
+    let (mut items, scale) = align(py, Rational::all(&all, &[])?)?;
+    let most = most.and_then(|_| items.pop());
+    let limits = [least.and_then(|_| items.pop()), most];
     if let [Some(Operand::Constant(lo)), Some(Operand::Constant(hi))] = limits
         && lo > hi
     {
+        let [lo, hi] = [lo, hi].map(|limit| scale.text(limit.into()));
         return Err(model_error(format!("sliding_sum's least, {lo}, is above its most, {hi}")));
     }
     let node = core::sliding_sum(&items, width, limits, &Maker(py))?;

@@ -1,17 +1,14 @@
 //! Linear expressions.
 
-use arcwise_core::model::{Node, Operator, Range};
+use arcwise_core::model::{Node, Range, Scale};
 use pyo3::prelude::*;
 
 use super::{Expr, Form, Kind, Operand};
-use crate::errors::model_error;
-use crate::read;
 
 /// A sum with at most this many terms is copied into its parent, so that a typical constraint
 /// keeps one node alive and not one for each operator. Longer ones are flattened when added.
 const INLINE_TERMS: usize = 4;
 
-#[derive(Default)]
 struct Sum {
     terms: Vec<(i64, Operand)>,
     constant: i64,
@@ -44,8 +41,8 @@ impl Sum {
         Node::Linear { terms: self.terms.into(), constant: self.constant }
     }
 
-    fn finish(self, py: Python<'_>) -> PyResult<Py<Expr>> {
-        Expr::build(py, self.into_node(), Kind::Int)
+    fn finish(self, py: Python<'_>, scale: Scale) -> PyResult<Py<Expr>> {
+        Expr::build(py, self.into_node(), Kind::of(scale))
     }
 }
 
@@ -57,7 +54,12 @@ fn is_inlined(weight: i64, terms: &[(i64, Operand)]) -> bool {
     }
 }
 
-pub fn weighted<const N: usize>(py: Python<'_>, parts: [(i64, Operand); N]) -> PyResult<Py<Expr>> {
+/// The weights are those at the scale of the result.
+pub fn weighted<const N: usize>(
+    py: Python<'_>,
+    parts: [(i64, Operand); N],
+    scale: Scale,
+) -> PyResult<Py<Expr>> {
     let size = |(weight, operand): &(i64, Operand)| match operand.expr().map(|expr| &expr.node) {
         None => 0,
         Some(Node::Linear { terms, .. }) if is_inlined(*weight, terms) => terms.len(),
@@ -71,50 +73,27 @@ pub fn weighted<const N: usize>(py: Python<'_>, parts: [(i64, Operand); N]) -> P
     }
     match range {
         Ok(range) => {
-            Expr { node: sum.into_node(), range, kind: Kind::Int, form: Form::Plain }.allocate(py)
+            Expr { node: sum.into_node(), range, kind: Kind::of(scale), form: Form::Plain }
+                .allocate(py)
         }
-        Err(_) => sum.finish(py),
+        Err(_) => sum.finish(py, scale),
     }
 }
 
 pub fn of(py: Python<'_>, items: &[Operand]) -> PyResult<Py<Expr>> {
-    let mut sum = Sum { terms: Vec::with_capacity(items.len()), constant: 0 };
-    items.iter().for_each(|item| sum.add(py, 1, item.clone_ref(py)));
-    sum.finish(py)
+    scaled(py, items.iter().map(|item| Ok((1, item.clone_ref(py)))), Scale::INT)
 }
 
-pub fn product(py: Python<'_>, a: Operand, b: Operand) -> PyResult<Py<Expr>> {
-    match (a, b) {
-        (Operand::Constant(weight), term) | (term, Operand::Constant(weight)) => {
-            weighted(py, [(weight, term)])
-        }
-        (a, b) => Expr::build(py, Node::Arithmetic(Operator::Product, [a, b]), Kind::Int),
+/// The weights are those at the scale of the result.
+pub fn scaled(
+    py: Python<'_>,
+    parts: impl ExactSizeIterator<Item = PyResult<(i64, Operand)>>,
+    scale: Scale,
+) -> PyResult<Py<Expr>> {
+    let mut sum = Sum { terms: Vec::with_capacity(parts.len()), constant: 0 };
+    for part in parts {
+        let (weight, operand) = part?;
+        sum.add(py, weight, operand);
     }
-}
-
-#[pyfunction]
-pub fn total(items: &Bound<'_, PyAny>) -> PyResult<Py<Expr>> {
-    let mut sum = Sum::default();
-    for item in read::items(items, "sum")? {
-        sum.add(items.py(), 1, Operand::number(&item)?);
-    }
-    sum.finish(items.py())
-}
-
-#[pyfunction]
-pub fn dot(weights: &Bound<'_, PyAny>, items: &Bound<'_, PyAny>) -> PyResult<Py<Expr>> {
-    let py = items.py();
-    let (weights, items) = (read::items(weights, "dot")?, read::items(items, "dot")?);
-    if weights.len() != items.len() {
-        let (weights, items) = (weights.len(), items.len());
-        return Err(model_error(format!("dot was given {weights} weights for {items} items")));
-    }
-    let mut sum = Sum::default();
-    for (weight, item) in weights.iter().zip(&items) {
-        match (Operand::number(weight)?, Operand::number(item)?) {
-            (Operand::Constant(weight), term) => sum.add(py, weight, term),
-            (a, b) => sum.add(py, 1, Operand::Expr(product(py, a, b)?)),
-        }
-    }
-    sum.finish(py)
+    sum.finish(py, scale)
 }

@@ -3,14 +3,18 @@
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use arcwise_core::model::{Element, IntSet, Keys, Node, Rows, VALUE_LIMIT};
+use arcwise_core::model::{Element, IntSet, Keys, Node, Notation, Rows, Scale, VALUE_LIMIT};
+use arcwise_formats::saved::MOST_DECIMALS;
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyString, PyTuple};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::kind::Symbols;
-use super::{Expr, Form, Kind, Operand};
+use super::rational::{align, is_numeric};
+use super::{Expr, Form, Kind, Operand, Rational};
+use crate::decimals::USUAL_DECIMALS;
 use crate::errors::{model_error, quote, warn, wrong_type};
+use crate::ratio::{notation_of, ratio};
 use crate::read::{self, Scalar};
 
 /// The most values of an integer expression that are listed so that it can meet symbols.
@@ -31,8 +35,22 @@ pub fn require_symbol(value: &Bound<'_, PyAny>) -> PyResult<()> {
 }
 
 /// The code of `value` among the values of an expression of this kind, if it can have one.
-pub fn code_in(kind: &Kind, value: &Bound<'_, PyAny>) -> PyResult<Option<i64>> {
+/// The `subject` says how a float is rounded; without one it is taken as written.
+pub fn code_in(
+    kind: &Kind,
+    subject: Option<&Expr>,
+    value: &Bound<'_, PyAny>,
+) -> PyResult<Option<i64>> {
     match kind {
+        Kind::Scaled(own) => {
+            let decimals =
+                || subject.map_or(MOST_DECIMALS, |it| it.decimals().unwrap_or(USUAL_DECIMALS));
+            let found = ratio(value, Scalar::of(value)?, decimals)?;
+            let held = found.filter(|(_, scale)| own.denominator % scale.denominator == 0);
+            let code =
+                held.and_then(|(it, scale)| it.checked_mul(own.denominator / scale.denominator));
+            Ok(code.filter(|code| code.unsigned_abs() <= VALUE_LIMIT as u64))
+        }
         Kind::Symbolic(symbols) => require_symbol(value).and_then(|()| symbols.code(value)),
         // The members of an `IntEnum` come back from a file as their names.
         Kind::Aliased(originals) if value.is_exact_instance_of::<PyString>() => {
@@ -62,12 +80,13 @@ pub fn code_for(
     strangers: Strangers,
 ) -> PyResult<Option<i64>> {
     let kind = subject.expr().map_or(&Kind::Int, |expr| &expr.kind);
-    if let Some(code) = code_in(kind, value)? {
+    if let Some(code) = code_in(kind, subject.expr(), value)? {
         return Ok(Some(code));
     }
     let scalar = Scalar::of(value)?;
     let is_expected = match kind {
         Kind::Symbolic(_) => strangers == Strangers::Ignore,
+        Kind::Scaled(_) => !matches!(scalar, Scalar::Other),
         _ => matches!(scalar, Scalar::Int(_) | Scalar::Huge),
     };
     require_symbol(value)?;
@@ -83,18 +102,7 @@ pub fn code_for(
 
 /// Whether some variable has the symbol, in the model that `subject` is about.
 pub fn is_known(subject: &Operand, symbol: &Bound<'_, PyAny>) -> PyResult<bool> {
-    let mut pending: Vec<&Expr> = subject.expr().into_iter().collect();
-    let mut seen = FxHashSet::default();
-    while let Some(expr) = pending.pop() {
-        if let Some((block, _)) = expr.variable() {
-            return block.known_symbols.get().contains(symbol);
-        }
-        if seen.insert(std::ptr::from_ref(expr)) {
-            expr.node.for_each_operand(|operand| pending.extend(operand.expr()));
-        }
-    }
-    // With no variable in sight there is no model to ask.
-    Ok(true)
+    subject.expr().and_then(Expr::known_symbols).map_or(Ok(true), |known| known.contains(symbol))
 }
 
 /// The codes under which `subject` takes any of `values`.
@@ -104,6 +112,7 @@ pub fn codes_for(subject: &Operand, values: &Bound<'_, PyAny>, user: &str) -> Py
     }
     let symbols = subject.expr().and_then(|expr| expr.kind.symbols());
     if symbols.is_none()
+        && subject.scale().denominator == 1
         && let Some((lo, hi)) = read::interval(values)?
     {
         return Ok(IntSet::interval(lo.max(-VALUE_LIMIT), hi.min(VALUE_LIMIT)));
@@ -118,7 +127,7 @@ pub fn codes_for(subject: &Operand, values: &Bound<'_, PyAny>, user: &str) -> Py
 /// An operand that stands for any one of some unified items: it has their common codes, and
 /// leads to their model.
 pub fn stand_in(py: Python<'_>, items: &[Operand], common: &Kind) -> PyResult<Operand> {
-    if common.symbols().is_none() {
+    if !matches!(common, Kind::Symbolic(_) | Kind::Scaled(_)) {
         let any_item = items.iter().find(|item| item.expr().is_some());
         return Ok(any_item.map_or(Operand::Constant(0), |item| item.clone_ref(py)));
     }
@@ -166,6 +175,14 @@ pub fn any_operand(object: &Bound<'_, PyAny>) -> PyResult<Operand> {
 
 /// Reads items so that equal values have equal codes, and tells the kind that they share.
 pub fn unify(items: &[Bound<'_, PyAny>]) -> PyResult<(Vec<Operand>, Kind)> {
+    if let Some(scaled) = items.iter().find(|item| is_scaled(item)) {
+        let py = scaled.py();
+        return if are_numbers(items)? {
+            unify_numbers(py, items, &[])
+        } else {
+            unify_symbols(py, items)
+        };
+    }
     let mut operands = Vec::with_capacity(items.len());
     let mut all_boolean = !items.is_empty();
     for item in items {
@@ -181,6 +198,82 @@ pub fn unify(items: &[Bound<'_, PyAny>]) -> PyResult<(Vec<Operand>, Kind)> {
         operands.push(Operand::number_from(scalar, item)?);
     }
     Ok((operands, if all_boolean { Kind::Bool } else { Kind::Int }))
+}
+
+/// The same for what an `element` or an `if_then_else` chooses among, by its `selectors`.
+/// Fractions stay symbols unless a number that is an expression stands beside them.
+pub fn unify_choices<'py>(
+    choices: &[Bound<'py, PyAny>],
+    selectors: &[Bound<'py, PyAny>],
+) -> PyResult<(Vec<Operand>, Kind)> {
+    let (mut has_formula, mut has_symbol, mut has_notation) = (false, false, false);
+    for choice in choices {
+        match Scalar::of(choice)? {
+            Scalar::Other => return unify(choices),
+            Scalar::Expr(expr) if expr.get().kind.symbols().is_none() => has_formula = true,
+            Scalar::Expr(_) | Scalar::Fractional => has_symbol = true,
+            scalar => has_notation |= notation_of(choice, scalar)? != Notation::Int,
+        }
+    }
+    let is_by_value = if has_symbol { has_formula } else { has_notation };
+    // What cannot be a number, such as an infinity, can still be a symbol.
+    let numbers = is_by_value.then(|| unify_numbers(choices[0].py(), choices, selectors).ok());
+    numbers.flatten().map_or_else(|| unify(choices), Ok)
+}
+
+/// Whether `==` compares these two as numbers. Otherwise it compares their codes as symbols.
+pub fn is_equated_by_value(
+    expr: &Bound<'_, Expr>,
+    other: &Bound<'_, PyAny>,
+    scalar: Scalar<'_, '_>,
+) -> PyResult<bool> {
+    let is_symbolic = |expr: &Bound<'_, Expr>| expr.get().kind.symbols().is_some();
+    let cannot_mix =
+        |expr: &Bound<'_, Expr>| is_scaled(expr) || values_to_mix(expr.get()).is_none();
+    match scalar {
+        Scalar::Expr(right) => match [expr, right].map(is_symbolic) {
+            [false, false] => Ok(true),
+            [true, true] => Ok(false),
+            [is_left, _] => Ok(cannot_mix(if is_left { right } else { expr })
+                && are_numbers(&[expr.clone().into_any(), other.clone()])?),
+        },
+        Scalar::Other => Ok(false),
+        _ if is_symbolic(expr) => Ok(false),
+        // Another variable's symbol is never an integer, however it would round.
+        Scalar::Fractional if !is_scaled(expr) => expr
+            .get()
+            .known_symbols()
+            .map_or(Ok(true), |it| Ok(other.hash().is_err() || !it.contains(other)?)),
+        _ => Ok(true),
+    }
+}
+
+fn is_scaled(item: &Bound<'_, PyAny>) -> bool {
+    item.cast_exact::<Expr>().is_ok_and(|expr| expr.get().kind.scale() != Scale::INT)
+}
+
+fn are_numbers(items: &[Bound<'_, PyAny>]) -> PyResult<bool> {
+    for item in items {
+        let is_number = match Scalar::of(item)? {
+            Scalar::Other => false,
+            Scalar::Expr(it) => {
+                it.get().kind.symbols().map_or(Ok(true), |it| is_numeric(item.py(), it))?
+            }
+            _ => true,
+        };
+        if !is_number {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn unify_numbers<'py>(
+    py: Python<'py>,
+    items: &[Bound<'py, PyAny>],
+    others: &[Bound<'py, PyAny>],
+) -> PyResult<(Vec<Operand>, Kind)> {
+    align(py, Rational::all(items, others)?).map(|(operands, scale)| (operands, Kind::of(scale)))
 }
 
 fn unify_symbols(py: Python<'_>, items: &[Bound<'_, PyAny>]) -> PyResult<(Vec<Operand>, Kind)> {
@@ -220,19 +313,24 @@ fn unify_symbols(py: Python<'_>, items: &[Bound<'_, PyAny>]) -> PyResult<(Vec<Op
     Ok((operands, Kind::Symbolic(common)))
 }
 
-fn integers_as_symbols(expr: &Bound<'_, Expr>, common: &mut Arc<Symbols>) -> PyResult<Operand> {
-    let Expr { range, kind, .. } = expr.get();
-    let values = match expr.get().variable() {
+/// The values of an expression that is not symbolic, if they are few enough to become symbols.
+fn values_to_mix(expr: &Expr) -> Option<IntSet> {
+    let values = match expr.variable() {
         Some((block, _)) => IntSet::clone(&block.domain),
-        None => IntSet::interval(range.lo as i64, range.hi as i64),
+        None => IntSet::interval(expr.range.lo as i64, expr.range.hi as i64),
     };
-    if !range.is_narrow() || values.len() > MIXING_LIMIT {
+    (expr.range.is_narrow() && values.len() <= MIXING_LIMIT).then_some(values)
+}
+
+fn integers_as_symbols(expr: &Bound<'_, Expr>, common: &mut Arc<Symbols>) -> PyResult<Operand> {
+    let kind = &expr.get().kind;
+    let Some(values) = values_to_mix(expr.get()) else {
         return Err(model_error(format!(
             "{} has more than {MIXING_LIMIT} values, too many to mix with values that are not \
              integers",
             quote(expr)
         )));
-    }
+    };
     let intern = |value| Symbols::intern_shared(common, &kind.decode(expr.py(), value)?);
     let codes: Vec<i64> = values.values().map(intern).collect::<PyResult<_>>()?;
     let keys = Rows::new(1, codes.len(), values.values().collect()).map_err(model_error)?;
@@ -254,7 +352,7 @@ pub fn is_symbolic(item: &Bound<'_, PyAny>) -> bool {
 /// The solver's integer for one of an expression's values, if it can have one.
 #[pyfunction]
 pub fn encode(expr: &Bound<'_, Expr>, value: &Bound<'_, PyAny>) -> PyResult<Option<i64>> {
-    code_in(&expr.get().kind, value)
+    code_in(&expr.get().kind, Some(expr.get()), value)
 }
 
 /// The value that one of the solver's integers stands for.

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::symbols::{Strangers, any_operand, code_for, is_symbolic, unify};
+use super::symbols::{Strangers, any_operand, code_for, is_symbolic, unify_choices};
 use super::{Expr, Kind, Operand};
 use crate::errors::{model_error, quote, wrong_type};
 use crate::read;
@@ -68,9 +68,8 @@ fn columns(items: &[Object<'_>]) -> PyResult<Box<[Operand]>> {
 /// The rows of a numeric array that integer columns could take, with no Python object for each.
 fn integer_cells(rows: &Object<'_>, columns: &[Operand]) -> PyResult<Option<Vec<i64>>> {
     let (py, arity) = (rows.py(), columns.len());
-    let has_symbols =
-        columns.iter().filter_map(Operand::expr).any(|it| it.kind.symbols().is_some());
-    if has_symbols || rows.is_instance_of::<PyList>() {
+    let is_coded = |it: &Expr| matches!(it.kind, Kind::Symbolic(_) | Kind::Scaled(_));
+    if columns.iter().filter_map(Operand::expr).any(is_coded) || rows.is_instance_of::<PyList>() {
         return Ok(None);
     }
     let chunks = read::foreign(py, "integer_chunks", (rows, arity))?;
@@ -125,7 +124,9 @@ fn element<'py>(
 ) -> PyResult<Py<Expr>> {
     let has_default = default.is_some();
     entries.extend(default);
-    let (mut entries, kind) = unify(&entries)?;
+    let selectors =
+        indices.iter().map(|index| index.to_object(py)).collect::<PyResult<Vec<_>>>()?;
+    let (mut entries, kind) = unify_choices(&entries, &selectors)?;
     let default = if has_default { entries.pop() } else { None };
     if let Keys::Listed(rows) = &keys {
         entries.truncate(rows.len());

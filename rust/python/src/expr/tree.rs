@@ -3,19 +3,20 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use arcwise_core::model::{Node, Range, VarId};
+use arcwise_core::model::{Node, Range, Scale, VarId};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
+use rustc_hash::FxHashSet;
 
-use super::kind::{Kind, Symbols};
+use super::kind::{Kind, KnownSymbols, Symbols};
 use crate::memory::Meter;
 use crate::predicate::Functions;
 use crate::variables::Block;
 
 /// A variable, or a formula over variables. Boolean ones serve as constraints.
 ///
-/// It has `+ - * // % **`, `abs` and the six comparisons, and a Boolean one also `& | ^ ~`.
+/// It has `+ - * / // % **`, `abs` and the six comparisons, and a Boolean one also `& | ^ ~`.
 /// It has no value or truth of its own: read it with `solution[expression]`.
 #[pyclass(frozen, module = "arcwise")]
 pub struct Expr {
@@ -107,6 +108,26 @@ impl Expr {
             _ => None,
         }
     }
+
+    /// Those of the model that it is about. With no variable in sight there is none to ask.
+    pub fn known_symbols(&self) -> Option<&KnownSymbols> {
+        let (mut next, mut pending, mut seen) = (Some(self), Vec::new(), FxHashSet::default());
+        while let Some(expr) = next {
+            if let Some((block, _)) = expr.variable() {
+                return Some(block.known_symbols.get());
+            }
+            if seen.insert(std::ptr::from_ref(expr)) {
+                expr.node.for_each_operand(|operand| pending.extend(operand.expr()));
+            }
+            next = pending.pop();
+        }
+        None
+    }
+
+    /// The places to which its model rounds floats.
+    pub fn decimals(&self) -> Option<u8> {
+        self.known_symbols().map(|known| known.decimals)
+    }
 }
 
 impl Clone for Operand {
@@ -140,6 +161,10 @@ impl Operand {
             Self::Constant(value) => value.into_bound_py_any(py),
             Self::Expr(expr) => expr.into_bound_py_any(py),
         }
+    }
+
+    pub fn scale(&self) -> Scale {
+        self.expr().map_or(Scale::INT, |expr| expr.kind.scale())
     }
 
     pub fn range(&self) -> Range {

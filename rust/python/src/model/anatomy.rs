@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{ExprId, VarId, Walker};
+use arcwise_core::model::{ExprId, Scale, VarId, Walker};
 use arcwise_core::solve::{Goal, Options, Solver, Step};
 use pyo3::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::Model;
-use super::state::Object;
+use super::state::{Object, Origin};
 use crate::domain::Domain;
 use crate::errors::{model_error, wrong_type};
-use crate::expr::{Expr, calls_python};
+use crate::expr::{Expr, Operand, calls_python, sums};
 use crate::solution::Solution;
 use crate::text::plain;
 use crate::variables::Layout;
@@ -56,11 +57,30 @@ pub fn allowed_rows(
     watch.check().and(rows)
 }
 
-/// A copy that has all but the hard constraints.
+/// A copy that has all but the hard constraints at these positions.
 #[pyfunction]
-pub fn without_constraints(py: Python<'_>, model: &Model) -> Model {
-    let mut bare = Model { file: None, statements: Vec::new(), ..model.copy(py) };
-    Arc::make_mut(&mut bare.core).take_constraints();
+pub fn without_constraints(py: Python<'_>, model: &Model, positions: Vec<usize>) -> Model {
+    let (mut rest, dropped) = (model.copy(py), FxHashSet::from_iter(positions));
+    let core = Arc::make_mut(&mut rest.core);
+    for (_, constraint) in (0..).zip(core.take_constraints()).filter(|it| !dropped.contains(&it.0))
+    {
+        core.add(constraint).expect("it was a constraint");
+    }
+    let mut are_kept = (0..).map(|position| !dropped.contains(&position));
+    rest.file = rest.file.take().map(|file| {
+        let lines = file.lines.iter().copied().filter(|_| are_kept.next() == Some(true));
+        Arc::new(Origin { path: file.path.clone(), lines: lines.collect() })
+    });
+    rest.statements.retain(|_| are_kept.next() == Some(true));
+    rest
+}
+
+/// A copy that has no soft constraint and no objective.
+#[pyfunction]
+pub fn without_aims(py: Python<'_>, model: &Model) -> Model {
+    let (preferences, objectives) = (Vec::new(), Vec::new());
+    let mut bare = Model { preferences, objectives, penalty_scale: Scale::INT, ..model.copy(py) };
+    Arc::make_mut(&mut bare.core).take_aims();
     bare
 }
 
@@ -96,7 +116,14 @@ pub fn aims_over<'py>(
     let soft = model.core.preferences().iter().map(|soft| soft.constraint);
     let roots: Vec<ExprId> = soft.chain(model.core.objectives().iter().map(|it| it.expr)).collect();
     let disguised = Model { variables: stand_ins, ..model.copy(py) };
-    disguised.lift_all(py, &roots)?.iter().map(|aim| aim.to_object(py)).collect()
+    let (mut aims, scales) = (disguised.lift_all(py, &roots)?, model.scales().objectives);
+    // The core has only the integers.
+    for (aim, scale) in aims[model.preferences.len()..].iter_mut().zip(scales) {
+        if scale != Scale::INT {
+            *aim = Operand::Expr(sums::weighted(py, [(1, aim.clone_ref(py))], scale)?);
+        }
+    }
+    aims.iter().map(|aim| aim.to_object(py)).collect()
 }
 
 /// The solution that has this code for each of the model's variables.

@@ -17,6 +17,7 @@ use pyo3::types::PyString;
 use super::Model;
 use super::names::Named;
 use super::state::{Alias, Object, Origin, Projection};
+use crate::decimals::USUAL_DECIMALS;
 use crate::errors::{ParseError, warn};
 use crate::expr::Kind;
 use crate::expr::kind::Symbols;
@@ -39,7 +40,7 @@ impl Model {
         let core = instance.model.clone();
         let projection = instance.shown.as_deref().map(|shown| Projection::of(shown.into(), &core));
         let file = Some(Arc::new(Origin { path, lines }));
-        let model = Self { core, file, projection, ..Self::new(py)? };
+        let model = Self { core, file, projection, ..Self::new(py, USUAL_DECIMALS)? };
         let mut adoption = Adoption { py, model, declared: &instance.declared, symbolic: None };
         adoption.variables()?;
         adoption.aliases()?;

@@ -2,29 +2,36 @@
 //!
 //! Arguments are read before the model is borrowed, since reading them may run any Python code.
 
+mod aims;
 pub mod anatomy;
+pub mod check;
 mod edit;
 mod lift;
 pub mod load;
 mod names;
 pub mod restore;
 mod save;
+pub mod slack;
 mod state;
 pub mod task;
 
 use std::sync::Arc;
 
-use arcwise_core::model::{Objective, Preference, Sense};
+use arcwise_core::model::{Objective, Preference, Scale, Sense};
+use arcwise_formats::saved::MOST_DECIMALS;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
+use crate::decimals;
 use crate::domain::Domain;
 use crate::errors::{model_error, warn, wrong_type};
 use crate::expr::kind::KnownSymbols;
-use crate::expr::{Expr, Operand, require_narrow};
+use crate::expr::{Expr, Operand, Rational, require_narrow};
 use crate::lower::Lowering;
-use crate::read;
+use crate::ratio::ratio;
+use crate::read::{self, Scalar};
 use crate::variables::{MAX_VARIABLES, fresh_origin};
 use state::{Object, Statement, StatementRecord};
 
@@ -33,17 +40,15 @@ pub use state::Model;
 /// Iterables within iterables, beyond which one must contain itself.
 const NESTING_LIMIT: usize = 32;
 
-#[pymethods]
 impl Model {
-    #[new]
-    fn new(py: Python<'_>) -> PyResult<Self> {
+    fn new(py: Python<'_>, decimals: u8) -> PyResult<Self> {
         Ok(Self {
             core: Arc::default(),
             catalog: Arc::default(),
             origin: fresh_origin(),
             unnamed: 0,
             variables: Vec::new(),
-            known_symbols: Py::new(py, KnownSymbols::new(py)?)?,
+            known_symbols: Py::new(py, KnownSymbols::new(py, decimals)?)?,
             lowering: Lowering::default(),
             has_predicates: false,
             file: None,
@@ -51,8 +56,26 @@ impl Model {
             projection: None,
             statements: Vec::new(),
             preferences: Vec::new(),
+            penalty_scale: Scale::INT,
             objectives: Vec::new(),
         })
+    }
+
+    pub fn decimals(&self) -> u8 {
+        self.known_symbols.get().decimals
+    }
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn with_decimals(decimals: &Object<'_>) -> PyResult<Self> {
+        match u8::try_from(read::integer(decimals, "decimals must be an integer")?) {
+            Ok(places @ 0..=MOST_DECIMALS) => Self::new(decimals.py(), places),
+            _ => Err(PyValueError::new_err(format!(
+                "decimals must be from 0 to {MOST_DECIMALS}, not {decimals}"
+            ))),
+        }
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
@@ -85,6 +108,7 @@ impl Model {
             projection: self.projection.clone(),
             statements: self.statements.iter().map(copy_statement).collect(),
             preferences: self.preferences.iter().map(copy_statement).collect(),
+            penalty_scale: self.penalty_scale,
             objectives: self.objectives.iter().map(|objective| objective.clone_ref(py)).collect(),
         }
     }
@@ -152,6 +176,13 @@ impl Model {
         self.preferences.len()
     }
 
+    /// The name of each constraint.
+    fn names(&self, py: Python<'_>) -> Vec<Option<Py<PyString>>> {
+        let unnamed = self.file.iter().flat_map(|file| &file.lines).map(|_| None);
+        let name = |it: &Statement| it.name.as_ref().map(|name| name.clone_ref(py));
+        unnamed.chain(self.statements.iter().map(name)).collect()
+    }
+
     fn statements(&self, py: Python<'_>, positions: Vec<usize>) -> PyResult<Vec<StatementRecord>> {
         let record = |position: usize| match self.file.as_deref() {
             Some(file) if position < file.lines.len() => {
@@ -165,14 +196,15 @@ impl Model {
     }
 
     /// Soft constraints, each with its weight and its priority.
-    fn preferences(
+    fn preferences<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         positions: Vec<usize>,
-    ) -> Vec<(StatementRecord, i64, i64)> {
+    ) -> PyResult<Vec<(StatementRecord, Object<'py>, i64)>> {
         let record = |position: usize| {
             let Preference { weight, priority, .. } = self.core.preferences()[position];
-            (self.preferences[position].record(py), weight, priority)
+            let weight = decimals::number(py, weight.into(), self.penalty_scale)?;
+            Ok((self.preferences[position].record(py), weight, priority))
         };
         positions.into_iter().map(record).collect()
     }
@@ -220,18 +252,14 @@ impl Model {
         name: &Object<'_>,
         caller: (Object<'_>, i32),
     ) -> PyResult<()> {
-        let weight = read::integer(&importance.0, "a weight must be an integer")?;
+        let (given, places) = (&importance.0, slf.try_borrow()?.decimals());
+        let weight = ratio(given, Scalar::of(given)?, || places)?;
+        let weight = weight.ok_or_else(|| wrong_type("a weight must be a number", given))?;
         let priority = read::integer(&importance.1, "a priority must be an integer")?;
         let (py, name, mut found) = (slf.py(), read_name(name)?, Vec::new());
         read_constraints(constraint, "prefer", &mut found)?;
         let mut model = slf.try_borrow_mut()?;
-        model.atomically(|model| {
-            found.iter().try_for_each(|constraint| {
-                let preference =
-                    Preference { constraint: model.lower(py, constraint)?, weight, priority };
-                Arc::make_mut(&mut model.core).prefer(preference).map_err(model_error)
-            })
-        })?;
+        model.wish_for(py, &found, weight, priority)?;
         model.preferences.extend(Statement::each(found, name.as_ref(), &caller.0, caller.1));
         Ok(())
     }
@@ -242,7 +270,8 @@ impl Model {
         maximize: bool,
         replace: bool,
     ) -> PyResult<()> {
-        let operands = read_objectives(objectives)?;
+        let places = slf.try_borrow()?.decimals();
+        let operands = read_objectives(objectives, places)?;
         let sense = if maximize { Sense::Maximize } else { Sense::Minimize };
         let mut model = slf.try_borrow_mut()?;
         if !replace && model.core.objective().is_some() {
@@ -261,13 +290,13 @@ impl Model {
     }
 }
 
-pub fn read_objectives(objectives: &Bound<'_, PyTuple>) -> PyResult<Vec<Operand>> {
+pub fn read_objectives(objectives: &Bound<'_, PyTuple>, decimals: u8) -> PyResult<Vec<Operand>> {
     let read = |objective: Object<'_>| {
         if read::is_iterable(&objective)? {
             let expectation = "each objective must be one expression, such as aw.sum(items)";
             return Err(wrong_type(expectation, &objective));
         }
-        let operand = Operand::number(&objective)?;
+        let operand = Rational::read(&objective, || decimals)?.into_operand(objective.py())?;
         require_narrow(&operand, &objective, "the objective").and(Ok(operand))
     };
     objectives.iter().map(read).collect()

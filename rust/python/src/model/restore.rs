@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arcwise_core::model::{Objective, Preference};
+use arcwise_core::model::{Objective, Preference, Scale};
 use arcwise_formats::saved::{self, Document, Name, Text};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Model;
 use super::state::{Alias, Projection, Statement};
+use crate::decimals::USUAL_DECIMALS;
 use crate::errors::model_error;
 use crate::expr::kind::KnownSymbols;
 use crate::saved::group::Group;
@@ -28,7 +29,7 @@ pub fn restore_model(
 ) -> PyResult<Model> {
     let catalog = Group::catalog(&parcel.2)?;
     let (restorer, document) = Restorer::for_pickle(parcel)?;
-    let mut model = Model { known_symbols, ..Model::new(py)? };
+    let mut model = Model { known_symbols, ..Model::new(py, USUAL_DECIMALS)? };
     let core = Arc::make_mut(&mut model.core);
     for (block, _) in catalog.variables() {
         core.new_variable(block.domain.clone()).map_err(model_error)?;
@@ -43,7 +44,8 @@ pub fn restore_model(
 impl Model {
     /// The document must have been checked.
     pub(super) fn of_document(py: Python<'_>, document: &Document) -> PyResult<Self> {
-        let (mut model, mut restorer) = (Self::new(py)?, Restorer::for_file(py, document)?);
+        let mut model = Self::new(py, document.decimals.unwrap_or(USUAL_DECIMALS))?;
+        let mut restorer = Restorer::for_file(py, document)?;
         let mut learnt = FxHashSet::default();
         for saved::Variables { name, layout, domain, kind } in &document.variables {
             let layout = match layout {
@@ -123,6 +125,7 @@ impl Model {
         });
         let goals = goals.collect::<PyResult<Vec<_>>>()?;
         Arc::make_mut(&mut self.core).set_objectives(goals).map_err(model_error)?;
+        self.penalty_scale = document.preferences.first().map_or(Scale::INT, |it| it.kind.scale());
         (self.statements, self.preferences, self.objectives) = (hard, soft, objectives);
         if let Some(vars) = &document.projection {
             let shown = vars.iter().map(|&var| self.core.expr_of(var)).collect();

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Model;
 use super::state::{Alias, Object, Statement};
+use crate::decimals::USUAL_DECIMALS;
 use crate::errors::{ModelError, model_error, quote};
 use crate::expr::Operand;
 use crate::saved::record::Recorder;
@@ -111,7 +112,8 @@ impl Frozen {
             recorder.document.variables.push(variables?);
         }
         self.record(py, &mut recorder)?;
-        let document = recorder.document;
+        let decimals = Some(self.0.decimals()).filter(|&places| places != USUAL_DECIMALS);
+        let document = saved::Document { decimals, ..recorder.document };
         // What could not be loaded must not be written.
         let text = on_budget(py, true, move |budget| {
             document.model(budget)?;
@@ -151,8 +153,8 @@ impl Frozen {
         for (statement, soft) in model.preferences.iter().zip(model.core.preferences()) {
             let saved::Constraint { require: prefer, name, file, line } =
                 stated(py, statement, "soft constraint", &mut places, recorder)?;
-            let (weight, priority) = (soft.weight, soft.priority);
-            let preference = saved::Preference { prefer, weight, priority, name, file, line };
+            let (weight, kind, priority) = (soft.weight, model.penalty_scale.into(), soft.priority);
+            let preference = saved::Preference { prefer, weight, kind, priority, name, file, line };
             recorder.document.preferences.push(preference);
         }
         for (operand, objective) in model.objectives.iter().zip(model.core.objectives()) {

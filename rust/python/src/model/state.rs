@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use arcwise_core::model as core;
-use arcwise_core::model::ExprId;
+use arcwise_core::model::{ExprId, Scale};
 use arcwise_formats::saved;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -71,6 +71,8 @@ pub struct Model {
     pub(super) statements: Vec<Statement>,
     /// One for each of the core's soft constraints.
     pub(super) preferences: Vec<Statement>,
+    /// What the integers of their weights stand for.
+    pub(super) penalty_scale: Scale,
     /// The objectives as they were stated. Empty if they are a file's.
     pub(super) objectives: Vec<Operand>,
 }

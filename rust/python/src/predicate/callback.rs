@@ -71,7 +71,7 @@ impl Callback {
                 "prune yielded {pair}, whose position is out of range for {count} items"
             )));
         };
-        Ok(code_in(kind, &value)?.map(|code| (position as usize, code)))
+        Ok(code_in(kind, None, &value)?.map(|code| (position as usize, code)))
     }
 }
 

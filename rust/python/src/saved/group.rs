@@ -125,6 +125,7 @@ impl Group {
 fn write_kind<'py>(py: Python<'py>, kind: &Kind) -> PyResult<Object<'py>> {
     match kind {
         Kind::Int | Kind::Bool => matches!(kind, Kind::Bool).into_bound_py_any(py),
+        Kind::Scaled(_) => unreachable!("a variable has no scale"),
         Kind::Aliased(originals) => Ok(originals.bind(py).copy()?.into_any()),
         Kind::Symbolic(symbols) => Ok(PyTuple::new(py, symbols.values())?.into_any()),
     }

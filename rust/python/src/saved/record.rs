@@ -90,7 +90,8 @@ impl<'py> Recorder<'py> {
             let class = object.get_type().name().map_or("?".into(), |name| name.to_string());
             model_error(format!(
                 "a file cannot hold the value {} ({class}). It holds strings, integers, floats, \
-                 Booleans, None, bytes, dates, Enum members and tuples of these; pickle takes more",
+                 decimals, fractions, Booleans, None, bytes, dates, Enum members and tuples of \
+                 these; pickle takes more",
                 quote(object)
             ))
         })
@@ -109,6 +110,7 @@ impl<'py> Recorder<'py> {
         let address = match kind {
             Kind::Int => return Ok(Type::Int),
             Kind::Bool => return Ok(Type::Bool),
+            Kind::Scaled(scale) => return Ok((*scale).into()),
             Kind::Aliased(originals) => Arc::as_ptr(originals).addr(),
             Kind::Symbolic(symbols) => Arc::as_ptr(symbols).addr(),
         };

@@ -97,6 +97,10 @@ impl<'py> Restorer<'py> {
         match kind {
             Type::Int => Ok(Kind::Int),
             Type::Bool => Ok(Kind::Bool),
+            Type::Decimal(1..) | Type::Fraction(1..) | Type::Float(1..) => {
+                Ok(Kind::of(kind.scale()))
+            }
+            Type::Decimal(_) | Type::Fraction(_) | Type::Float(_) => Err(damaged()),
             Type::Symbols(list) => self.kinds.get(list).cloned().ok_or_else(damaged),
         }
     }
@@ -158,12 +162,13 @@ impl<'py> Restorer<'py> {
         (holds, prune): (Object<'py>, Option<Object<'py>>),
         items: Box<[Operand]>,
     ) -> PyResult<Py<Expr>> {
-        let kinds = kinds.into_iter().map(|code| match code {
+        let kinds = kinds.into_iter().zip(&items).map(|(code, item)| match code {
             (Some(list), _) => self.kind(Type::Symbols(list)),
-            (None, is_boolean) => Ok(if is_boolean { Kind::Bool } else { Kind::Int }),
+            (None, is_boolean) => Ok(if is_boolean { Kind::Bool } else { Kind::of(item.scale()) }),
         });
+        let kinds = kinds.collect::<PyResult<_>>()?;
         let functions = Functions { name, holds: holds.unbind(), prune: prune.map(Bound::unbind) };
         let effort = most_open.map_or(Effort::Auto, Effort::Open);
-        calling(self.py, functions, items.into(), kinds.collect::<PyResult<_>>()?, effort)
+        calling(self.py, functions, items.into(), kinds, effort)
     }
 }

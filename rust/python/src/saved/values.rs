@@ -8,6 +8,7 @@ use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyList, PyString, PyTuple, Py
 use rustc_hash::FxHashMap;
 
 use super::{Object, damaged};
+use crate::decimals::{decimal_type, fraction_type};
 
 /// The encoding in which each code point, surrogates too, is one unit.
 const CODE_POINTS: (&str, &str) = ("utf-32-le", "surrogatepass");
@@ -87,6 +88,11 @@ pub fn value_of(object: &Object<'_>, depth: usize) -> PyResult<Option<Value>> {
     } else if object.is_exact_instance(date_type(py)?) {
         let (year, month) = (object.getattr("year")?, object.getattr("month")?);
         Value::Date(year.extract()?, month.extract()?, object.getattr("day")?.extract()?)
+    } else if object.is_exact_instance(decimal_type(py)?) {
+        return Ok(Value::decimal(&object.str()?.to_str()?.to_uppercase()));
+    } else if object.is_exact_instance(fraction_type(py)?) {
+        let pair = object.call_method0("as_integer_ratio")?.extract().ok();
+        return Ok(pair.map(|(above, below)| Value::Fraction(above, below)));
     } else {
         let simpler = py.import("arcwise._saving")?.call_method1("built_in", (object,))?;
         return if simpler.is(object) { Ok(None) } else { value_of(&simpler, depth) };
@@ -109,6 +115,8 @@ pub fn object_of<'py>(py: Python<'py>, value: &Value) -> PyResult<Object<'py>> {
         // A NaN is found only by identity, so it is the one that users can name.
         Value::Float(bits) if f64::from_bits(*bits).is_nan() => py.import("math")?.getattr("nan"),
         Value::Float(bits) => f64::from_bits(*bits).into_bound_py_any(py),
+        Value::Decimal(text) => decimal_type(py)?.call1((&**text,)),
+        Value::Fraction(above, below) => fraction_type(py)?.call1((above, below)),
         Value::Text(text) => string_of(py, text).map(Bound::into_any),
         Value::Bytes(bytes) => Ok(PyBytes::new(py, bytes).into_any()),
         Value::Date(year, month, day) => date_type(py)?.call1((year, month, day)),

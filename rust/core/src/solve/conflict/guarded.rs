@@ -96,6 +96,12 @@ impl Guarded {
         engine.extend(model.into())
     }
 
+    /// How many constraints have become needed since the last question.
+    pub fn newly_needed(&self, roles: &[Role]) -> usize {
+        let pairs = roles.iter().zip(&self.roles);
+        pairs.filter(|&(&new, &old)| new == Role::Needed && old != Role::Needed).count()
+    }
+
     pub fn work(&self) -> u64 {
         self.scheduler.context.work()
     }

@@ -21,6 +21,9 @@ const FIRST_SLICE: u64 = 2;
 const SHORTEST_SLICE: u64 = 1 << 14;
 /// The most by which the slices of one outweigh those of the other, as a power of two.
 const MOST_LEAD: i32 = 3;
+/// With more needed constraints than this to take on, the guarded search is compiled again. Setting
+/// their guards could take quadratic time along a chain, which compiling puts in order.
+const MOST_NEWLY_NEEDED: usize = 64;
 
 pub struct Judge {
     options: Options,
@@ -29,6 +32,9 @@ pub struct Judge {
     guarded: Option<(Guarded, u64)>,
     /// Positive while the guarded search is the more successful.
     lead: i32,
+    /// For so many questions a plain solve has this much work before the guarded search is asked.
+    head_start: (u32, u64),
+    is_guarded: bool,
     evaluator: Evaluator,
 }
 
@@ -42,7 +48,9 @@ struct Plain {
 impl Judge {
     pub fn new(options: Options, monitor: Option<Monitor>) -> Self {
         let series = Series::new(Limits::new(&options, monitor));
-        Self { options, series, guarded: None, lead: 0, evaluator: Evaluator::default() }
+        let is_guarded = matches!(options.algorithm, Algorithm::Auto | Algorithm::Learn);
+        let evaluator = Evaluator::default();
+        Self { options, series, guarded: None, lead: 0, head_start: (0, 0), is_guarded, evaluator }
     }
 
     pub fn stats(&self) -> Stats {
@@ -61,6 +69,13 @@ impl Judge {
     /// The next question will be about another model.
     pub fn forget_model(&mut self) {
         self.guarded = None;
+        self.forget_directions();
+    }
+
+    /// The questions that are left are likely to have solutions, and need no cores.
+    pub fn expect_solutions(&mut self) {
+        self.is_guarded &= self.options.algorithm == Algorithm::Learn;
+        self.options.head_start = Some(0);
         self.forget_directions();
     }
 
@@ -91,10 +106,15 @@ impl Judge {
         let needed = (0..roles.len()).filter(|&at| roles[at] == Role::Needed);
         let mut asked: Vec<usize> = needed.chain(kept.iter().copied()).collect();
         asked.sort_unstable();
-        let is_guarded = matches!(self.options.algorithm, Algorithm::Auto | Algorithm::Learn);
-        let ending =
-            if is_guarded { self.ask_guarded(model, roles, kept, left_out)? } else { None };
-        let verdict = ending.map_or_else(|| self.alternate(model, &asked), Ok)?;
+        let (mut plain, mut ending) = (None, None);
+        if let (questions @ 1.., work) = self.head_start {
+            self.head_start.0 = questions - 1;
+            ending = self.ask_plain(plain.insert(self.start_plain(model, &asked)), model, work)?;
+        }
+        if ending.is_none() && self.is_guarded {
+            ending = self.ask_guarded(model, roles, kept, left_out)?;
+        }
+        let verdict = ending.map_or_else(|| self.alternate(model, &asked, plain), Ok)?;
         self.forget_directions();
         if let Verdict::Feasible(assignment) = &verdict {
             self.check(model, &asked, assignment)?;
@@ -110,6 +130,7 @@ impl Judge {
         kept: &[usize],
         left_out: &[usize],
     ) -> Result<Option<Verdict>, SolveError> {
+        self.guarded.take_if(|(guarded, _)| guarded.newly_needed(roles) > MOST_NEWLY_NEEDED);
         let limits = self.series.limits();
         let (guarded, _) = match &mut self.guarded {
             Some(guarded) => guarded,
@@ -127,11 +148,27 @@ impl Judge {
         Ok(guarded.ask(roles, kept, left_out).err().map(Verdict::from))
     }
 
-    fn alternate(&mut self, model: &Model, asked: &[usize]) -> Result<Verdict, SolveError> {
+    fn ask_plain(
+        &mut self,
+        plain: &mut Plain,
+        model: &Model,
+        work: u64,
+    ) -> Result<Option<Verdict>, SolveError> {
+        let verdict = plain.answer(model, work, self.series.nodes_left())?;
+        self.series.retire(plain.take_stats());
+        Ok(verdict)
+    }
+
+    fn alternate(
+        &mut self,
+        model: &Model,
+        asked: &[usize],
+        mut plain: Option<Plain>,
+    ) -> Result<Verdict, SolveError> {
         let setup = self.guarded.as_ref().map_or(u64::MAX, |&(_, setup)| setup);
         let first_slice = setup.saturating_mul(FIRST_SLICE).max(SHORTEST_SLICE);
         let mut slice = self.options.shortest_slice.map_or(first_slice, |slice| slice + 2);
-        let mut plain: Option<Plain> = None;
+        let first_slice = slice;
         let (verdict, is_guarded) = loop {
             if let Some((guarded, _)) = &mut self.guarded {
                 let work = (slice >> (-self.lead).max(0)).saturating_mul(1 << self.lead.max(0));
@@ -143,9 +180,7 @@ impl Judge {
             }
             if self.options.algorithm != Algorithm::Learn {
                 let plain = plain.get_or_insert_with(|| self.start_plain(model, asked));
-                let verdict = plain.answer(model, slice, self.series.nodes_left())?;
-                self.series.retire(plain.take_stats());
-                if let Some(verdict) = verdict {
+                if let Some(verdict) = self.ask_plain(plain, model, slice)? {
                     break (verdict, false);
                 }
             }
@@ -154,6 +189,9 @@ impl Judge {
         if plain.is_some() {
             self.lead = (self.lead + if is_guarded { 1 } else { -1 }).clamp(-MOST_LEAD, MOST_LEAD);
         }
+        // What a plain solve answers at once was hard only because of the guards.
+        let is_swift = !is_guarded && self.guarded.is_some() && slice == first_slice;
+        self.head_start = (if is_swift { (1 << (-self.lead).max(0)) - 1 } else { 0 }, first_slice);
         Ok(verdict)
     }
 

@@ -3,15 +3,19 @@
 //! It drops constraints for as long as the rest have no solution. The `judge` decides each such
 //! question, and often names a smaller core on the way. From each solution, `rotation` finds further
 //! constraints that are needed (Belov, Lynce and Marques-Silva, 2012). The number dropped at a time
-//! doubles while that succeeds (Marques-Silva, Janota and Belov, 2013).
+//! doubles while that succeeds (Marques-Silva, Janota and Belov, 2013). Where the `candidates` are
+//! groups, a `tally` of each comes before any search.
 
+mod candidates;
 mod guarded;
 mod judge;
 mod rotation;
+mod tally;
 mod verdict;
 
 use std::sync::Arc;
 
+pub use candidates::Candidates;
 use judge::Judge;
 use rotation::Rotation;
 use verdict::{Role, Verdict};
@@ -19,6 +23,7 @@ use verdict::{Role, Verdict};
 use super::options::Options;
 use super::outcome::{SolveError, Step};
 use super::progress::{Monitor, Progress};
+use crate::base::Grouped;
 use crate::model::Model;
 
 /// A part of a conflict, by its position in the model.
@@ -30,13 +35,18 @@ pub enum Member {
 }
 
 pub struct Explainer {
-    /// The constraints in hand, what each stands for, and its role.
+    /// The constraints in hand, what each stands for unless it is background, and its role.
     model: Arc<Model>,
-    members: Vec<Member>,
+    members: Vec<Option<Member>>,
     roles: Vec<Role>,
+    /// With these, a member's position is that of a group.
+    groups: Option<Grouped<usize>>,
     /// The undecided ones. The last are tried first.
     undecided: Vec<usize>,
     stride: usize,
+    /// Whether the last constraint is being tried alone, before half of them at a time.
+    is_probing: bool,
+    is_tally_due: bool,
     is_infeasible: bool,
     judge: Judge,
     rotation: Option<Rotation>,
@@ -48,20 +58,49 @@ impl Explainer {
         let count = model.constraints().len();
         Self {
             model,
-            members: (0..count).map(Member::Constraint).collect(),
+            members: (0..count).map(|at| Some(Member::Constraint(at))).collect(),
+            groups: None,
             roles: vec![Role::Undecided; count],
             undecided: (0..count).collect(),
             stride: 1,
+            is_probing: false,
+            is_tally_due: false,
             is_infeasible: false,
             judge: Judge::new(options, monitor),
             rotation: None,
         }
     }
 
+    /// The same for a conflict that is minimal in these candidates.
+    pub fn among(
+        candidates: &Candidates,
+        mut model: Arc<Model>,
+        options: Options,
+        monitor: Option<Monitor>,
+    ) -> Self {
+        let (count, groups) = candidates.gather(Arc::make_mut(&mut model));
+        let mut explainer = Self { groups: Some(groups), ..Self::new(model, options, monitor) };
+        explainer.is_tally_due = count < candidates.0.iter().flatten().count();
+        explainer.members[count..].fill(None);
+        explainer.roles[count..].fill(Role::Needed);
+        explainer.undecided.truncate(count);
+        explainer
+    }
+
     /// The smallest conflict so far, in the model's order.
     pub fn conflict(&self) -> Option<Vec<Member>> {
         let left = self.members.iter().zip(&self.roles).filter(|it| *it.1 != Role::Dropped);
-        self.is_infeasible.then(|| left.map(|it| *it.0).collect())
+        let mut members = Vec::new();
+        for member in left.filter_map(|it| *it.0) {
+            match (member, &self.groups) {
+                (Member::Constraint(group), Some(groups)) => {
+                    members.extend(groups.get(group).iter().copied().map(Member::Constraint));
+                }
+                _ => members.push(member),
+            }
+        }
+        members.sort_unstable();
+        self.is_infeasible.then_some(members)
     }
 
     pub fn progress(&self) -> Progress {
@@ -71,17 +110,29 @@ impl Explainer {
     /// [`Step::Solution`] stands for a smaller conflict. Once it is exhausted the conflict is
     /// minimal, and if there is none the model has a solution.
     pub fn step(&mut self) -> Result<Step, SolveError> {
+        if std::mem::take(&mut self.is_tally_due) {
+            let budget = &mut self.judge.spare_budget();
+            // At a limit, the first question stops too.
+            if let Ok(Some(core)) = tally::tally(&self.model, self.undecided.len(), budget) {
+                self.shrink_to(core);
+                self.judge.expect_solutions();
+                return Ok(Step::Solution);
+            }
+        }
         while !self.is_infeasible || !self.undecided.is_empty() {
             let tried = if self.is_infeasible { self.stride.min(self.undecided.len()) } else { 0 };
             let (kept, left_out) = self.undecided.split_at(self.undecided.len() - tried);
+            let was_probing = std::mem::take(&mut self.is_probing);
             match self.judge.decide(&self.model, &self.roles, kept, left_out)? {
                 Verdict::Stopped if !self.is_infeasible && self.judge.has_met_system_limit() => {
                     return Err(SolveError::OutOfMemory);
                 }
                 Verdict::Stopped => return Ok(Step::Stopped),
                 Verdict::Infeasible(core) => {
+                    // What was added last is the likeliest to be needed, and to lead on to the rest.
+                    self.is_probing = core.is_none() && !self.is_infeasible;
                     self.stride = match &core {
-                        None if !self.is_infeasible => kept.len().div_ceil(2),
+                        None if was_probing => kept.len().div_ceil(2),
                         Some(core) if core.len() < kept.len() => 1,
                         _ => 2 * tried,
                     }
@@ -97,6 +148,8 @@ impl Explainer {
                 Verdict::Feasible(assignment) => {
                     if !self.learn_from(assignment, tried)? {
                         return Ok(Step::Stopped);
+                    } else if was_probing {
+                        self.stride = self.undecided.len().div_ceil(2);
                     }
                 }
             }
@@ -114,7 +167,7 @@ impl Explainer {
         for (position, objective) in objectives.iter().enumerate() {
             model.require_defined(objective.expr)?;
             self.undecided.push(self.members.len());
-            self.members.push(Member::Objective(position));
+            self.members.push(Some(Member::Objective(position)));
             self.roles.push(Role::Undecided);
         }
         self.judge.add_objectives(&objectives);

@@ -14,6 +14,7 @@ use crate::solve::context::Context;
 use crate::solve::options::{Algorithm, Options};
 use crate::solve::weights::{FAVOURITE, LIGHT, ROLE};
 use crate::solve::worker::{Recruit, Worker};
+use crate::structure::is_distance;
 
 /// If scanning the variables is more work, an order that does so at each node is no way to start.
 const MOST_SCANNED: usize = 2000;
@@ -106,13 +107,20 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
     let (options, engine) = (&problem.options, context.engine());
     let favourite = favourite(engine);
     let mut list = techniques(engine, options, favourite);
+    // A plan that is being mended is nearly a solution, so the relaxation has few pivots to make.
+    let is_repair = options.is_free()
+        && problem.is_optimising()
+        && (options.is_repair || is_distance(&problem.model));
+    if is_repair && list.contains(&Relaxation) {
+        list.sort_by_key(|&it| (it != Relaxation, it != Cores));
+    }
+    let is_wishful = options.is_penalty || is_repair;
     let Engine { plan, brancher, kernel, .. } = engine;
     let Plan { guidance, compiled, .. } = &*plan;
     // Improving on a careless first descent takes long, so it grants what it can.
     if let Some(costs) =
         compiled.costs.as_ref().filter(|_| options.is_free() && guidance.hint.is_empty())
-        && (options.is_penalty
-            || (costs.terms.len() > MOST_SCANNED && guidance.annotation.is_empty()))
+        && (is_wishful || (costs.terms.len() > MOST_SCANNED && guidance.annotation.is_empty()))
     {
         brancher.try_cheapest_first(&costs.terms, &kernel.cx);
     }
@@ -154,7 +162,7 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
             _ => on_engine(tree, own),
         };
         // Wishes tend to be nearly compatible, so that a bound from below is nearly right.
-        let suits_wishes = options.is_penalty && matches!(technique, Cores | Relaxation);
+        let suits_wishes = is_wishful && matches!(technique, Cores | Relaxation);
         let factor = |applies, factor| if applies { factor } else { 1.0 };
         let bias = factor(technique == favourite, FAVOURITE)
             * factor(technique == favourite && favourite == StatedOrder && is_light, LIGHT.0)

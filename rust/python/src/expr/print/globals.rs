@@ -45,7 +45,7 @@ impl<'a> Layout<'a, '_> {
         let kind = match (form, operands.first().map(kind_of)) {
             (Form::Among(symbols), _) => Kind::Symbolic(symbols.clone()),
             (_, Some(kind @ Kind::Aliased(_))) => kind.clone(),
-            _ => Kind::Int,
+            _ => Kind::of(self.scale),
         };
         let (mut keys, mut is_quoted, mut comma) = (&[][..], false, "");
         self.text(signature.name).text("(");

@@ -1,10 +1,11 @@
 //! Prints an expression as the source that would build it, cut short when it is huge.
 
 mod globals;
+mod sums;
 
 use std::borrow::Cow;
 
-use arcwise_core::model::{Element, IntSet, Keys, Node, Operator, Relation, Rows, Strength};
+use arcwise_core::model::{Element, IntSet, Keys, Node, Operator, Relation, Rows, Scale, Strength};
 use pyo3::prelude::*;
 
 use super::{Expr, Form, Kind, Operand};
@@ -39,14 +40,16 @@ enum Piece<'a> {
 struct Layout<'a, 'py> {
     py: Python<'py>,
     pieces: Vec<Piece<'a>>,
+    /// That of the node's value; for a condition, that of its operands.
+    scale: Scale,
 }
 
 pub fn source(py: Python<'_>, expr: &Expr) -> String {
-    write(py, &expr.node, &expr.form, SOURCE_LIMIT)
+    write(py, &expr.node, &expr.kind, &expr.form, SOURCE_LIMIT)
 }
 
-pub fn brief(py: Python<'_>, node: &Node<Operand>, form: &Form) -> String {
-    write(py, node, form, BRIEF_LIMIT)
+pub fn brief(py: Python<'_>, node: &Node<Operand>, kind: &Kind, form: &Form) -> String {
+    write(py, node, kind, form, BRIEF_LIMIT)
 }
 
 /// A list of the first few items.
@@ -55,10 +58,10 @@ pub fn listing(mut items: impl ExactSizeIterator<Item = String>) -> String {
     format!("[{}{}]", shown.join(", "), if items.len() == 0 { "" } else { ", ..." })
 }
 
-fn write(py: Python<'_>, node: &Node<Operand>, form: &Form, limit: usize) -> String {
+fn write(py: Python<'_>, node: &Node<Operand>, kind: &Kind, form: &Form, limit: usize) -> String {
     let mut text = String::new();
     let mut pending = Vec::new();
-    expand(py, &mut pending, node, form, Binding::Comparison);
+    expand(py, &mut pending, node, kind, form, Binding::Comparison);
     while let Some(piece) = pending.pop() {
         if text.len() > limit {
             return text + " ...";
@@ -66,7 +69,8 @@ fn write(py: Python<'_>, node: &Node<Operand>, form: &Form, limit: usize) -> Str
         match piece {
             Piece::Text(part) => text += &part,
             Piece::Operand(Operand::Expr(expr), context) => {
-                expand(py, &mut pending, &expr.get().node, &expr.get().form, context);
+                let Expr { node, kind, form, .. } = expr.get();
+                expand(py, &mut pending, node, kind, form, context);
             }
             Piece::Operand(Operand::Constant(value), context) => {
                 let is_wrapped = context > Binding::Unary && *value < 0;
@@ -81,6 +85,7 @@ fn expand<'a>(
     py: Python<'_>,
     pending: &mut Vec<Piece<'a>>,
     node: &'a Node<Operand>,
+    kind: &Kind,
     form: &Form,
     context: Binding,
 ) {
@@ -89,7 +94,14 @@ fn expand<'a>(
         node.for_each_operand(|operand| first = first.or(Some(operand)));
         return pending.extend(first.map(|operand| Piece::Operand(operand, context)));
     }
-    let mut layout = Layout { py, pieces: Vec::new() };
+    let mut scale = kind.scale();
+    // Each column of a table has its own.
+    let is_table = matches!(node, Node::Table { .. });
+    if !is_table && matches!((kind, node), (Kind::Bool, _) | (_, Node::Count(_) | Node::NValues(_)))
+    {
+        node.for_each_operand(|it| scale = scale.common(it.scale()).unwrap_or(scale));
+    }
+    let mut layout = Layout { py, pieces: Vec::new(), scale };
     if layout.node(node, form) < context {
         layout.pieces.insert(0, Piece::Text("(".into()));
         layout.text(")");
@@ -116,6 +128,18 @@ impl<'a> Layout<'a, '_> {
         self.operand(operand, Binding::Comparison)
     }
 
+    /// An operand that shares the node's scale, which a plain constant does not know.
+    fn aligned(&mut self, operand: &'a Operand, context: Binding) -> &mut Self {
+        match operand {
+            Operand::Constant(value) => self.text(self.scale.text((*value).into())),
+            Operand::Expr(_) => self.operand(operand, context),
+        }
+    }
+
+    fn entry(&mut self, operand: &'a Operand) -> &mut Self {
+        self.aligned(operand, Binding::Comparison)
+    }
+
     fn condition(&mut self, operand: &'a Operand, context: Binding) -> &mut Self {
         match operand {
             Operand::Constant(value) => self.text(if *value == 0 { "False" } else { "True" }),
@@ -126,8 +150,8 @@ impl<'a> Layout<'a, '_> {
     fn value(&mut self, kind: &Kind, code: i64) -> &mut Self {
         match kind.decode(self.py, code) {
             _ if code == Rows::ANY => self.text("ANY"),
-            Ok(value) if !matches!(kind, Kind::Bool) => self.text(quote(&value)),
-            _ => self.text(code.to_string()),
+            Ok(value) if !matches!(kind, Kind::Bool | Kind::Scaled(_)) => self.text(quote(&value)),
+            _ => self.text(kind.scale().text(code.into())),
         }
     }
 
@@ -146,7 +170,7 @@ impl<'a> Layout<'a, '_> {
     }
 
     fn list(&mut self, items: &'a [Operand]) -> &mut Self {
-        self.text("[").commas(items, Self::argument).text("]")
+        self.text("[").commas(items, Self::entry).text("]")
     }
 
     fn row(&mut self, columns: &[Operand], row: &[i64]) -> &mut Self {
@@ -157,7 +181,7 @@ impl<'a> Layout<'a, '_> {
 
     fn set(&mut self, kind: &Kind, set: &IntSet) -> &mut Self {
         match set.intervals() {
-            [(lo, hi)] if kind.symbols().is_none() && set.len() > 3 => {
+            [(lo, hi)] if !matches!(kind, Kind::Symbolic(_) | Kind::Scaled(_)) && set.len() > 3 => {
                 self.text(format!("range({lo}, {})", i128::from(*hi) + 1))
             }
             _ => self.text("[").commas(set.values(), |out, code| out.value(kind, code)).text("]"),
@@ -185,7 +209,7 @@ impl<'a> Layout<'a, '_> {
             (_, Node::Linear { terms, constant }) => return self.sum(terms, *constant),
             (_, Node::Arithmetic(op, pair)) => return self.arithmetic(*op, pair),
             (_, Node::Compare(relation, [a, b])) => {
-                self.operand(a, Binding::Sum).text(sign_of(*relation)).operand(b, Binding::Sum);
+                self.aligned(a, Binding::Sum).text(sign_of(*relation)).aligned(b, Binding::Sum);
                 return Binding::Comparison;
             }
             (_, Node::Not(constant @ Operand::Constant(_))) => {
@@ -195,21 +219,21 @@ impl<'a> Layout<'a, '_> {
                 self.text("~").operand(operand, Binding::Unary);
                 return Binding::Unary;
             }
-            (_, Node::Constant(value)) => self.text(value.to_string()),
+            (_, Node::Constant(value)) => self.text(self.scale.text((*value).into())),
             (_, Node::Variable(var)) => self.text(format!("<variable {}>", var.0)),
             (_, Node::Abs(operand)) => self.text("abs(").argument(operand).text(")"),
             (_, Node::Min(items)) => self.text("min(").list(items).text(")"),
             (_, Node::Max(items)) => self.text("max(").list(items).text(")"),
             (_, Node::Count(operands)) => {
                 let (items, value) = operands.split_at(operands.len() - 1);
-                self.text("count(").list(items).text(", ").argument(&value[0]).text(")")
+                self.text("count(").list(items).text(", ").entry(&value[0]).text(")")
             }
             (_, Node::NValues(items)) => self.text("n_values(").list(items).text(")"),
             (_, Node::All(items)) => self.text("all_of(").conditions(items).text(")"),
             (_, Node::Any(items)) => self.text("any_of(").conditions(items).text(")"),
             (_, Node::IfThenElse([condition, branches @ ..])) => {
                 self.text("if_then_else(").condition(condition, Binding::Comparison);
-                self.text(", ").commas(branches, Self::argument).text(")")
+                self.text(", ").commas(branches, Self::entry).text(")")
             }
             (_, Node::Element(element)) => self.element(element),
             (_, Node::In(item, set)) => {
@@ -220,7 +244,7 @@ impl<'a> Layout<'a, '_> {
                 if let Some(except) = except {
                     let kind = match form {
                         Form::Among(symbols) => Kind::Symbolic(symbols.clone()),
-                        _ => Kind::Int,
+                        _ => Kind::of(self.scale),
                     };
                     self.text(", except_values=").set(&kind, except);
                 }
@@ -269,32 +293,6 @@ impl<'a> Layout<'a, '_> {
         Binding::Product
     }
 
-    fn sum(&mut self, terms: &'a [(i64, Operand)], constant: i64) -> Binding {
-        for (position, (weight, term)) in terms.iter().take(ITEM_LIMIT).enumerate() {
-            let (sign, context) = match (position, *weight < 0) {
-                (0, false) => ("", Binding::Sum),
-                (0, true) => ("-", Binding::Unary),
-                (_, false) => (" + ", Binding::Sum),
-                (_, true) => (" - ", Binding::Product),
-            };
-            match weight.unsigned_abs() {
-                1 => self.text(sign).operand(term, context),
-                size => self.text(format!("{sign}{size}*")).operand(term, Binding::Unary),
-            };
-        }
-        if terms.len() > ITEM_LIMIT {
-            self.text(format!(" + ... ({} more terms)", terms.len() - ITEM_LIMIT));
-        }
-        match (terms, constant) {
-            ([], _) => self.text(constant.to_string()),
-            ([(weight, _)], 0) if *weight != 1 => return Binding::Product,
-            (_, 0) => self,
-            (_, 1..) => self.text(format!(" + {constant}")),
-            _ => self.text(format!(" - {}", constant.unsigned_abs())),
-        };
-        Binding::Sum
-    }
-
     fn element(&mut self, element: &'a Element<Operand>) -> &mut Self {
         let Element { indices, keys, entries, default } = element;
         self.text("element(");
@@ -313,7 +311,7 @@ impl<'a> Layout<'a, '_> {
                         _ => out.row(indices, key),
                     }
                     .text(": ")
-                    .argument(entry)
+                    .entry(entry)
                 });
                 self.text("}")
             }
@@ -323,7 +321,7 @@ impl<'a> Layout<'a, '_> {
             _ => self.text(", (").commas(indices, Self::argument).text(")"),
         };
         if let Some(default) = default {
-            self.text(", default=").argument(default);
+            self.text(", default=").entry(default);
         }
         self.text(")")
     }
