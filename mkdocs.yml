@@ -13,8 +13,10 @@ nav:
   - Guide:
       - Modelling: modelling.md
       - Constraints: constraints.md
+      - Decimals: decimals.md
       - Solving: solving.md
       - No solution: over-constrained.md
+      - Changing a plan: changing-a-plan.md
       - Search: search.md
       - Large problems: large-problems.md
       - Saving: saving.md

@@ -19,11 +19,13 @@ from problems import (
     linear,
     local,
     nonogram,
+    prices,
     project,
     quasigroup,
     queens,
     queens_lambdas,
     random_binary,
+    replanning,
     roster,
     startup,
     sudoku,
@@ -206,6 +208,24 @@ def nonograms():
     ]
 
 
+def sick_wards():
+    kinds = itertools.product([(20, 0), (30, 1), (35, 2)], [False, True])
+    return [replanning.with_sick_nurse(nurses, kind, seed) for (nurses, seed), kind in kinds]
+
+
+def understaffed_wards():
+    return [replanning.understaffed(*it) for it in itertools.product([20, 30, 35], [False, True])]
+
+
+def plan_row(name, instances, solvers, check, floor, aim):
+    peers = list(solvers)[1:]
+    return Row(f"plan-{name}", instances, solvers, check, Target(floor, peers), Target(aim, peers))
+
+
+def chain_row(length):
+    return Row(f"plan-chain-{length}", lambda: [length], {"arcwise": replanning.arcwise_chain})
+
+
 MILLION_QUEENS = local_queens_row(1_000_000, 1, cpsat=local.cpsat_builds_queens)
 
 ROWS = [
@@ -227,6 +247,38 @@ ROWS = [
     global_row("ward-wishes", ward, wishful_wards),
     conflict_row("ward-conflict", ["contract", "rest", "seniors"]),
     conflict_row("ward-headcount", ["day"]),
+    plan_row(
+        "prices",
+        lambda: [prices.generate(40, seed) for seed in range(5)],
+        {"arcwise": prices.arcwise, "scaled": prices.scaled},
+        None,
+        0.9,
+        1,
+    ),
+    plan_row(
+        "changes",
+        sick_wards,
+        {"arcwise": replanning.arcwise_changes, "cpsat": replanning.cpsat_changes},
+        replanning.check_changes,
+        1,
+        3,
+    ),
+    plan_row(
+        "conflict",
+        understaffed_wards,
+        {"arcwise": replanning.arcwise_conflict, "cpsat": replanning.cpsat_refutation},
+        replanning.check_conflict,
+        1,
+        3,
+    ),
+    plan_row(
+        "check",
+        sick_wards,
+        {"arcwise": replanning.arcwise_check, "building": replanning.arcwise_build},
+        None,
+        1,
+        10,
+    ),
     graded_row("sum", 60, 4, 90),
     graded_row("product", 16, 6, 24),
     graded_row("min", 30, 8, 100),
@@ -296,6 +348,7 @@ GROWTHS = [
     Growth("build-scaling", build_row(100_000), build_row(1_000_000), time=15, memory=11),
     Growth("tree-scaling", tree_row(100_000), tree_row(1_000_000), time=15, memory=11),
     Growth("local-scaling", local_queens_row(100_000), MILLION_QUEENS, time=25, memory=11),
+    Growth("plan-chain-scaling", chain_row(2_000), chain_row(20_000), time=15, memory=11),
     horizon_growth("slack", unit=1),
     horizon_growth("scaled", unit=10**9),
 ]

@@ -29,6 +29,7 @@ from support import all_values
 ROOT = Path(__file__).parent.parent
 PRINTED = {
     "car_sequencing": "FEASIBLE: 24 cars",
+    "changing_roster": "The fewest changes are 2:",
     "delivery_tour": "OPTIMAL: cost 225",
     "exam_timetable": "OPTIMAL: 34 students",
     "golomb": "OPTIMAL: length 34",

@@ -10,6 +10,8 @@ from harness.spec import Outcome
 MODULES = {
     "arcwise": "arcwise",
     "alone": "arcwise",  # on one thread, as the peer of several
+    "scaled": "arcwise",  # with its numbers scaled by hand, as the peer of decimals
+    "building": "arcwise",  # which only builds the model, as the peer of a check
     "cpsat": "ortools.sat.python.cp_model",
     "cpmpy": "cpmpy.tools.explain",
     "choco": "pychoco",
