@@ -209,7 +209,7 @@ def test_names_and_patterns(model):
         model.relax(by="sum")
     with pytest.raises(ValueError, match="no option 'timeout'"):
         model.relax(timeout=1)
-    with pytest.raises(ValueError, match="time_limit.*-4"):
+    with pytest.raises(ValueError, match=r"time_limit.*-4"):
         model.relax(time_limit=-4)
 
 
