@@ -15,8 +15,10 @@ nav:
       - Constraints: constraints.md
       - Scheduling: scheduling.md
       - Routes: routes.md
+      - Decimals: decimals.md
       - Solving: solving.md
       - No solution: over-constrained.md
+      - Changing a plan: changing-a-plan.md
       - Search: search.md
       - Large problems: large-problems.md
       - Saving: saving.md

@@ -106,7 +106,7 @@ def test_entries_beyond_32_bits():
         (5, TypeError, "legs must be nested lists or dicts"),
         ([1, 2, 3, 4], TypeError, "legs needs a row of entries for 3, not 4"),
         ([["far"] * 4] * 4, TypeError, r"legs for \(3, 1\) must be"),
-        (np.full((4, 4), 2**63, dtype=np.uint64), aw.ModelError, r"\(3, 1\) passes"),
+        (np.full((4, 4), 2**63, dtype=np.uint64), aw.ModelError, r"\(3, 1\): \d+ passes"),
         (np.ones((4, 4), dtype="m8[s]"), aw.ModelError, "Clock.ticks"),
         (FRAME.rename(index={0: 1}), aw.ModelError, "legs has the label 1 twice"),
         (lambda a, b: 1 // 0, ZeroDivisionError, "zero"),

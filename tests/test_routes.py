@@ -169,6 +169,12 @@ def test_a_stop_that_is_not_visited_has_no_vehicle(model):
         model.solve(assume=~fleet.visits("a"))[fleet.vehicle("a")]
 
 
+def test_routes_and_tasks_do_not_pass_for_constants(model):
+    for whole in (model.routes("ab", 1, start=0), model.task((0, 3), 1)):
+        with pytest.raises(TypeError, match="on needs variables or expressions"):
+            model.count(on=[whole])
+
+
 def test_how_they_print(model):
     fleet = model.routes(STOPS, ["van"], start="north", name="fleet")
     before, begin = str(model), fleet.times(KM)
@@ -270,6 +276,7 @@ def test_a_thousand_stops_from_numpy(model):
         ({"vehicles": [None]}, aw.ModelError, "labelled None"),
         ({"optional": ["z"]}, aw.ModelError, "there is no stop 'z'"),
         ({"optional": 1}, TypeError, "optional stops must be an iterable"),
+        ({"stops": [0, 1], "optional": [True, False]}, TypeError, "not a flag for each"),
         ({"name": 3}, TypeError, "a name must be a string"),
     ],
 )

@@ -7,28 +7,11 @@ from typing import Any
 
 from . import _core
 from ._errors import ModelError
+from ._foreign import plain_numbers
+from ._labels import Labels
 from ._lookup import is_container, listed, plainly, require_label
 from ._markers import ANY
 from ._pairs import read_pairs
-from ._text import listing
-
-
-class Labels:
-    """Distinct labels, numbered in order."""
-
-    def __init__(self, labels: Sequence[Any], noun: str) -> None:
-        self.all, self.noun = tuple(labels), noun
-        self.numbers: dict[Any, int] = {}
-        for at, label in enumerate(self.all):
-            if self.numbers.setdefault(label, at) != at:
-                raise ModelError(f"the {noun} {label!r} is listed twice")
-
-    def number(self, label: object) -> int:
-        require_label(label, f"a {self.noun}")
-        if label not in self.numbers:
-            known = f"the {self.noun}s are {listing(self.all)}"
-            raise ModelError(f"there is no {self.noun} {label!r}; {known}")
-        return self.numbers[label]
 
 
 class Fleet:
@@ -76,15 +59,19 @@ class Fleet:
         if not hasattr(given, "__iter__") and _core.as_integer(given) in (0, 1):
             if type(given) is not int:
                 return [bool(given)] * len(self.stops.all)
-        chosen = set(map(self.stops.number, listed(given, "the optional stops")))
+        stops = listed(given, "the optional stops")
+        # As labels, True and False would find the stops 1 and 0.
+        if bool in map(type, plain_numbers(stops)) and bool not in map(type, self.stops.all):
+            raise TypeError("optional takes the stops themselves, not a flag for each")
+        chosen = set(map(self.stops.number, stops))
         return [at in chosen for at in range(len(self.stops.all))]
 
-    def table(self, table: Any, what: str, *, is_time: bool) -> _core.Matrix:
+    def table(self, table: Any, what: str, decimals: int | None) -> _core.Matrix:
         """No leg leaves an end or joins two depots, and none to `ANY` costs anything."""
         stops, starts = len(self.stops.all), set(self.first_places)
         depots = (stops if at in starts else 0 for at in range(stops, len(self._places)))
         widths = [*[self._reached] * stops, *depots]
-        return read_pairs(table, self._places, widths, what, is_time=is_time)
+        return read_pairs(table, self._places, widths, what, decimals=decimals)
 
     def lists(self, given: Any) -> list[list[int]]:
         """Read each vehicle's stops, in the form that a solution gives them."""

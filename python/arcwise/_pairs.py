@@ -25,12 +25,13 @@ def read_pairs(
     widths: Sequence[int],
     what: str,
     *,
-    is_time: bool,
+    decimals: int | None,
     repeated: Container[int] = (),
 ) -> _core.Matrix:
     """Each label may be followed by as many of the first labels as its width says.
 
-    Only those at the `repeated` positions may follow themselves. Other entries become 0.
+    Only those at the `repeated` positions may follow themselves. Other entries become 0. Floats
+    are rounded to `decimals`; `None` asks for times, which are whole and not negative.
     """
     side = len(labels)
     readers = {width: _reader(table, labels[:width], what) for width in {0, *widths}}
@@ -49,7 +50,7 @@ def read_pairs(
     def describe(row: int, column: int) -> str:
         return f"the entry of {what} for ({labels[row]!r}, {labels[column]!r})"
 
-    return _core.Matrix(side, rows(), describe, is_time)
+    return _core.Matrix(side, rows(), describe, decimals)
 
 
 def _is_missing(entry: object) -> bool:

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any
 from . import _core
 from ._core import Expr
 from ._errors import ModelError
-from ._fleet import Fleet, Labels
+from ._fleet import Fleet
 from ._functions import element
-from ._lookup import finder, is_container
 from ._text import listing, plain
 
 if TYPE_CHECKING:
@@ -56,7 +55,8 @@ class Routes:
     def vehicle(self, stop: Hashable) -> Expr:
         """The vehicle that visits the stop; undefined if none does."""
         number, labels = self._of_stop("vehicle", stop), self._fleet.vehicles.all
-        if all(type(label) is int and label == at for at, label in enumerate(labels)):
+        is_counted = (type(label) is int and label == at for at, label in enumerate(labels))
+        if self._fleet.is_numbered or all(is_counted):
             return number
         return _core.shown(element(labels, number), self._text(f"vehicle({stop!r})"))
 
@@ -74,7 +74,7 @@ class Routes:
         """The sum of `legs[a][b]` over the legs driven, by that vehicle or by all."""
         fleet = self._fleet
         at = len(fleet.vehicles.all) if vehicle is None else fleet.vehicles.number(vehicle)
-        table, *depots = self._legs(legs, "legs", is_time=False)
+        table, *depots = self._legs(legs, "legs", _core.decimals_of(self._previous))
         call = f"total({table!r}{'' if vehicle is None else f', vehicle={vehicle!r}'})"
         return _core.entry(self._measure("totals", table, *depots), at, self._text(call))
 
@@ -95,27 +95,28 @@ class Routes:
         `service` and `opens` are a number or by stop, and `leave` a number or by vehicle.
         """
         stops, vehicles = self._fleet.stops, self._fleet.vehicles
-        stays = _integers(service, stops, "service")
+        stays = stops.integers_in(service, "service")
         for stop, stay in zip(stops.all, stays, strict=True):
             if stay < 0:
                 raise ModelError(f"service is negative for the stop {stop!r}: {stay}")
-        moments = _integers(opens, stops, "opens"), _integers(leave, vehicles, "leave")
-        table, *depots = self._legs(travel, "travel", is_time=True)
+        moments = stops.integers_in(opens, "opens"), vehicles.integers_in(leave, "leave")
+        table, *depots = self._legs(travel, "travel", None)
         measure = self._measure("times", table, *depots, stays, *moments)
         return Times(self._fleet, measure, self._text(f"times({table!r})"))
 
     def _text(self, call: str) -> str:
         return plain(f"{self._name or 'routes'}.{call}")
 
-    def _measure(self, name: str, *constants: Any) -> Expr:
-        key = (name, *constants)
+    def _measure(self, name: str, *constants: Any, types: tuple[type, ...] = ()) -> Expr:
+        """Equal numbers of other `types` may round or read back otherwise."""
+        key = (name, *constants, types)
         if key not in self._measures:
             self._measures[key] = _core.constraint(f"route_{name}", self._previous, *constants)
         return self._measures[key]
 
-    def _legs(self, given: Pairs, what: str, *, is_time: bool) -> tuple[Any, ...]:
+    def _legs(self, given: Pairs, what: str, decimals: int | None) -> tuple[Any, ...]:
         fleet = self._fleet
-        table = fleet.table(given, what, is_time=is_time)
+        table = fleet.table(given, what, decimals)
         table = self._tables.setdefault(table, table)
         return table, tuple(fleet.first_places), tuple(fleet.last_places)
 
@@ -125,11 +126,10 @@ class Routes:
         return _core.entry(measure, at, self._text(f"{name}({stop!r})"))
 
     def _of_vehicle(self, name: str, what: str, given: ByLabel, vehicle: Hashable) -> Expr:
-        at, amounts = (
-            self._fleet.vehicles.number(vehicle),
-            _integers(given, self._fleet.stops, what),
-        )
-        measure = self._measure(f"{name}s", len(self._fleet.vehicles.all), amounts)
+        fleet = self._fleet
+        at, amounts = fleet.vehicles.number(vehicle), fleet.stops.numbers_in(given, what)
+        types = tuple(map(type, amounts))
+        measure = self._measure(f"{name}s", len(fleet.vehicles.all), amounts, types=types)
         return _core.entry(measure, at, self._text(f"{name}({listing(amounts)}, {vehicle!r})"))
 
     def _value_in(self, solution: _core.Solution) -> list[list[Any]] | dict[Any, list[Any]]:
@@ -139,6 +139,11 @@ class Routes:
             raise ModelError(f"these values of the variables of {self!r} do not make routes")
         lists = [[stops[at] for at in route] for route in numbers]
         return lists if self._fleet.is_numbered else dict(zip(vehicles, lists, strict=True))
+
+    def _assigned(self, lists: object) -> list[tuple[Expr, int]]:
+        """Give each variable's value, for an assignment that has these routes as a key."""
+        values = _core.predecessors(len(self._fleet.stops.all), self._fleet.lists(lists))
+        return list(zip(self._previous, values, strict=True))
 
     def __repr__(self) -> str:
         from ._statement import counted
@@ -181,26 +186,6 @@ class Times:
 
     def __repr__(self) -> str:
         return self._text
-
-
-def _integers(given: Any, labels: Labels, what: str) -> tuple[int, ...]:
-    """Read one number for all, or one for each label."""
-    if is_container(given):
-        found = finder(labels.all, what)(given)
-    elif (number := _core.as_integer(given)) is None:
-        raise TypeError(
-            f"{what} must be an integer, or a list or dict by {labels.noun}, not {given!r}"
-        )
-    else:
-        return (number,) * len(labels.all)
-    numbers: list[Any] = list(map(_core.as_integer, found))
-    if None in numbers:
-        at = numbers.index(None)
-        entry = f"the entry of {what} for the {labels.noun} {labels.all[at]!r}"
-        if found[at] is None:
-            raise ModelError(f"{entry} is missing")
-        raise TypeError(f"{entry} must be an integer of 64 bits, not {found[at]!r}")
-    return tuple(numbers)
 
 
 def make_routes(

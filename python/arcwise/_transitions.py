@@ -26,6 +26,8 @@ def transitions(
     rows = {kind: at for at, kind in enumerate(counts)}
     repeated = {rows[kind] for kind, count in counts.items() if count > 1}
     widths = [len(rows)] * len(rows)
-    matrix = read_pairs(table, list(rows), widths, what, is_time=is_time, repeated=repeated)
+    parts = (part for task in tasks for part in (task.start, task.duration, task.present))
+    decimals = None if is_time else _core.decimals_of(parts)
+    matrix = read_pairs(table, list(rows), widths, what, decimals=decimals, repeated=repeated)
     text = "" if kinds is None else f", kinds={listing(labels)}"
     return tasks, matrix, [rows[kind] for kind in labels], text

@@ -4,15 +4,16 @@
 //! [`search`], [`explain`] and [`propagate`] run the solver without the GIL.
 
 mod allocator;
+mod assignment;
 mod choices;
 mod command;
 mod compat;
+mod decimals;
 mod domain;
 mod errors;
 mod explain;
 mod expr;
 mod fork;
-mod hint;
 mod lower;
 mod memory;
 mod model;
@@ -21,6 +22,7 @@ mod orders;
 mod panics;
 mod predicate;
 mod propagate;
+mod ratio;
 mod read;
 mod request;
 mod saved;
@@ -48,6 +50,7 @@ mod _core {
         compat::{Guarded, combine, lazy_predicate},
         explain::Explanation,
         expr::Expr,
+        expr::arithmetic::{dot, total},
         expr::calendar::Calendar,
         expr::functions::{
             all_different, all_of, any_of, count, if_then_else, implies, maximum, minimum,
@@ -55,34 +58,36 @@ mod _core {
         },
         expr::globals::constraint,
         expr::kind::KnownSymbols,
-        expr::matrix::Matrix,
+        expr::matrix::{Matrix, decimals_of},
+        expr::rational::numerator,
         expr::resources::{
             changeovers, cumulative_over_time, makespan, reservoir, setup_times, setups, span,
             task_list,
         },
         expr::routes::{entry, predecessors, route_lists, shown},
         expr::sequences::sliding_sum,
-        expr::sums::{dot, total},
         expr::symbols::{decode, encode, is_symbolic},
         expr::tables::{grid_element, keyed_element, table},
         expr::tasks::{Task, restore_task},
         model::Model,
         model::anatomy::{
             aims_over, allowed_rows, first_values, scopes, solution_of, variable_like,
-            without_constraints,
+            without_aims, without_constraints,
         },
+        model::check::{breaches, breakable, changes},
         model::load::load,
         model::restore::restore_model,
         model::routes::{named_routes, routes},
+        model::slack::{add_slack, without_slack},
         model::task::task,
-        options::{Branch, check_options},
+        options::{Branch, check_options, reduce_branch},
         panics::panic,
         predicate::predicate,
         propagate::{Fixpoint, propagate},
         read::as_integer,
-        saved::bundle::{Bundle, reduce_branch, restore_bundle},
+        saved::bundle::{Bundle, restore_bundle},
         saved::group::Group,
-        scoreboard::{Scoreboard, gap},
+        scoreboard::Scoreboard,
         search::Search,
         solution::{Solution, restore_solution},
         spread::Job,

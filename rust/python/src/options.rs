@@ -4,15 +4,17 @@ use arcwise_core::model::{ValueOrder, VarOrder};
 use arcwise_core::solve::{Call, Log, Options};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyString, PyTuple};
-use pyo3::{PyTraverseError, PyVisit};
+use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
+use crate::assignment::read_hint;
 use crate::choices::{Value, named};
 use crate::errors::{bad_option, quote, wrong_type};
 use crate::expr::symbols::any_operand;
+use crate::expr::tasks::Task;
 use crate::expr::{Expr, Operand, require_narrow};
-use crate::hint::read_hint;
 use crate::orders::Order;
 use crate::read::{self, Scalar};
+use crate::saved::bundle::Bundle;
 use crate::variables::Catalog;
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -67,12 +69,24 @@ impl Branch {
     }
 }
 
+#[pyfunction]
+pub fn reduce_branch<'py>(branch: &Bound<'py, Branch>) -> PyResult<Object<'py>> {
+    let (py, items) = (branch.py(), &branch.get().items);
+    let orders = branch.get().orders(py)?;
+    let make =
+        py.import("functools")?.call_method("partial", (branch.get_type(),), Some(&orders))?;
+    (make, (Bundle::of(py, items),)).into_bound_py_any(py)
+}
+
 /// Reads the expressions to branch on or to project on: `items`, or a single one.
 pub fn search_items(items: &Object<'_>, user: &str) -> PyResult<Vec<Operand>> {
     let is_single = items.is_exact_instance_of::<Expr>();
     let items = if is_single { vec![items.clone()] } else { read::items(items, user)? };
     let read_item = |item: &Object<'_>| {
-        if item.is_instance_of::<PyString>() {
+        // These would pass for constants, which tell no two solutions apart.
+        let is_whole = item.is_instance_of::<Task>()
+            || (!item.is_exact_instance_of::<Expr>() && item.hasattr("_value_in")?);
+        if is_whole || item.is_instance_of::<PyString>() {
             return Err(wrong_type(format!("{user} needs variables or expressions"), item));
         }
         let operand = any_operand(item)?;
@@ -121,6 +135,7 @@ pub fn read_options<'py>(
         match key.extract::<&str>()? {
             "seed" => options.seed = seed(&value)?,
             "hint" => options.hint = read_hint(&value, catalog)?,
+            "repair" => options.is_repair = value.is_truthy()?,
             "search" => search = branches(&value)?,
             "params" => settings = Some(value),
             "log" => options.log = (!value.is(PyBool::new(key.py(), false))).then(Log::default),

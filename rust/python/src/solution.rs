@@ -11,6 +11,7 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::decimals;
 use crate::errors::{model_error, quote, wrong_type};
 use crate::expr::tasks::Task;
 use crate::expr::{Expr, Operand};
@@ -174,7 +175,9 @@ impl Reader<'_> {
         } else if let Some(read) = item.getattr_opt(pyo3::intern!(py, "_value_in"))? {
             // Routes and their times, which know their own labels.
             read.call1((self.object,))
-        } else if depth > 0 || Scalar::of(item)?.integer().is_some() {
+        } else if depth > 0
+            || matches!(Scalar::of(item)?, Scalar::Int(_) | Scalar::Bool(_) | Scalar::Fractional)
+        {
             // A constant stands for itself, as does a given digit in a grid of variables.
             Ok(item.clone())
         } else {
@@ -218,7 +221,7 @@ impl Reader<'_> {
         })?;
         match i64::try_from(value) {
             Ok(code) => expr.get().kind.decode(py, code),
-            Err(_) => value.into_bound_py_any(py),
+            Err(_) => decimals::number(py, value, expr.get().kind.scale()),
         }
     }
 }

@@ -196,6 +196,12 @@ impl Model {
         if let Function::Along(measure) = &**function { Some((measure, previous)) } else { None }
     }
 
+    /// Whether a constraint is part of what its variables are, as that of routes is. Such a one is
+    /// never blamed or broken.
+    pub fn is_background(&self, constraint: ExprId) -> bool {
+        self.node(constraint).routes().is_some()
+    }
+
     pub fn range(&self, expr: ExprId) -> Range {
         self.ranges[expr.index()]
     }

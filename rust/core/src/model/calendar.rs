@@ -40,6 +40,12 @@ impl Calendar {
         end
     }
 
+    /// The open moments from the start up to the end.
+    pub fn work_between(&self, start: i64, end: i64) -> i64 {
+        let closed = self.closed.within(start, end - 1).map(|(first, last)| last + 1 - first);
+        end - start - closed.sum::<i64>()
+    }
+
     /// The first start from this time on at which the work may begin: at an open moment, and
     /// unless it `pauses`, with no closed one before it is done. No work may begin anywhere.
     #[inline]

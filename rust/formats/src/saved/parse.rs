@@ -17,7 +17,9 @@ use super::records::{
     VariablesRecord,
 };
 use super::section::Section;
-use super::{Document, Expression, Flaw, Layout, Name, Operand, Symbols, Type, Variables};
+use super::{
+    Document, Expression, Flaw, Layout, Name, Operand, Preference, Symbols, Type, Variables,
+};
 use crate::ReadError;
 
 fn require_id<T: PartialEq + Display>(found: T, expected: T) -> Result<(), String> {
@@ -25,13 +27,6 @@ fn require_id<T: PartialEq + Display>(found: T, expected: T) -> Result<(), Strin
         return Ok(());
     }
     Err(format!("its id is {found} where {expected} is due; a record is missing or out of place"))
-}
-
-fn require_version(needed: u64, stated: u64) -> Result<(), String> {
-    if needed <= stated {
-        return Ok(());
-    }
-    Err(format!("it needs format version {needed}, but the file has version {stated}"))
 }
 
 struct Parser<'a, 't> {
@@ -97,9 +92,9 @@ impl<'t> Parser<'_, 't> {
     }
 
     fn matrices(&mut self) -> Result<Vec<Arc<Matrix>>, ReadError> {
-        let version = self.outline.version;
+        let outline = self.outline;
         let records = self.list(Section::Matrices, |record: MatrixRecord<'t>, position| {
-            require_version(2, version).and(require_id(record.id, position)).and(Ok(record))
+            outline.require_version(2).and(require_id(record.id, position)).and(Ok(record))
         })?;
         records.into_iter().map(|record| self.matrix(record)).collect()
     }
@@ -186,15 +181,19 @@ pub fn document(outline: &Outline<'_>, budget: &mut Budget) -> Result<Document, 
         _ => Err(format!("{item} is not a variable")),
     })?;
     Ok(Document {
+        decimals: outline.decimals()?,
         files: parser.list(Section::Files, |record: FileRecord<'_>, position| {
             require_id(record.id, position).and(Ok(record.path.into_owned()))
         })?,
-        symbols: parser.list(Section::Symbols, symbols)?,
+        symbols: parser.list(Section::Symbols, |record, position| {
+            let list = symbols(record, position)?;
+            outline.require_version(list.version()).and(Ok(list))
+        })?,
         variables: parser.list(Section::Variables, |record, _| {
             let group = variables(record, next_variable, &shared)?;
             let count = group.layout.count().try_into().unwrap_or(u32::MAX);
             next_variable = next_variable.saturating_add(count);
-            Ok(group)
+            outline.require_version(group.version()).and(Ok(group))
         })?,
         aliases: parser.plain(Section::Aliases)?,
         expressions: parser.list(Section::Expressions, |record: ExpressionRecord<'_>, at| {
@@ -202,10 +201,12 @@ pub fn document(outline: &Outline<'_>, budget: &mut Budget) -> Result<Document, 
             let node = record.is.into_node(&mut shared)?;
             let kind = record.kind.unwrap_or(Type::usual_for(&node));
             let made = Expression { node, kind, show: record.show.map(|show| show.into_owned()) };
-            require_version(made.version(), outline.version).and(Ok(made))
+            outline.require_version(made.version()).and(Ok(made))
         })?,
         constraints: parser.plain(Section::Constraints)?,
-        preferences: parser.plain(Section::Preferences)?,
+        preferences: parser.list(Section::Preferences, |record: Preference, _| {
+            outline.require_version(record.kind.version()).and(Ok(record))
+        })?,
         objectives: parser.plain(Section::Objectives)?,
         projection: outline.has(Section::Projection).then_some(projection),
     })

@@ -10,11 +10,13 @@ use pyo3::types::{PySet, PyTuple};
 use super::calendar::Calendar;
 use super::functions::numbers;
 use super::matrix::Matrix;
+use super::rational::{align, overflow};
 use super::regular::automaton;
 use super::sequences::{collection, patterns};
 use super::symbols::{distinct_codes, require_symbol, stand_in, unify};
 use super::tasks::Tasks;
-use super::{Expr, Form, Kind, Operand};
+use super::{Expr, Form, Kind, Operand, Rational};
+use crate::decimals::USUAL_DECIMALS;
 use crate::errors::{model_error, quote, wrong_type};
 use crate::read;
 
@@ -44,7 +46,7 @@ pub fn constraint(name: &str, arguments: &Bound<'_, PyTuple>) -> PyResult<Py<Exp
     let (head, operands) = signature.build(call.arguments).map_err(|it| unequal(name, *it))?;
     let form =
         if call.quoted.is_empty() { call.form } else { Form::quoting(py, &call.quoted.join(", ")) };
-    let kind = if let Head::Global(_) = head { Kind::Bool } else { Kind::Int };
+    let kind = if let Head::Global(_) = head { Kind::Bool } else { call.kind };
     Expr::build_as(py, head.over(operands), kind, form)
 }
 
@@ -62,7 +64,7 @@ fn unequal(function: &str, Unequal([(first, a), (second, b)]): Unequal) -> PyErr
 /// A call, as far as it has been read.
 struct Call {
     function: &'static str,
-    /// What the items have in common.
+    /// What the items have in common, or what a function's numbers stand for.
     kind: Kind,
     arguments: Vec<Argument<Vec<Operand>>>,
     form: Form,
@@ -125,13 +127,12 @@ impl Call {
                 return constant(Constant::Automaton(automaton));
             }
             Shape::Sizes => return constant(Constant::Integers(sizes(given, function, &place())?)),
-            Shape::Integers => {
-                return constant(Constant::Integers(given.extract::<Vec<i64>>()?.into()));
-            }
+            Shape::Integers => return constant(Constant::Integers(self.numerators(given)?)),
             Shape::Calendar => {
                 return constant(Constant::Set(given.cast::<Calendar>()?.get().0.closed.clone()));
             }
             Shape::Matrix => {
+                self.kind = Kind::of(given.cast::<Matrix>()?.get().scale);
                 return constant(Constant::Matrix(given.cast::<Matrix>()?.get().cells.clone()));
             }
             Shape::Flag { .. } => return constant(Constant::Flag(given.is_truthy()?)),
@@ -146,6 +147,21 @@ impl Call {
             }
         }
         Ok(Argument::Operands(operands))
+    }
+
+    /// Constants over one denominator, which the function's value then has too.
+    fn numerators(&mut self, given: &Object<'_>) -> PyResult<Arc<[i64]>> {
+        let decimals = self.items().iter().find_map(|it| it.expr()?.decimals());
+        let read = |it| Rational::read(it, || decimals.unwrap_or(USUAL_DECIMALS));
+        let all = read::items(given, self.function)?;
+        let (numerators, scale) =
+            align(given.py(), all.iter().map(read).collect::<PyResult<_>>()?)?;
+        self.kind = Kind::of(scale);
+        let constant = |(numerator, given): (Operand, &Object<'_>)| match numerator {
+            Operand::Constant(value) => Ok(value),
+            Operand::Expr(_) => Err(overflow(&quote(given))),
+        };
+        numerators.into_iter().zip(&all).map(constant).collect()
     }
 
     /// Values speak of the items, which come first.

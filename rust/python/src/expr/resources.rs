@@ -90,7 +90,7 @@ pub fn changeovers(
     let text = format!("changeovers({}, {}{rest})", tasks.listing(), print::matrix(&table.cells));
     let costs = Transitions { table: table.cells.clone(), kinds: kinds.into() };
     let node = Node::Function(Arc::new(Function::Changeovers(costs)), tasks.operands().into());
-    call(py, node, Kind::Int, &text)
+    call(py, node, Kind::of(table.scale), &text)
 }
 
 /// The set-up time ahead of each task of a `no_overlap`, in a solution. `None` if it is broken.

@@ -6,13 +6,13 @@ use arcwise_core::model::{self as core, Function, Node};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use super::{Expr, Form, Kind, Operand};
+use super::{Expr, Form, Operand};
 
 /// One entry of what is measured along routes. It prints as `text`.
 #[pyfunction]
 pub fn entry(measure: &Bound<'_, Expr>, position: usize, text: Py<PyString>) -> PyResult<Py<Expr>> {
     let node = Node::Function(Arc::new(Function::Entry(position)), [Operand::of(measure)].into());
-    Expr::build_as(measure.py(), node, Kind::Int, Form::Call(text))
+    Expr::build_as(measure.py(), node, measure.get().kind.clone(), Form::Call(text))
 }
 
 /// The same formula, which prints as `text`. It must be no variable.

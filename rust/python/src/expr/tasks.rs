@@ -37,8 +37,10 @@ pub struct Detail {
     /// Its times while it is present.
     pub running: core::Task<Operand>,
     pub work: Operand,
-    /// That of each mode is with the task for that mode.
+    /// The work as it was given, and its calendar. Those of a mode are with the task for that mode.
+    pub amount: Operand,
     pub calendar: Option<Py<Calendar>>,
+    pub pauses: bool,
     pub mode: Option<Py<Expr>>,
     /// The variable's values, each with its task; or for such a task, only its own.
     pub modes: Vec<(i64, Option<Py<Task>>)>,
@@ -80,7 +82,7 @@ impl Task {
     /// The task with the same times that is present exactly when this one is, in that mode.
     fn on(slf: &Bound<'_, Self>, mode: &Object<'_>) -> PyResult<Py<Self>> {
         let (py, task) = (slf.py(), slf.get());
-        let code = task.mode().map(|it| code_in(&it.get().kind, mode)).transpose()?.flatten();
+        let code = task.mode().map(|it| code_in(&it.get().kind, None, mode)).transpose()?.flatten();
         let Some((_, found)) = task.by_mode().iter().find(|it| Some(it.0) == code) else {
             let modes = match task.modes(py)? {
                 modes if modes.is_empty() => "it has none".into(),
@@ -192,13 +194,19 @@ impl Task {
         self.detail.as_ref().map_or(&self.parts, |it| &it.running)
     }
 
-    fn by_mode(&self) -> &[(i64, Option<Py<Task>>)] {
+    pub fn amount(&self) -> &Operand {
+        self.detail.as_ref().map_or(&self.parts.duration, |it| &it.amount)
+    }
+
+    pub fn by_mode(&self) -> &[(i64, Option<Py<Task>>)] {
         self.detail.as_ref().map_or(&[], |it| &it.modes)
     }
 
     fn operands(&self) -> impl Iterator<Item = &Operand> {
-        let further =
-            self.detail.iter().flat_map(|it| it.running.fields().into_iter().chain([&it.work]));
+        let further = self
+            .detail
+            .iter()
+            .flat_map(|it| it.running.fields().into_iter().chain([&it.work, &it.amount]));
         self.parts.fields().into_iter().chain(further)
     }
 
@@ -247,10 +255,10 @@ impl<'py> Tasks<'py> {
 }
 
 /// What a [`Detail`] has besides operands.
-type Further = (Option<Py<Calendar>>, Option<Py<Expr>>, Vec<(i64, Option<Py<Task>>)>);
+type Further = (Option<Py<Calendar>>, bool, Option<Py<Expr>>, Vec<(i64, Option<Py<Task>>)>);
 
 fn reduce_task<'py>(py: Python<'py>, task: &Task) -> PyResult<Object<'py>> {
-    let further = task.detail.as_ref().map(|it| (&it.calendar, &it.mode, &it.modes));
+    let further = task.detail.as_ref().map(|it| (&it.calendar, it.pauses, &it.mode, &it.modes));
     let state = (Bundle::of(py, task.operands()), &task.name, further);
     (restorer(py, "restore_task")?, state).into_bound_py_any(py)
 }
@@ -273,10 +281,9 @@ pub fn restore_task(
         })
     };
     let own = times()?;
-    let Some((calendar, mode, modes)) = further else { return Ok(Task::new(own, name, None)) };
-    Ok(Task::new(
-        own,
-        name,
-        Some(Detail { running: times()?, work: next()?, calendar, mode, modes }),
-    ))
+    let Some((calendar, pauses, mode, modes)) = further else {
+        return Ok(Task::new(own, name, None));
+    };
+    let (running, work, amount) = (times()?, next()?, next()?);
+    Ok(Task::new(own, name, Some(Detail { running, work, amount, calendar, pauses, mode, modes })))
 }

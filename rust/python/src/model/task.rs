@@ -76,7 +76,7 @@ impl Builder<'_, '_> {
         timing: core::Timing<Operand>,
         end: End<Operand>,
     ) -> PyResult<(Task, Vec<Operand>)> {
-        let (py, make) = (self.py, Maker(self.py));
+        let (py, make, pauses) = (self.py, Maker(self.py), self.pauses);
         if let (core::Timing::Single(work), [None]) = (&timing, &self.calendars[..]) {
             let (times, rules) =
                 core::Task::new([start, work.amount.clone(), present], end, &make)?;
@@ -91,15 +91,16 @@ impl Builder<'_, '_> {
                 given.iter().zip(by_mode).zip(self.calendars.drain(..))
             {
                 let times = core::Task { present: running.present.clone(), ..times.clone() };
-                let (work, own) = (work.clone(), vec![(given.code, None)]);
-                let detail = Detail { running, work, calendar, mode: mode(), modes: own };
+                let (work, amount) = (work.clone(), given.work.amount.clone());
+                let (mode, own) = (mode(), vec![(given.code, None)]);
+                let detail = Detail { running, work, amount, calendar, pauses, mode, modes: own };
                 let task =
                     Task::new(times, self.name.as_ref().map(|it| it.clone_ref(py)), Some(detail));
                 modes.push((given.code, Some(Py::new(py, task)?)));
             }
         }
-        let detail =
-            Detail { running, work, calendar: self.calendars.pop().flatten(), mode: mode(), modes };
+        let (amount, mode, calendar) = (work.clone(), mode(), self.calendars.pop().flatten());
+        let detail = Detail { running, work, amount, calendar, pauses, mode, modes };
         Ok((Task::new(times, self.name, Some(detail)), rules))
     }
 }

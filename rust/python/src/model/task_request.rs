@@ -125,7 +125,7 @@ impl Timing {
         let is_by_mode = !calendars.is_none() && calendars.hasattr("get")?;
         let mode = |(key, amount): &(Object<'_>, Object<'_>)| {
             let too_large = || model_error(format!("the mode {} passes ±2**60", quote(key)));
-            let code = code_in(&domain.kind, key)?.ok_or_else(too_large)?;
+            let code = code_in(&domain.kind, None, key)?.ok_or_else(too_large)?;
             let value = match domain.kind {
                 Kind::Int => Operand::Constant(code),
                 _ => symbol_constant(code, key, Kind::Int)?,

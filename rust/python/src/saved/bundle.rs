@@ -12,7 +12,6 @@ use super::record::{Parcel, Recorder};
 use super::restore::Restorer;
 use super::{Object, damaged, restorer};
 use crate::expr::{Expr, Form, Operand};
-use crate::options::Branch;
 
 /// Expressions that are pickled together, and come back as a list.
 #[pyclass(frozen, module = "arcwise._core")]
@@ -68,13 +67,4 @@ pub fn reduce_expr<'py>(expr: &Bound<'py, Expr>) -> PyResult<Object<'py>> {
         return (getitem, (Group::of(py, block)?, var.0 - block.vars.start)).into_bound_py_any(py);
     }
     (getitem, (Bundle { items: vec![Operand::of(expr)] }, 0)).into_bound_py_any(py)
-}
-
-#[pyfunction]
-pub fn reduce_branch<'py>(branch: &Bound<'py, Branch>) -> PyResult<Object<'py>> {
-    let (py, items) = (branch.py(), &branch.get().items);
-    let orders = branch.get().orders(py)?;
-    let make =
-        py.import("functools")?.call_method("partial", (branch.get_type(),), Some(&orders))?;
-    (make, (Bundle::of(py, items),)).into_bound_py_any(py)
 }
