@@ -1,0 +1,1 @@
+"""Generated routing problems for deliveries.py, with their model, peer and checker."""

@@ -1,0 +1,1 @@
+"""Generated scheduling problems for factories.py, each with its model and checker."""
