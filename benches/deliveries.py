@@ -4,6 +4,9 @@ The peer is OR-Tools' routing library with guided local search, for the same tim
 Arcwise's cost over the peer's. Its cell is empty for a kind that it is not given, or if it finds
 nothing, which is said on standard error. A size counts stops, and the limit is on solving alone.
 It exits with 1 if an answer is wrong.
+
+The peer's first solution takes no heed of lateness or balance, so in a short run those two kinds
+flatter Arcwise.
 """
 
 import random

@@ -1,17 +1,29 @@
 """Find instance files beneath a folder, and read them."""
 
 import gzip
+import re
 
 
 def files_by_name(folder):
-    """Keys are in lower case and lack any `.gz`."""
+    """Keys are NAME and FOLDER/NAME, in lower case and without any `.gz`."""
     files = sorted(path for path in folder.rglob("*") if path.is_file())
-    return {path.name.lower().removesuffix(".gz"): path for path in files}
+    return {
+        name.lower().removesuffix(".gz"): path
+        for path in files
+        for name in (path.name, f"{path.absolute().parent.name}/{path.name}")
+    }
 
 
 def read_text(path):
     with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rt", encoding="utf-8") as f:
         return f.read()
+
+
+def integer_rows(text):
+    """The lines that hold integers and nothing else."""
+    rows = filter(None, map(str.split, text.splitlines()))
+    is_integer = re.compile(r"-?\d+").fullmatch
+    return [list(map(int, row)) for row in rows if all(map(is_integer, row))]
 
 
 class Numbers:

@@ -12,14 +12,26 @@ from pathlib import Path
 from statistics import mean
 
 import assignment
+import blocking_job_shop
+import fleet
+import fleet_with_windows
+import flexible_job_shop
+import flow_shop
 import knapsack
+import lag_project
+import large_job_shop
 import layout
+import project
 import roster
 import roster_booleans
 import set_cover
+import tardy_job_shop
 import timetable
+import tour
 from checking import WrongAnswer, insist
 from reading import files_by_name, read_text
+
+import job_shop
 
 # A family's module has CREDIT, ADDRESS, INSTANCES (name: best known value, accepted file names),
 # parse(text) -> problem, build(problem) -> (model, variables), and check(problem, their values),
@@ -32,6 +44,17 @@ FAMILIES = {
     "assignment": assignment,
     "knapsack": knapsack,
     "layout": layout,
+    "job-shop": job_shop,
+    "large-job-shop": large_job_shop,
+    "flexible-job-shop": flexible_job_shop,
+    "flow-shop": flow_shop,
+    "blocking-job-shop": blocking_job_shop,
+    "project": project,
+    "tardy-job-shop": tardy_job_shop,
+    "lag-project": lag_project,
+    "tour": tour,
+    "fleet": fleet,
+    "fleet-with-windows": fleet_with_windows,
 }
 
 
