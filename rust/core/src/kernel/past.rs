@@ -141,6 +141,11 @@ impl<'a> Past<'a> {
         self.true_since(atom).is_some()
     }
 
+    /// A reversible word as it is now, which may tell where to look but proves nothing.
+    pub fn load(self, word: super::Word) -> u64 {
+        self.domains.load(word)
+    }
+
     /// Counts work that goes beyond stating the premises.
     pub fn charge(self, work: usize) {
         self.domains.history.explaining_work.update(|so_far| so_far + work);

@@ -69,11 +69,18 @@ impl Context {
     /// A reason that needs more than one number; [`Past::note`] gives them back.
     #[inline]
     pub fn noted(&mut self, numbers: impl IntoIterator<Item = i64>) -> Reason {
+        let payload = self.note(numbers);
+        self.reason(payload)
+    }
+
+    /// Keeps numbers that several reasons share, and says where [`Past::note`] will find them.
+    #[inline]
+    pub fn note(&mut self, numbers: impl IntoIterator<Item = i64>) -> u32 {
         let payload = self.domains.history.notes.len() as u32;
         if self.is_explaining() {
             self.domains.history.notes.extend(numbers);
         }
-        self.reason(payload)
+        payload
     }
 }
 

@@ -77,6 +77,8 @@ pub struct Options {
     pub techniques: Techniques,
     /// For tests: the words of memory for learnt nogoods, in place of the usual.
     pub nogood_ceiling: Option<usize>,
+    /// For tests: whether to treat a few tasks as if they were too many for a Boolean per pair.
+    pub never_order_pairs: bool,
     /// For tests: the work of `auto`'s shortest slice, in place of the usual.
     pub shortest_slice: Option<u64>,
     /// For tests: the work that `auto`'s engine has to itself, in place of the usual.
@@ -119,6 +121,7 @@ impl Options {
             nogood_limit: self.params.nogood_limit,
             nogood_ceiling: self.nogood_ceiling,
             trace: self.trace.clone(),
+            never_order_pairs: self.never_order_pairs,
             techniques: is_auto.then_some(self.techniques),
             witness: self.witness.clone(),
         }

@@ -44,6 +44,7 @@ fn table(worker: Technique) -> [f64; 4] {
         Learning => [5.0, 2.5, 24.0, 10.0],
         AnnotatedLearning => [4.0, 2.4, 24.0, 2.0],
         WeightedDegree | FailureRate => [3.0, 0.5, 24.0, 8.0],
+        FailureDirected => [1.0, 0.3, 24.0, 0.0],
         StatedOrder => [1.5, 0.3, 24.0, 8.0],
         Greedy => [1.5, 0.3, 24.0, 4.0],
         Relaxation => [2.0, 0.2, 24.0, 40.0],

@@ -160,11 +160,13 @@ fn nodes(builder: &mut Builder, count: usize, nodes: usize) -> Vec<ExprId> {
 
 #[test]
 fn circuits() {
-    check_built(600, Settings::default(), |builder| {
-        let count = builder.draw.pick(&[4, 5, 6]);
-        let kind = Global::Circuit { is_partial: builder.draw.one_in(2) };
-        global(kind, nodes(builder, count, count))
-    });
+    for (cases, never_punch_tours) in [(600, false), (150, true)] {
+        check_built(cases, Settings { never_punch_tours, ..Settings::default() }, |builder| {
+            let count = builder.draw.pick(&[4, 5, 6]);
+            let kind = Global::Circuit { is_partial: builder.draw.one_in(2) };
+            global(kind, nodes(builder, count, count))
+        });
+    }
 }
 
 #[test]
@@ -244,21 +246,23 @@ fn edge_finding() {
 }
 
 #[test]
-fn energy_check() {
+fn time_table_edge_finding() {
     check_built(300, Settings { never_order_pairs: true, ..Settings::default() }, |builder| {
         let mut operands = loose_tasks(builder, 4, 6);
-        operands.extend(
-            [(2, 3), (2, 3), (2, 3), (1, 3), (3, 3)].map(|(lo, hi)| builder.literal(lo, hi)),
-        );
+        operands.extend([(2, 3), (2, 3), (2, 3), (1, 3)].map(|(lo, hi)| builder.literal(lo, hi)));
+        let least = builder.draw.pick(&[3, 3, 1]);
+        operands.push(builder.variable_in(IntSet::interval(least, 3)));
         global(Global::Cumulative, operands)
     });
 }
 
 #[test]
 fn no_overlap_2d() {
-    check_built(300, Settings::default(), |builder| {
-        global(Global::NoOverlap2d, tasks(builder, 6, 2))
-    });
+    for never_order_pairs in BOTH_WAYS {
+        check_built(250, Settings { never_order_pairs, ..Settings::default() }, |builder| {
+            global(Global::NoOverlap2d, tasks(builder, 6, 2))
+        });
+    }
 }
 
 #[test]

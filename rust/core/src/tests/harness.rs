@@ -7,7 +7,7 @@
 
 use super::generate::Builder;
 use super::{Draw, HANG, brute_force, for_all};
-use crate::base::{Budget, CompileError};
+use crate::base::{Budget, CompileError, Techniques};
 use crate::cp::compile::{Settings, compile, kernel_var};
 use crate::kernel::{Atom, Domains, Fact, Kernel, Reason, Var};
 use crate::model::{Evaluator, ExprId, IntSet, Model, Node};
@@ -82,14 +82,18 @@ pub fn check_propagator(claim: Claim, settings: Settings, build: impl Fn(&mut Ca
     });
 }
 
-pub fn check_model(model: &Model, claim: Claim, settings: Settings, draw: &mut Draw) {
+/// Returns the techniques that fired.
+pub fn check_model(model: &Model, claim: Claim, settings: Settings, draw: &mut Draw) -> Techniques {
     let expected = brute_force(model);
     let mut kernel = Kernel::default();
     kernel.cx.budget = Budget::new(Some(HANG), None);
     match compile(model, &[], Settings { never_skip: true, ..settings }, &mut kernel) {
-        Err(CompileError::TooLarge(_)) => return,
+        Err(CompileError::TooLarge(_)) => return Techniques::NONE,
         Ok(_) if kernel.propagate().is_ok() => {}
-        _ => return assert!(expected.is_empty(), "solutions lost at the root of {model:?}"),
+        _ => {
+            assert!(expected.is_empty(), "solutions lost at the root of {model:?}");
+            return Techniques::NONE;
+        }
     }
     let mut solutions = Vec::new();
     list_solutions(&mut kernel, &mut solutions);
@@ -103,6 +107,7 @@ pub fn check_model(model: &Model, claim: Claim, settings: Settings, draw: &mut D
         kernel.cx.set_explaining(explaining);
         Walk { model, claim, kernel: &mut kernel, solutions: &solutions, draw }.run();
     }
+    kernel.cx.budget.fired
 }
 
 /// Lists the assignments of all kernel variables that propagation accepts, in order.

@@ -16,10 +16,12 @@ mod local_search;
 mod memory;
 pub mod plans;
 mod planted;
+mod proofs;
 mod propagators;
 mod routes;
 mod schedules;
 mod sequences;
+mod shops;
 mod techniques;
 mod whole_models;
 

@@ -15,7 +15,7 @@ use crate::model::{
 };
 use crate::solve::{Log, Options, Params, Solver, Step};
 
-fn require(builder: &mut Builder, node: Node) {
+pub fn require(builder: &mut Builder, node: Node) {
     let constraint = builder.push(node);
     builder.model.add(constraint).unwrap();
 }
@@ -251,10 +251,10 @@ fn each_alone_and_all() -> impl Iterator<Item = Techniques> {
 
 /// The techniques that fired in each run that had chosen some.
 #[derive(Default)]
-struct Firings(RefCell<Vec<Techniques>>);
+pub struct Firings(RefCell<Vec<Techniques>>);
 
 impl Firings {
-    fn watch<T>(&self, options: Options, run: impl FnOnce(Options) -> T) -> T {
+    pub fn watch<T>(&self, options: Options, run: impl FnOnce(Options) -> T) -> T {
         let (log, chosen) = (Log::default(), options.techniques);
         let outcome = run(Options { log: Some(log.clone()), ..options });
         if chosen != Techniques::default() {
@@ -264,21 +264,21 @@ impl Firings {
     }
 
     /// A test that never reached a technique would say nothing about it.
-    fn require(&self, techniques: &[Technique]) {
+    pub fn require(&self, techniques: &[Technique]) {
         let count = |technique| self.0.borrow().iter().filter(|it| it.has(technique)).count();
         let counts = Vec::from_iter(techniques.iter().map(|&it| (it, count(it))));
         assert!(counts.iter().all(|it| it.1 >= 5), "too few runs fired some of {counts:?}");
     }
 }
 
-fn least_cost(model: &Model) -> Option<i64> {
+pub fn least_cost(model: &Model) -> Option<i64> {
     let Objective { sense, expr } = model.objective().unwrap();
     let values = brute_force(model).into_iter().filter_map(|it| values_of(model, &[expr], &it)[0]);
     values.map(|value| if sense == Sense::Minimize { value as i64 } else { -value as i64 }).min()
 }
 
 /// The solutions must improve up to the optimum, and no bound may pass it.
-fn check_optimum(model: &Arc<Model>, options: Options, optimum: Option<i64>) {
+pub fn check_optimum(model: &Arc<Model>, options: Options, optimum: Option<i64>) {
     let sign = if model.objective().unwrap().sense == Sense::Minimize { 1 } else { -1 };
     let mut solver = Solver::new(model.clone(), Goal::Solve, options.clone(), None);
     let mut best = None;
@@ -326,7 +326,7 @@ fn each_technique_finds_the_optimum_and_a_true_bound() {
         check_optimum(&model, Options { node_limit, ..options }, optimum);
     });
     firings.require(&[Aliases, Definitions, SharedExpressions, Symmetry]);
-    firings.require(&[Cliques, Cuts, CostNetwork, Prices, LastConflict]);
+    firings.require(&[Cliques, Cuts, CostNetwork, Prices, AssignmentBound, LastConflict]);
     firings.require(&[Learning, AnnotatedLearning, WeightedDegree, FailureRate, StatedOrder]);
     firings.require(&[Greedy, Shaving, ObjectiveProbing, Cores, Relaxation, Neighbourhoods]);
     firings.require(&[FirstSolution, Annealing, PricedAnnealing, Weighting, SubModels]);

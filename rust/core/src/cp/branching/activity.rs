@@ -50,6 +50,13 @@ impl Activity {
         self.heaps.iter_mut().for_each(|heap| heap.grow(var_count));
     }
 
+    /// Makes a new variable a choice, and one that has just taken part in a conflict.
+    pub fn admit(&mut self, var: Var) {
+        self.tiers[var.index()] = Some(Tier::Choice);
+        self.restore(var);
+        self.bump(var);
+    }
+
     #[inline]
     pub fn is_quantity(&self, var: Var) -> bool {
         self.tiers[var.index()] == Some(Tier::Quantity)

@@ -10,6 +10,7 @@ use super::degrees::Degrees;
 use super::failure_rates::FailureRates;
 use super::functions::Functions;
 use super::hints::Hints;
+use super::ratings::Ratings;
 use super::value_choice;
 use crate::cp::constraints::linear::Term;
 use crate::cp::search::strategy::{Recovery, Strategy};
@@ -28,6 +29,7 @@ pub struct Experience {
     pub activity: Activity,
     pub degrees: Option<Degrees>,
     pub failure_rates: Option<FailureRates>,
+    pub ratings: Option<Ratings>,
     /// Each variable's value in the best solution, or failing one its last value or its hint.
     pub targets: Vec<Option<i64>>,
     pub has_solution: bool,
@@ -82,6 +84,10 @@ impl Brancher {
         if let Some(atom) = self.hints.pick(cx) {
             return Some(Decision { atom, is_projected: true });
         }
+        let ratings = self.experience.ratings.as_mut().filter(|_| strategy.uses_ratings);
+        if let Some(atom) = ratings.and_then(|ratings| ratings.pick(cx)) {
+            return Some(Decision { atom, is_projected: true });
+        }
         // The last decision has stood, unless a conflict has taken it.
         if self.decided.take().is_some() {
             self.failed = None;
@@ -132,11 +138,13 @@ impl Brancher {
 
     pub fn on_restart(&mut self) {
         (self.decided, self.failed) = (None, None);
+        self.experience.ratings.iter_mut().for_each(Ratings::on_restart);
     }
 
     #[inline]
     pub fn on_conflict(&mut self, kernel: &Kernel, strategy: &Strategy) {
-        let Experience { activity, degrees, failure_rates, .. } = &mut self.experience;
+        let Experience { activity, degrees, failure_rates, ratings, .. } = &mut self.experience;
+        ratings.iter_mut().for_each(Ratings::on_conflict);
         let decided = self.decided.take();
         if strategy.returns_to_conflict {
             self.failed = self.failed.or(decided);

@@ -8,6 +8,7 @@ pub mod failure_rates;
 pub mod functions;
 pub mod heap;
 pub mod hints;
+pub mod ratings;
 pub mod room;
 pub mod splits;
 pub mod stages;

@@ -28,6 +28,8 @@ pub enum Lead {
     Costs,
     /// What the linear relaxation leaves fractional, and then the same.
     Relaxation,
+    /// The choices that are most likely to fail.
+    Failures,
 }
 
 pub struct Scope {

@@ -14,6 +14,7 @@ use crate::cp::constraints::calendar::hours::Hours;
 use crate::cp::constraints::element::look_up::LookUp;
 use crate::cp::constraints::linear::{Difference, Disequality};
 use crate::cp::constraints::routes::Fleets;
+use crate::cp::constraints::scheduling::on_demand::OnDemand;
 use crate::cp::constraints::scheduling::schedule::Schedule;
 use crate::kernel::{Atom, Halt, Kernel, Origin, Var, View};
 use crate::model::{ExprId, IntSet, Model, Operator, Walker};
@@ -64,6 +65,7 @@ pub struct Compiler<'a> {
     pub operations: FxHashMap<(u32, Operator, [View; 2]), View>,
     pub starts: Vec<View>,
     pub schedule: Schedule,
+    pub on_demand: OnDemand,
     /// By the closed moments of a calendar.
     pub hours: FxHashMap<*const IntSet, Arc<Hours>>,
     pub fleets: Fleets,
@@ -83,7 +85,7 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn new(model: &'a Model, settings: Settings, kernel: &'a mut Kernel) -> Self {
+    pub fn new(model: &'a Model, settings: Settings, kernel: &'a mut Kernel) -> Self {
         Self {
             model,
             settings,
@@ -97,6 +99,7 @@ impl<'a> Compiler<'a> {
             operations: FxHashMap::default(),
             starts: Vec::new(),
             schedule: Schedule::default(),
+            on_demand: OnDemand::default(),
             hours: FxHashMap::default(),
             fleets: Fleets::default(),
             requirements: Vec::new(),

@@ -120,6 +120,15 @@ impl Compiler<'_> {
         }
     }
 
+    /// For a redundant propagator whose cost grows faster than its scope.
+    pub fn post_paced(&mut self, condition: Atom, inner: impl Propagator + 'static) {
+        if self.settings.never_skip {
+            self.post_under(condition, inner)
+        } else {
+            self.post_under(condition, Sparing::paced(inner))
+        }
+    }
+
     /// An atom that implies `sum relation 0`, and can be true whenever that is.
     pub fn implying_sum(&mut self, sum: Sum, relation: Relation) -> Atom {
         let comparison = sum.compare(relation, &self.kernel.cx);

@@ -7,6 +7,7 @@ use super::settings::Settings;
 use super::usage;
 use crate::base::Technique;
 use crate::cp::constraints::linear::{Differences, Disequalities};
+use crate::cp::constraints::scheduling::on_demand::OnDemand;
 use crate::kernel::{Atom, Kernel, Origin, Var, View};
 use crate::model::{ExprId, Model, Sense};
 
@@ -20,12 +21,13 @@ pub struct Exposed {
 }
 
 /// What the search needs to know of a compiled model.
-#[derive(Debug)]
 pub struct Compiled {
     /// The values of the expressions that were asked for.
     pub wanted: Vec<Exposed>,
     /// The start of each task that uses a resource.
     pub starts: Vec<View>,
+    /// The resources whose tasks have no Booleans for their order yet.
+    pub on_demand: OnDemand,
     pub objective: Option<Exposed>,
     pub linear_rows: Option<LinearRows>,
     /// The rest is known only with the linear rows and an objective.
@@ -74,6 +76,9 @@ pub fn compile(
         compiler.post_cliques()?;
     }
     compiler.strengthen_all_different()?;
+    if let Some(exposed) = objective.filter(|_| uses(Technique::LoadBound)) {
+        compiler.bound_by_loads(compiler.minimised(exposed.view))?;
+    }
     Ok(compiler.finish(wanted, objective))
 }
 
@@ -111,7 +116,7 @@ impl Compiler<'_> {
             self.require(Atom::TRUE, constraint, true);
             self.meet_requirements()?;
         }
-        self.tie_chains()
+        self.post_groups()
     }
 
     fn expose(&mut self, expr: ExprId) -> Exposed {
@@ -123,12 +128,21 @@ impl Compiler<'_> {
         }
     }
 
+    fn minimised(&self, objective: View) -> View {
+        let is_maximised = self.settings.objective.is_some_and(|it| it.sense == Sense::Maximize);
+        if is_maximised { -objective } else { objective }
+    }
+
     pub fn finish(mut self, wanted: Vec<Exposed>, objective: Option<Exposed>) -> Compiled {
         let (mut costs, mut orders, mut defined) = (None, Vec::new(), Vec::new());
         if let Some(Exposed { view, .. }) = objective.filter(|_| self.linear_rows.is_some()) {
-            let is_maximised =
-                self.settings.objective.is_some_and(|it| it.sense == Sense::Maximize);
-            costs = self.expand_objective(if is_maximised { -view } else { view }, &mut defined);
+            costs = self.expand_objective(self.minimised(view), &mut defined);
+            let may_bound =
+                self.settings.techniques.is_some_and(|it| it.has(Technique::AssignmentBound));
+            costs
+                .iter()
+                .filter(|_| may_bound)
+                .for_each(|it| self.bound_tours(self.minimised(view), it));
             defined.push(view.var());
             defined.extend(
                 self.usage
@@ -150,6 +164,7 @@ impl Compiler<'_> {
         Compiled {
             wanted,
             starts: self.starts,
+            on_demand: self.on_demand,
             objective,
             costs,
             linear_rows: self.linear_rows,

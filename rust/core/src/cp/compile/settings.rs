@@ -31,6 +31,8 @@ pub struct Settings {
     pub never_order_pairs: bool,
     /// For tests: whether to treat a few items as if they were too many for a Boolean per value.
     pub never_decompose_counts: bool,
+    /// For tests: whether to treat a short circuit as one too long for holes.
+    pub never_punch_tours: bool,
     /// For tests: whether to treat a short sum as a long one.
     pub always_track: bool,
     /// Whether a redundant propagator runs every time, however little it removes.

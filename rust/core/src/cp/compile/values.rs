@@ -308,7 +308,7 @@ impl Compiler<'_> {
         result
     }
 
-    fn post_maximum(&mut self, mut items: Vec<View>, result: View) {
+    pub fn post_maximum(&mut self, mut items: Vec<View>, result: View) {
         // Of one variable's views, only the highest matters.
         items.sort_unstable_by_key(|item| (item.signed, -item.offset));
         items.dedup_by_key(|item| item.signed);

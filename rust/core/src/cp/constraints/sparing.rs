@@ -5,6 +5,8 @@ use crate::kernel::{Atom, Context, Outcome, Past, Propagator, Status, Subscripti
 /// One wake-up is skipped between runs for this many idle runs, up to `MOST_SKIPPED`.
 const IDLE_RUNS_PER_SKIP: u32 = 3;
 const MOST_SKIPPED: u32 = 64;
+/// If it is paced, one more is skipped for each of this much work that the last run took.
+const WORK_PER_SKIP: u64 = 1 << 14;
 
 pub struct Sparing<P> {
     inner: P,
@@ -13,11 +15,17 @@ pub struct Sparing<P> {
     skips_left: u32,
     /// Up to this idleness nothing is skipped.
     patience: u32,
+    is_paced: bool,
 }
 
 impl<P> Sparing<P> {
     pub fn new(inner: P, patience: u32) -> Self {
-        Self { inner, idleness: 0, skips_left: 0, patience }
+        Self { inner, idleness: 0, skips_left: 0, patience, is_paced: false }
+    }
+
+    /// One that also runs the less often the more it costs.
+    pub fn paced(inner: P) -> Self {
+        Self { is_paced: true, ..Self::new(inner, 0) }
     }
 }
 
@@ -31,7 +39,7 @@ impl<P: Propagator> Propagator for Sparing<P> {
             self.skips_left -= 1;
             return Ok(Status::Fixpoint);
         }
-        let changes = cx.change_count();
+        let (changes, work) = (cx.change_count(), cx.budget.work());
         let outcome = self.inner.propagate(tag, cx);
         self.idleness = if outcome.is_ok() && cx.change_count() == changes {
             (self.idleness + 1).min(IDLE_RUNS_PER_SKIP * MOST_SKIPPED)
@@ -39,6 +47,9 @@ impl<P: Propagator> Propagator for Sparing<P> {
             self.idleness / 2
         };
         self.skips_left = self.idleness.saturating_sub(self.patience) / IDLE_RUNS_PER_SKIP;
+        if self.is_paced {
+            self.skips_left += ((cx.budget.work() - work) / WORK_PER_SKIP) as u32;
+        }
         outcome
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::exchange::Exchange;
 use super::guidance::{Goal, Guidance};
+use super::lazy_orders::LazyOrders;
 use super::objective::Minimum;
 use super::path::Path;
 use super::plan::Plan;
@@ -26,6 +27,12 @@ const DEFAULT_NOGOOD_LIMIT: u64 = 1000;
 
 /// A longer nogood from a restart is unlikely ever to propagate.
 const LONGEST_RESTART_NOGOOD: usize = 64;
+
+/// On a resource of n tasks a descent makes n² changes, and keeps some seventy bytes for each. The
+/// limit is this and a few for each variable, and grows by a small part each time that it is met.
+const MOST_CHANGES: usize = 1 << 20;
+const CHANGES_PER_VARIABLE: usize = 16;
+const GROWTH_OF_CHANGES: usize = 64;
 
 /// Why the loop has returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +86,9 @@ pub struct Engine {
     recipe: Option<Recipe>,
     strategies: Vec<(Recipe, Strategy)>,
     clean_ups: CleanUpSchedule,
+    lazy_orders: Option<LazyOrders>,
+    /// The changes along one branch at which it restarts, once there is a solution.
+    most_changes: usize,
     /// A value for each compiled variable, which no learnt nogood may rule out.
     witness: Option<Vec<i64>>,
     analysis: Analysis,
@@ -108,9 +118,14 @@ impl Engine {
         let witness = witness.map(|solution| complete(&model, &guidance, solution)).transpose()?;
         let mut kernel = Kernel::default();
         std::mem::swap(&mut kernel.cx.budget, budget);
-        let (plan, brancher) = Plan::new(model, goal, guidance, &mut kernel)
+        let (mut plan, brancher) = Plan::new(model, goal, guidance, &mut kernel)
             .inspect_err(|_| std::mem::swap(&mut kernel.cx.budget, budget))?;
-        let Plan { model, guidance, compiled, .. } = &plan;
+        let on_demand = std::mem::take(&mut plan.compiled.on_demand);
+        let Plan { model, guidance, compiled, scope } = &plan;
+        let is_large_schedule = !on_demand.is_empty() && !scope.is_enumeration;
+        let orders_on_demand = is_large_schedule
+            && guidance.value_order.is_none()
+            && guidance.techniques.is_none_or(|it| it.has(Technique::OrdersOnDemand));
         let minimum = model.objective().zip(compiled.objective).map(|(objective, exposed)| {
             kernel.add_nogood([exposed.defined.at_most(0)], Origin::NONE);
             let step = compiled.costs.as_ref().map_or(1, Costs::step);
@@ -121,6 +136,11 @@ impl Engine {
             next_assumption: kernel.cx.new_words(1, 0),
             work_at_restart: kernel.cx.budget.work(),
             clean_ups: CleanUpSchedule::new(guidance.nogood_limit.unwrap_or(DEFAULT_NOGOOD_LIMIT)),
+            lazy_orders: orders_on_demand.then(|| LazyOrders::new(on_demand)),
+            most_changes: match is_large_schedule {
+                true => MOST_CHANGES + CHANGES_PER_VARIABLE * kernel.cx.var_count(),
+                false => usize::MAX,
+            },
             kernel,
             plan,
             minimum,
@@ -336,11 +356,20 @@ impl Engine {
         may_restart && !has_begun && !self.plan.scope.is_enumeration
     }
 
+    /// Where other workers improve the solutions, a branch that fills the memory is given up.
+    fn is_too_deep(&mut self) -> bool {
+        let is_over = self.kernel.cx.change_count() > self.most_changes
+            && self.is_shared
+            && self.brancher.experience.has_solution;
+        self.most_changes += if is_over { self.most_changes / GROWTH_OF_CHANGES } else { 0 };
+        is_over
+    }
+
     fn descend(&mut self) -> Move {
         if std::mem::take(&mut self.is_misled) && self.may_start_afresh() {
             return self.start_afresh();
         }
-        if self.strategy.restarts.take_due() {
+        if self.strategy.restarts.take_due() || self.is_too_deep() {
             self.stats().restarts += 1;
             self.minimum.iter_mut().for_each(Minimum::stop_probing);
             return self.restart();
@@ -558,6 +587,10 @@ impl Engine {
         }
         self.kernel.add_nogood([!self.cutoff()], Origin::NONE);
         self.exchange.iter_mut().for_each(|it| it.take_in(&mut self.kernel));
+        // Another process could not follow a branch on a variable of this engine's own.
+        if let Some(orders) = self.lazy_orders.as_mut().filter(|_| self.journal.is_none()) {
+            orders.make(&mut self.kernel, &mut self.brancher)?;
+        }
         Ok(Ok(()))
     }
 

@@ -42,6 +42,7 @@ pub struct Guidance {
     pub restart_base: Option<u64>,
     pub nogood_limit: Option<u64>,
     pub nogood_ceiling: Option<usize>,
+    pub never_order_pairs: bool,
     pub trace: Option<SharedTrace>,
     /// The parts of `auto` that are in use, if it is.
     pub techniques: Option<Techniques>,

@@ -3,6 +3,7 @@
 pub mod engine;
 pub mod exchange;
 pub mod guidance;
+pub mod lazy_orders;
 pub mod objective;
 pub mod observed;
 pub mod path;

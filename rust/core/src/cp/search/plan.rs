@@ -13,7 +13,8 @@ use crate::cp::branching::brancher::{Brancher, Experience};
 use crate::cp::branching::degrees::Degrees;
 use crate::cp::branching::failure_rates::FailureRates;
 use crate::cp::branching::functions::Functions;
-use crate::cp::branching::stages::Scope;
+use crate::cp::branching::ratings::Ratings;
+use crate::cp::branching::stages::{Lead, Scope};
 use crate::cp::compile::{self, Compiled, kernel_var};
 use crate::kernel::{Context, Kernel, View};
 use crate::model::{ExprId, Model, VarOrder};
@@ -47,6 +48,7 @@ impl Plan {
             techniques: guidance.techniques,
             objective,
             notes_rows: guidance.techniques.is_some() && !is_enumeration,
+            never_order_pairs: guidance.never_order_pairs,
             ..Default::default()
         };
         let mut compiled = compile::compile(&model, &wanted, settings, kernel)?;
@@ -87,6 +89,7 @@ impl Plan {
             activity,
             degrees: None,
             failure_rates: None,
+            ratings: None,
             targets,
             has_solution: false,
             first_auxiliary,
@@ -132,6 +135,9 @@ impl Plan {
         }
         if orders().any(|order| order == VarOrder::FailureRate) {
             experience.failure_rates.get_or_insert_with(|| FailureRates::new(cx.var_count()));
+        }
+        if recipe.lead == Lead::Failures {
+            experience.ratings.get_or_insert_with(|| Ratings::new(&self.compiled.starts, cx));
         }
         cx.budget.spend(cx.var_count() / 4)?;
         let costs = self.compiled.costs.as_ref().map_or(&[][..], |costs| &costs.terms);

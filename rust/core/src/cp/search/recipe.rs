@@ -37,6 +37,7 @@ impl Recipe {
             StatedOrder => (Backtrack, VarOrder::Input, Lead::Asked),
             Greedy => (Backtrack, VarOrder::FailureRate, Lead::Costs),
             Relaxation => (Backtrack, VarOrder::FailureRate, Lead::Relaxation),
+            FailureDirected => (Learn, VarOrder::Activity, Lead::Failures),
             _ => (Learn, VarOrder::Activity, Lead::Asked),
         };
         Self { recovery, var_order: guidance.var_order.unwrap_or(var_order), lead }
@@ -84,6 +85,7 @@ impl Recipe {
             uses_activity: uses(VarOrder::Activity),
             uses_degrees: uses(VarOrder::DomOverWdeg),
             uses_failure_rates: uses(VarOrder::FailureRate),
+            uses_ratings: self.lead == Lead::Failures,
             uses_relaxation: is_relaxed,
             restarts: RestartSchedule::new(restarts, guidance.restart_base.unwrap_or(base)),
             shortest_stride: match (restarts, is_auto) {

@@ -22,6 +22,8 @@ pub struct Strategy {
     pub uses_activity: bool,
     pub uses_degrees: bool,
     pub uses_failure_rates: bool,
+    /// Whether it decides the rated choices first, and rates them.
+    pub uses_ratings: bool,
     /// Whether to solve the linear relaxation at each node, and branch by it.
     pub uses_relaxation: bool,
     pub restarts: RestartSchedule,

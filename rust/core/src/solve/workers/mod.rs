@@ -6,6 +6,7 @@ mod compilation;
 mod cores;
 mod driver;
 mod effort;
+mod failure_directed;
 mod first_solution;
 mod free_parts;
 mod kept_parts;

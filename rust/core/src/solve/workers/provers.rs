@@ -3,7 +3,7 @@
 use super::driver::{Driver, OnEngine};
 use super::relaxation::Relaxed;
 use super::tree::Tree;
-use super::{cores, lp_feasibility, neighbourhoods, objective_probing, shaving};
+use super::{cores, failure_directed, lp_feasibility, neighbourhoods, objective_probing, shaving};
 use crate::base::Technique::{self, *};
 use crate::cp::search::engine::Engine;
 use crate::cp::search::plan::Plan;
@@ -67,7 +67,7 @@ fn techniques(engine: &Engine, options: &Options, favourite: Technique) -> Vec<T
         list.sort_by_key(|&it| it != favourite);
     }
     if !guidance.is_directed() && !scope.is_enumeration {
-        list.push(Shaving);
+        list.extend([FailureDirected, Shaving]);
         if scope.is_optimising && guidance.value_order.is_none() {
             // These come early, since on a large model the first round may be most of the run.
             list.insert(2, Neighbourhoods);
@@ -84,12 +84,17 @@ fn techniques(engine: &Engine, options: &Options, favourite: Technique) -> Vec<T
         WeightedDegree | FailureRate => scanned <= MOST_EVER_SCANNED,
         Greedy => costs > 1 && scanned.max(costs) <= MOST_EVER_SCANNED,
         Relaxation => costs > 0 && has_rows && scanned <= MOST_EVER_SCANNED,
+        FailureDirected => {
+            !compiled.starts.is_empty() && engine.kernel.cx.var_count() <= MOST_EVER_SCANNED
+        }
         Cores => costs > 1,
         AnnotatedLearning => !plan.guidance.annotation.is_empty(),
         _ => true,
     };
     list.retain(|&technique| options.techniques.has(technique) && applies(technique));
-    if !list.first().is_some_and(|first| WHOLE_TREES.contains(first) || *first == Relaxation) {
+    if !list.first().is_some_and(|first| {
+        WHOLE_TREES.contains(first) || matches!(first, Relaxation | FailureDirected)
+    }) {
         list.insert(0, Learning);
     }
     list
@@ -144,6 +149,7 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
             (Cores, Some((minimum, costs))) => {
                 on_engine(cores::Cores::new(minimum.view, costs), own)
             }
+            (FailureDirected, _) => on_engine(failure_directed::FailureDirected(tree), own),
             (Relaxation, _) => on_engine(Relaxed(tree), own),
             (Neighbourhoods, _) => {
                 let repairs = |it: &&Technique| matches!(it, Neighbourhoods | FailureRate | Greedy);

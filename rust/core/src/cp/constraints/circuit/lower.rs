@@ -1,11 +1,19 @@
 //! Lowers the constraints whose items name each other: `inverse` and the circuits.
 
 use super::inverse::Inverse;
+use super::long_tour::LongTour;
 use super::{Chains, Reach};
 use crate::cp::compile::{Compiler, Lowered};
 use crate::kernel::{Atom, View};
 
+/// A descent makes a hole for each two nodes, and keeps some sixty bytes for it.
+const MOST_NODES_WITH_HOLES: usize = 1 << 10;
+
 impl Compiler<'_> {
+    pub fn is_long_tour(&self, nodes: usize) -> bool {
+        nodes > MOST_NODES_WITH_HOLES || self.settings.never_punch_tours
+    }
+
     /// Propagators that use values as positions rely on these clauses, which run before them.
     fn keep_below(&mut self, condition: Atom, items: &[View], count: usize) -> Lowered {
         for item in items {
@@ -30,7 +38,11 @@ impl Compiler<'_> {
         is_partial: bool,
     ) -> Lowered {
         self.keep_below(condition, successors, successors.len())?;
-        if !is_partial && successors.len() > 1 {
+        if self.is_long_tour(successors.len()) {
+            let tour = LongTour::new(successors.to_vec(), is_partial, &mut self.kernel.cx);
+            self.post_under(condition, tour);
+            return Ok(());
+        } else if !is_partial && successors.len() > 1 {
             for (successor, node) in successors.iter().zip(0..) {
                 self.imply(condition, successor.not_equal(node));
             }

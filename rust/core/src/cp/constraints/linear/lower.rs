@@ -37,6 +37,9 @@ impl Compiler<'_> {
         if let Some(linear_rows) = self.linear_rows.as_mut() {
             linear_rows.note_comparison(condition, &comparison);
         }
+        if condition == Atom::TRUE && self.settings.objective.is_some() {
+            self.note_lags(&comparison);
+        }
         let Comparison { terms, test, total } = comparison;
         match (test, &terms[..]) {
             (_, &[Term { weight: 1, signed: x }, Term { weight: 1, signed: y }]) => {

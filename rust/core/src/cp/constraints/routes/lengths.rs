@@ -27,6 +27,12 @@ impl Lengths {
         Self { table: table.clone(), columns: rows.clone(), rows }
     }
 
+    /// The nodes are the table's rows and columns.
+    pub fn of_table(table: Matrix) -> Self {
+        let rows: Arc<[usize]> = (0..table.side()).collect();
+        Self { table: table.into(), columns: rows.clone(), rows }
+    }
+
     /// On every leg.
     pub fn bounds(&self) -> (i64, i64) {
         let (lo, hi) = self.table.bounds();

@@ -6,6 +6,7 @@ use super::carry::{Carry, Quantity};
 use super::lengths::Lengths;
 use crate::cp::compile::sum::Sum;
 use crate::cp::compile::{Compiler, Lowered, Value};
+use crate::cp::constraints::circuit::assignment::Assignment;
 use crate::kernel::{Atom, View};
 use crate::model::{ExprId, Global, Measure, Relation, Times};
 
@@ -118,10 +119,32 @@ impl Compiler<'_> {
         let arrivals = self.new_views(previous.len(), lengths.bounds());
         let sum = Sum::of(arrivals.iter().map(|&leg| (1, leg)).chain([(-1, total)]));
         let fleet = Fleet { previous, stops: previous.len() };
+        self.fleets.bounded.extend(previous.first());
+        if !self.is_long_tour(previous.len()) {
+            self.note_legs(previous, &arrivals, &lengths);
+            if let Some(assignment) = Assignment::new(previous, lengths.clone(), total) {
+                self.post_paced(Atom::TRUE, assignment);
+            }
+        }
         let quantity = fleet.quantity(arrivals, |_, _| View::constant(0));
         self.post_carry(fleet, Quantity { lengths: Some(lengths), ..quantity }, false)?;
         self.post_sum(Atom::TRUE, sum, Relation::Eq);
         Ok(())
+    }
+
+    /// Tells the linear relaxation that each leg is a look-up.
+    fn note_legs(&mut self, previous: &[View], legs: &[View], lengths: &Lengths) {
+        let cx = &mut self.kernel.cx;
+        let Some(rows) = self.linear_rows.as_mut() else { return };
+        for (node, (&from, &leg)) in previous.iter().zip(legs).enumerate() {
+            if !cx.is_fixed(leg.var()) && rows.admit(cx.size(from.var()) as usize) {
+                let pair =
+                    |index| [index, leg.to_var(lengths.get(from.of_var(index) as usize, node))];
+                let pairs = Vec::from_iter(cx.values(from.var().view()).map(pair));
+                cx.budget.charge(2 * pairs.len());
+                rows.look_ups.push(([from.var(), leg.var()], pairs));
+            }
+        }
     }
 
     /// The value of `entry`, which is at this position in the list of a measure.

@@ -18,4 +18,13 @@ pub struct Fleets {
     /// By measure: its entries, less any sum of them; and that sum.
     entries: FxHashMap<ExprId, Vec<View>>,
     totals: FxHashMap<ExprId, View>,
+    /// The first predecessor of each list that has a total.
+    bounded: Vec<View>,
+}
+
+impl Fleets {
+    /// Whether the legs of a tour are summed, and so bounded, as those of routes.
+    pub fn has_bound(&self, tour: &[View]) -> bool {
+        tour.first().is_some_and(|first| self.bounded.contains(first))
+    }
 }

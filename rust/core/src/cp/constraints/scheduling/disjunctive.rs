@@ -1,17 +1,20 @@
 //! Present jobs of positive duration run one at a time.
 //!
-//! Overload checking, edge finding and detectable precedences, on starts and on ends, in
-//! O(n log n) a run (Vilím, 2004). A job that may be absent becomes so if it would overload.
-//! Explanations cite a window of time, as wide as it can be, and not the jobs' own bounds.
+//! Overload checking, edge finding, detectable precedences, not-last and not-first, on starts and
+//! on ends, in O(n log n) a run (Vilím, 2004). A job that may be absent gets bounds that hold if it
+//! is present. Explanations cite a window of time, as wide as it can be, and not the jobs' own bounds.
 
 use super::Job;
+use super::alternatives::{MOVED, Shadows};
 use super::theta_tree::{Leaf, ThetaTree};
 use crate::kernel::{Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions};
 
-/// The rules. A note is the side, the rule, the job acted on, then times that the rule names.
+/// The rules. A note is the effect, the side, the rule, the job acted on, then times that the rule
+/// names.
 const OVERLOAD: i64 = 0;
 const EDGE: i64 = 1;
 const PRECEDENCE: i64 = 2;
+const NOT_LAST: i64 = 3;
 
 /// A job's bounds as a run began.
 #[derive(Clone, Copy, Default)]
@@ -53,22 +56,25 @@ struct Side {
 
 pub struct Disjunctive {
     sides: [Side; 2],
+    shadows: Shadows,
+    /// Until the search has had this many, not-last and not-first are left out.
+    easy_failures: u64,
     tree: ThetaTree,
 }
 
 impl Disjunctive {
-    pub fn new(jobs: &[Job]) -> Self {
+    pub fn new(jobs: &[Job], shadows: Shadows, easy_failures: u64) -> Self {
         let order: Vec<usize> = (0..jobs.len()).collect();
         let side = |number| Side {
             number,
-            jobs: jobs.iter().map(|&job| if number == 0 { job } else { job.mirrored() }).collect(),
+            jobs: jobs.iter().map(|&job| job.on_side(number)).collect(),
             bounds: vec![Bounds::default(); jobs.len()],
             by_earliest_start: order.clone(),
             by_latest_start: order.clone(),
             by_earliest_end: order.clone(),
             by_latest_end: order.clone(),
         };
-        Self { sides: [0, 1].map(side), tree: ThetaTree::new(jobs.len()) }
+        Self { sides: [0, 1].map(side), shadows, easy_failures, tree: ThetaTree::new(jobs.len()) }
     }
 }
 
@@ -98,28 +104,28 @@ impl Side {
     }
 
     /// A job that cannot fit among those due by some deadline comes after them all.
-    fn find_edges(&self, tree: &mut ThetaTree, cx: &mut Context) -> Outcome {
+    fn find_edges(&self, shadows: &Shadows, tree: &mut ThetaTree, cx: &mut Context) -> Outcome {
         tree.fill(self.by_earliest_start.iter().map(|&job| self.bounds[job].as_leaf()));
         let latest_first = self.by_latest_end.iter().rev().map(|&job| self.bounds[job]);
         for last in latest_first.filter(|bounds| bounds.length > 0) {
             let deadline = last.latest_end;
             if tree.end() > deadline {
                 let from = self.start_of(tree.first_of_block());
-                let reason = cx.noted([self.number, OVERLOAD, -1, from, deadline, 0]);
+                let reason = cx.noted([MOVED, self.number, OVERLOAD, -1, from, deadline, 0]);
                 return Err(cx.fail(reason));
             }
             while tree.grey_end() > deadline {
                 let (first, leaf) = tree.grey_block();
                 let (job, from) = (self.by_earliest_start[leaf], self.start_of(first));
                 let (bounds, Job { start, present, .. }) = (self.bounds[job], self.jobs[job]);
-                if bounds.is_present && tree.end() > cx.min(start) {
+                if !bounds.is_present && bounds.latest_end <= deadline {
+                    let note = [MOVED, self.number, OVERLOAD, job as i64, from, deadline, 0];
+                    let reason = cx.noted(note);
+                    cx.post(!present, reason)?;
+                } else if tree.end() > cx.min(start) {
                     let block = self.start_of(tree.first_of_block());
                     let note = [self.number, EDGE, job as i64, from.min(block), deadline, block];
-                    let reason = cx.noted(note);
-                    cx.set_min(start, tree.end(), reason)?;
-                } else if !bounds.is_present && bounds.latest_end <= deadline {
-                    let reason = cx.noted([self.number, OVERLOAD, job as i64, from, deadline, 0]);
-                    cx.post(!present, reason)?;
+                    shadows.push((self.jobs[job], job, self.number), tree.end(), note, cx)?;
                 }
                 tree.set(leaf, Leaf::Empty);
             }
@@ -130,10 +136,15 @@ impl Side {
     }
 
     /// A job comes after all those that must start before it can end.
-    fn detect_precedences(&self, tree: &mut ThetaTree, cx: &mut Context) -> Outcome {
+    fn detect_precedences(
+        &self,
+        shadows: &Shadows,
+        tree: &mut ThetaTree,
+        cx: &mut Context,
+    ) -> Outcome {
         tree.clear();
         let mut others = self.by_latest_start.iter().map(|&job| &self.bounds[job]).peekable();
-        for &job in self.by_earliest_end.iter().filter(|&&job| self.bounds[job].runs()) {
+        for &job in self.by_earliest_end.iter().filter(|&&job| self.bounds[job].length > 0) {
             let (bounds, start) = (self.bounds[job], self.jobs[job].start);
             while let Some(other) = others.next_if(|other| other.latest_start < bounds.earliest_end)
             {
@@ -141,19 +152,50 @@ impl Side {
                     tree.set(other.leaf, other.as_leaf());
                 }
             }
-            let is_in_tree = bounds.latest_start < bounds.earliest_end;
+            let is_in_tree = bounds.is_present && bounds.latest_start < bounds.earliest_end;
             if is_in_tree {
                 tree.set(bounds.leaf, Leaf::Empty);
             }
             if tree.end() > cx.min(start) {
                 let from = self.start_of(tree.first_of_block());
                 let note = [self.number, PRECEDENCE, job as i64, from, bounds.earliest_end, 0];
-                let reason = cx.noted(note);
-                cx.set_min(start, tree.end(), reason)?;
+                shadows.push((self.jobs[job], job, self.number), tree.end(), note, cx)?;
             }
             if is_in_tree {
                 tree.set(bounds.leaf, bounds.as_leaf());
             }
+        }
+        Ok(())
+    }
+
+    /// A job that cannot follow all those that start before its deadline ends before one of them.
+    fn deny_last_places(&self, tree: &mut ThetaTree, cx: &mut Context) -> Outcome {
+        tree.clear();
+        let runs = |&&job: &&usize| self.bounds[job].runs();
+        let (mut others, mut latest) =
+            (self.by_latest_start.iter().filter(runs).peekable(), [None; 2]);
+        for &job in self.by_latest_end.iter().filter(runs) {
+            let bounds = self.bounds[job];
+            while let Some(&other) =
+                others.next_if(|&&it| self.bounds[it].latest_start < bounds.latest_end)
+            {
+                tree.set(self.bounds[other].leaf, self.bounds[other].as_leaf());
+                latest = [Some(other), latest[0]];
+            }
+            if tree.end() <= bounds.latest_start || bounds.latest_start >= bounds.latest_end {
+                continue;
+            }
+            tree.set(bounds.leaf, Leaf::Empty);
+            if tree.end() > bounds.latest_start
+                && let Some(last) = latest.into_iter().flatten().find(|&other| other != job)
+            {
+                let (from, deadline) =
+                    (self.start_of(tree.first_of_block()), self.bounds[last].latest_start);
+                let reason =
+                    cx.noted([MOVED, self.number, NOT_LAST, job as i64, from, deadline + 1, 0]);
+                cx.set_max(self.jobs[job].end, deadline, reason)?;
+            }
+            tree.set(bounds.leaf, bounds.as_leaf());
         }
         Ok(())
     }
@@ -176,26 +218,30 @@ impl Propagator for Disjunctive {
         for side in &mut self.sides {
             cx.budget.charge(6 * side.jobs.len() * (side.jobs.len().ilog2() as usize + 1));
             side.read_bounds(cx);
-            side.find_edges(&mut self.tree, cx)?;
-            side.detect_precedences(&mut self.tree, cx)?;
+            side.find_edges(&self.shadows, &mut self.tree, cx)?;
+            side.detect_precedences(&self.shadows, &mut self.tree, cx)?;
+            if cx.budget.stats.failures >= self.easy_failures {
+                cx.budget.charge(2 * side.jobs.len() * (side.jobs.len().ilog2() as usize + 1));
+                side.deny_last_places(&mut self.tree, cx)?;
+            }
         }
         Ok(Status::Unsettled)
     }
 
     fn explain(&mut self, payload: u32, needed: Atom, past: Past, premises: &mut Vec<Atom>) {
-        let &[side, rule, subject, from, until, block, ..] = past.note(payload) else {
-            unreachable!("six were noted")
+        let &[effect, side, rule, number, from, until, block, ..] = past.note(payload) else {
+            unreachable!("seven were noted")
         };
         let jobs = &self.sides[side as usize].jobs;
         let is_inside = |job: &Job| {
             let is_early = match rule {
-                PRECEDENCE => past.max(job.start) < until,
+                PRECEDENCE | NOT_LAST => past.max(job.start) < until,
                 _ => past.max(job.end) <= until,
             };
             is_early && past.min(job.start) >= from
         };
         let runs = |job: &Job| past.is_true(job.present) && past.min(job.duration) > 0;
-        let others = jobs.iter().zip(0..).filter(|&(_, number)| number != subject);
+        let others = jobs.iter().zip(0..).filter(|&(_, other)| other != number);
         let inside: Vec<&Job> =
             others.map(|(job, _)| job).filter(|job| is_inside(job) && runs(job)).collect();
         let mut end = from;
@@ -206,15 +252,30 @@ impl Propagator for Disjunctive {
             cited += 1;
         }
         let inside = &inside[..cited];
-        let subject = jobs.get(subject as usize);
-        if let Some(subject) = subject.filter(|_| rule == PRECEDENCE) {
-            let spare = end - subject.start.bound_in(needed);
+        let subject = jobs.get(number as usize);
+        let bound_behind = |subject: &Job, premises: &mut Vec<Atom>| {
+            self.shadows.bound_behind(
+                (*subject, number as usize, side),
+                (effect, needed),
+                past,
+                premises,
+            )
+        };
+        if let Some(subject) = subject.filter(|_| rule == NOT_LAST) {
+            let deadline = -(-subject.end).bound_in(needed);
+            for job in inside {
+                premises.extend([job.start.at_least(from), job.start.at_most(deadline)]);
+            }
+            let duration = subject.duration.at_least(1);
+            return premises.extend([subject.present, duration, subject.start.at_most(end - 1)]);
+        } else if let Some(subject) = subject.filter(|_| rule == PRECEDENCE) {
+            let spare = end - bound_behind(subject, premises);
             let last = inside.iter().map(|job| past.max(job.start)).max().expect("one precedes");
             for job in inside {
                 premises.extend([job.start.at_least(from - spare), job.start.at_most(last)]);
             }
             let duration = subject.duration.at_least(1);
-            return premises.extend([subject.present, duration, subject.end.at_least(last + 1)]);
+            return premises.extend([duration, subject.end.at_least(last + 1)]);
         }
         let mut block_from = from;
         if let Some(subject) = subject {
@@ -226,8 +287,7 @@ impl Propagator for Disjunctive {
             } else {
                 let late = inside.iter().filter(|job| past.min(job.start) >= block);
                 let length: i64 = late.map(|job| past.min(job.duration)).sum();
-                block_from = from.max(subject.start.bound_in(needed) - length);
-                premises.push(subject.present);
+                block_from = from.max(bound_behind(subject, premises) - length);
             }
         }
         for job in inside {

@@ -1,6 +1,6 @@
 //! A table of set-ups or changeovers, over just the kinds that its tasks have.
 
-use crate::model::{Transitions, VALUE_LIMIT};
+use crate::model::{Matrix, Transitions, VALUE_LIMIT};
 
 /// Shortest paths take the cube of the kinds.
 const MOST_KINDS_CLOSED: usize = 128;
@@ -37,6 +37,11 @@ impl Kinds {
         (from != to || !is_alone).then(|| self.transitions.get(first, self.members[to].0))
     }
 
+    /// No entry is above this.
+    pub fn largest(&self) -> i64 {
+        self.transitions.table.bounds().1
+    }
+
     pub fn between_tasks(&self, from: usize, to: usize) -> i64 {
         self.transitions.get(from, to)
     }
@@ -46,6 +51,8 @@ impl Kinds {
 /// that may be less than their own set-up.
 pub struct Gaps {
     pub kinds: Kinds,
+    /// Whether each is the whole set-up.
+    pub are_exact: bool,
     /// By pair of kinds, if those are few: the shortest path (Floyd and Warshall).
     paths: Vec<i64>,
     /// By kind: the least set-up from it plus the next task's duration; the least set-up into it.
@@ -78,7 +85,19 @@ impl Gaps {
                 }
             }
         }
-        Self { kinds, paths, leaving, entering }
+        let gaps = Self { kinds, are_exact: false, paths, leaving, entering };
+        let is_whole = |from: usize, to: usize| {
+            let [a, b] = [from, to].map(|kind| gaps.kinds.members[kind].0);
+            gaps.kinds.entry(from, to).is_none_or(|setup| setup == gaps.get(a, b))
+        };
+        Self { are_exact: (0..count).all(|from| (0..count).all(|to| is_whole(from, to))), ..gaps }
+    }
+
+    /// Those of tasks with no set-ups.
+    pub fn none(tasks: usize) -> Self {
+        let table = Matrix::new(1, [0]).expect("it has its one cell").into();
+        let kinds = Kinds::new(&Transitions { table, kinds: vec![0; tasks].into() });
+        Self::new(kinds, std::iter::repeat(0), true)
     }
 
     /// What making it took.

@@ -1,11 +1,18 @@
 //! Tasks on a shared resource. Nothing here takes time or memory in proportion to the horizon.
 
+pub mod alternatives;
 pub mod changeovers;
 pub mod disjunctive;
 pub mod energy;
+pub mod group;
 pub mod kinds;
+pub mod load_bound;
 pub mod lower;
 pub mod neighbours;
+pub mod on_demand;
+pub mod orders;
+pub mod rectangles;
+pub mod resources;
 pub mod schedule;
 pub mod setups;
 pub mod theta_tree;
@@ -13,7 +20,7 @@ pub mod time_table;
 pub mod transitions;
 
 pub use disjunctive::Disjunctive;
-pub use energy::EnergyCheck;
+pub use energy::Energy;
 pub use time_table::TimeTable;
 
 use crate::kernel::{Atom, Subscriptions, View};
@@ -32,6 +39,12 @@ impl Job {
     /// The same with time running backwards, so that a rule for starts serves for ends.
     pub fn mirrored(self) -> Self {
         Self { start: -self.end, end: -self.start, ..self }
+    }
+
+    /// Side 0 is itself, and side 1 its mirror image.
+    #[inline]
+    fn on_side(self, side: i64) -> Self {
+        if side == 0 { self } else { self.mirrored() }
     }
 
     fn subscribe(&self, demon: &mut Subscriptions) {

@@ -3,10 +3,20 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Job;
-use crate::kernel::{Atom, Origin, View};
+use super::group::Group;
+use crate::kernel::{Atom, Origin, Signed, View};
+
+/// `from + gap <= to`.
+pub type Lag = (Signed, i64, Signed);
+/// Jobs of which one is present, each by its group and its position there.
+pub type Alternative = Vec<(usize, usize)>;
 
 #[derive(Default)]
 pub struct Schedule {
+    pub(super) groups: Vec<Group>,
+    pub(super) alternatives: Vec<Alternative>,
+    /// What sums of three terms imply about two of them, as with a duration that is not fixed.
+    pub lags: Vec<Lag>,
     pub(super) sound_jobs: FxHashSet<Job>,
     /// The pairs that are kept apart. Those that always take time may have an atom for each order,
     /// which is true exactly when both are present in that order.

@@ -4,6 +4,8 @@
 //! A job starts at least the least gap after the last one that must precede it, and the same
 //! backwards. The set-up itself, which may be longer, is held against sure neighbours.
 
+use std::sync::Arc;
+
 use super::Job;
 use super::kinds::Gaps;
 use super::neighbours::Neighbours;
@@ -14,7 +16,7 @@ const NEIGHBOURS: i64 = 2;
 
 pub struct Setups {
     jobs: Vec<Job>,
-    gaps: Gaps,
+    gaps: Arc<Gaps>,
     /// Whether to push, which Booleans for the pairs would do as well.
     pushes: bool,
     neighbours: Neighbours,
@@ -24,13 +26,13 @@ pub struct Setups {
 }
 
 impl Setups {
-    pub fn new(jobs: Vec<Job>, gaps: Gaps, pushes: bool) -> Self {
+    pub fn new(jobs: Vec<Job>, gaps: Arc<Gaps>, pushes: bool) -> Self {
         let (neighbours, by_start, by_end) = Default::default();
         Self { jobs, gaps, pushes, neighbours, by_start, by_end }
     }
 
     fn job(&self, side: i64, number: usize) -> Job {
-        if side == 0 { self.jobs[number] } else { self.jobs[number].mirrored() }
+        self.jobs[number].on_side(side)
     }
 
     fn gap(&self, side: i64, first: usize, second: usize) -> i64 {

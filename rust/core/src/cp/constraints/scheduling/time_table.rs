@@ -5,17 +5,23 @@
 //! A run sorts the parts, then looks at the stretches under each job. An explanation cites the
 //! jobs at a single moment where it can (Schutt, Feydy, Stuckey and Wallace, 2011).
 
+use super::alternatives::Shadows;
 use super::{Job, Resource};
 use crate::cp::constraints::status_after_one_run;
 use crate::kernel::{Atom, Context, Outcome, Past, Priority, Propagator, Status, Subscriptions};
 use crate::model::VALUE_LIMIT;
 
-/// What was changed. A note is one of these, the job, and the moment that was overloaded.
-const START: i64 = 0;
-const END: i64 = 1;
-const PRESENCE: i64 = 2;
-const DEMAND: i64 = 3;
-const CAPACITY: i64 = 4;
+/// What was changed. A note is one of these, the job, and the moment that was overloaded. That of
+/// a leap is its effect, the job and the side.
+const START: i64 = -1;
+const END: i64 = -2;
+const PRESENCE: i64 = -3;
+const DEMAND: i64 = -4;
+const CAPACITY: i64 = -5;
+
+/// A job passes this many stretches singly, each with a short explanation, and the rest in a leap.
+/// One that may be absent looks no further than this.
+const MOST_STEPS: usize = 16;
 
 #[derive(Clone, Copy, Default)]
 struct Stretch {
@@ -29,6 +35,7 @@ const MOST_SCANNED: usize = 16;
 
 pub struct TimeTable {
     resource: Resource,
+    shadows: Shadows,
     /// What a run may report if it has given no job a part.
     status: Status,
     /// Each job's part of the profile: empty, or of no height, if it has none.
@@ -42,7 +49,7 @@ pub struct TimeTable {
 }
 
 impl TimeTable {
-    pub fn new(resource: Resource) -> Self {
+    pub fn new(resource: Resource, shadows: Shadows) -> Self {
         let mut views = vec![resource.capacity];
         for &(Job { start, duration, end, present }, demand) in &resource.users {
             views.extend([start, duration, demand, present.var().view()]);
@@ -50,7 +57,7 @@ impl TimeTable {
         }
         let (status, count) = (status_after_one_run(&views), resource.users.len());
         let (parts, steps) = (vec![Stretch::default(); count], vec![(0, 0); 2 * count]);
-        Self { resource, status, parts, steps, profile: Vec::new(), running: Vec::new() }
+        Self { resource, shadows, status, parts, steps, profile: Vec::new(), running: Vec::new() }
     }
 
     fn build_profile(&mut self, cx: &mut Context) -> Outcome {
@@ -98,34 +105,85 @@ impl TimeTable {
     /// Moves a job's start past the stretches higher than `room`, up to its own part.
     #[inline(always)]
     fn push(
-        job: Job,
-        [side, number]: [i64; 2],
+        &self,
+        (job, number, side): (Job, usize, i64),
         own_part_from: i64,
         room: i64,
-        stretches: impl Iterator<Item = Stretch>,
+        mut stretches: impl Iterator<Item = Stretch>,
         cx: &mut Context,
     ) -> Outcome {
-        for Stretch { from, to, height } in stretches {
+        let is_present = own_part_from != i64::MAX;
+        let mut steps_left = if is_present { MOST_STEPS } else { 0 };
+        while steps_left > 0 {
+            let Some(Stretch { from, to, height }) = stretches.next() else { return Ok(()) };
             if from >= cx.min(job.end).min(own_part_from) {
-                break;
+                return Ok(());
             } else if height > room && to > cx.min(job.start) {
-                let reason = cx.noted([side, number, from]);
+                let reason = cx.noted([START - side, number as i64, from]);
                 cx.set_min(job.start, to, reason)?;
+                steps_left -= 1;
             }
         }
-        Ok(())
+        let (mut start, length, mut work) = (cx.min(job.start), cx.min(job.duration), 0);
+        for Stretch { from, to, height } in
+            stretches.take(if is_present { usize::MAX } else { MOST_STEPS })
+        {
+            if from >= (start + length).min(own_part_from) {
+                break;
+            }
+            (start, work) = (if height > room { start.max(to) } else { start }, work + 1);
+        }
+        cx.budget.charge(work);
+        if start == cx.min(job.start) {
+            return Ok(());
+        }
+        self.shadows.push((job, number, side), start, [number as i64, side], cx)
     }
 
-    fn move_job(&self, number: usize, room: i64, cx: &mut Context) -> Outcome {
-        let (job, part) = (self.resource.users[number].0, self.parts[number]);
+    /// `part` is the job's own, if it is in the profile.
+    fn move_job(
+        &self,
+        number: usize,
+        part: Option<Stretch>,
+        room: i64,
+        cx: &mut Context,
+    ) -> Outcome {
+        let job = self.resource.users[number].0;
         let (earliest, latest) = (cx.min(job.start), cx.max(job.end));
+        let (from, to) = part.map_or((i64::MAX, i64::MAX), |part| (part.from, -part.to));
         let first = self.profile.partition_point(|stretch| stretch.to <= earliest);
-        let onward = self.profile[first..].iter().copied();
-        Self::push(job, [START, number as i64], part.from, room, onward, cx)?;
+        self.push((job, number, 0), from, room, self.profile[first..].iter().copied(), cx)?;
         let last = self.profile.partition_point(|stretch| stretch.from < latest);
         let mirror = |&Stretch { from, to, height }| Stretch { from: -to, to: -from, height };
         let backward = self.profile[..last].iter().rev().map(mirror);
-        Self::push(job.mirrored(), [END, number as i64], -part.to, room, backward, cx)
+        self.push((job.mirrored(), number, 1), to, room, backward, cx)
+    }
+
+    /// Cites every part that the job has leapt past.
+    fn explain_leap(
+        &self,
+        [effect, number, side]: [i64; 3],
+        needed: Atom,
+        past: Past,
+        premises: &mut Vec<Atom>,
+    ) {
+        let (Resource { users, capacity }, number) = (&self.resource, number as usize);
+        let (job, demand) = (users[number].0.on_side(side), users[number].1);
+        let bound =
+            self.shadows.bound_behind((job, number, side), (effect, needed), past, premises);
+        let (from, length) = (past.min(job.start), past.min(job.duration));
+        premises.extend([job.start.at_least(from), job.duration.at_least(length)]);
+        premises.extend([demand.at_least(past.min(demand)), capacity.at_most(past.max(*capacity))]);
+        past.charge(2 * users.len());
+        for (_, &(other, demand)) in users.iter().enumerate().filter(|it| it.0 != number) {
+            let other = other.on_side(side);
+            let (first, end) =
+                (past.max(other.start).max(from), past.min(other.end).min(bound - 1 + length));
+            if first < end && past.is_true(other.present) {
+                premises.extend([other.start.at_most(first), other.end.at_least(end)]);
+                premises.extend([other.present, demand.at_least(past.min(demand))]);
+            }
+        }
     }
 
     /// Holds a job's demand, or else its presence, to what the others leave over its own part.
@@ -133,6 +191,7 @@ impl TimeTable {
         let ((job, demand), part) = (self.resource.users[number], self.parts[number]);
         let first = self.profile.partition_point(|stretch| stretch.to <= part.from);
         let under = self.profile[first..].iter().take_while(|stretch| stretch.from < part.to);
+        cx.budget.charge(under.clone().count());
         let Some(peak) = under.max_by_key(|stretch| stretch.height) else { return Ok(()) };
         let (left, moment) = (capacity - (peak.height - part.height), peak.from.max(part.from));
         if cx.is_true(job.present) {
@@ -202,11 +261,20 @@ impl Propagator for TimeTable {
                 && part.height > 0
                 && cx.min(job.duration) > 0
             {
-                self.move_job(number, room, cx)?;
+                self.move_job(number, Some(part), room, cx)?;
+                if cx.budget.spend(1).is_err() {
+                    break;
+                }
                 let (from, to) = (cx.max(job.start), cx.min(job.end));
                 if from < to && (from, to) != (part.from, part.to) {
                     status = Status::Unsettled;
                 }
+            } else if part.height == 0
+                && cx.is_open(job.present)
+                && cx.min(job.duration).min(cx.min(demand)) > 0
+            {
+                cx.budget.charge(8);
+                self.move_job(number, None, capacity - cx.min(demand), cx)?;
             }
         }
         Ok(status)
@@ -216,6 +284,9 @@ impl Propagator for TimeTable {
         let &[changed, subject, moment, ..] = past.note(payload) else {
             unreachable!("three were noted")
         };
+        if changed >= 0 {
+            return self.explain_leap([changed, subject, moment], needed, past, premises);
+        }
         let capacity = self.resource.capacity;
         let Some(&(job, demand)) = self.resource.users.get(subject as usize) else {
             let height = capacity.bound_in(needed);

@@ -1,12 +1,13 @@
 //! Lowers set-ups and changeovers.
 //!
-//! Their propagators are exact, but learn who is next to whom only from fixed times. A short list
-//! of jobs therefore also gets a variable for each one's predecessor, as on a route.
+//! Their propagators are exact, but learn who is next to whom only from fixed times. Changeovers
+//! among a few jobs therefore also get a variable for each one's predecessor, and are bounded as
+//! the legs of a route are. For set-ups that only slowed the proofs.
 
 use super::Job;
 use super::changeovers::Changeovers;
+use super::group::Sharing;
 use super::kinds::{Gaps, Kinds};
-use super::setups::Setups;
 use crate::cp::compile::{Compiler, Lowered};
 use crate::cp::constraints::routes::lengths::Lengths;
 use crate::kernel::{Atom, View};
@@ -30,24 +31,10 @@ impl Compiler<'_> {
         if jobs.len() < 2 {
             return Ok(());
         }
-        let durations = Vec::from_iter(jobs.iter().map(|job| self.bounds(job.duration).0.max(0)));
-        let may_close = !self.settings.never_order_pairs;
-        let gaps = Gaps::new(Kinds::new(setups), durations.iter().copied(), may_close);
+        let durations = jobs.iter().map(|job| self.bounds(job.duration).0.max(0));
+        let gaps = Gaps::new(Kinds::new(setups), durations, !self.settings.never_order_pairs);
         self.spend(gaps.work())?;
-        let is_ordered = self.post_machine(&jobs, true, |a, b| gaps.get(a, b))?;
-        let is_longer = |&(a, b): &(usize, usize)| setups.get(a, b) > gaps.get(a, b);
-        let are_gaps_exact = is_ordered && !pairs(jobs.len()).any(|pair| is_longer(&pair));
-        if !are_gaps_exact && let Some(previous) = self.chain(&jobs)? {
-            for (a, b) in pairs(jobs.len()).filter(is_longer) {
-                let (are_next, ready) =
-                    (previous[b].equal(a as i64), jobs[a].end + setups.get(a, b));
-                self.relate(are_next, ready, Relation::Le, jobs[b].start);
-            }
-        }
-        // Only their positions put jobs of no duration in order.
-        if !are_gaps_exact || durations.contains(&0) {
-            self.kernel.add_propagator(Setups::new(jobs, gaps, !is_ordered), self.origin);
-        }
+        self.add_group(jobs, Sharing::Machine { strict: true, gaps: Some(gaps.into()) });
         Ok(())
     }
 
@@ -92,7 +79,7 @@ impl Compiler<'_> {
     }
 
     /// Ties predecessors to the order of starts, once all Booleans for that order are made.
-    pub fn tie_chains(&mut self) -> Lowered {
+    pub(super) fn tie_chains(&mut self) -> Lowered {
         for (jobs, previous, origin) in std::mem::take(&mut self.schedule.chains) {
             self.origin = origin;
             for (a, b) in pairs(jobs.len()) {
