@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::aims::{Objective, Preference};
+use super::calendar::Calendar;
 use super::error::{ModelError, VALUE_LIMIT};
 use super::function::Function;
 use super::global::Global;
@@ -188,6 +189,21 @@ impl Model {
 
     pub fn constant(&self, expr: ExprId) -> Option<i64> {
         if let Node::Constant(value) = self.node(expr) { Some(*value) } else { None }
+    }
+
+    /// That of a finish, or of a test that a start is open.
+    pub fn calendar(&self, expr: ExprId) -> Option<&Calendar> {
+        match self.node(expr) {
+            Node::Function(function, _) => match &**function {
+                Function::Finish(calendar) => Some(calendar),
+                _ => None,
+            },
+            Node::Global(global, _) => match &**global {
+                Global::Open { calendar, .. } => Some(calendar),
+                _ => None,
+            },
+            _ => None,
+        }
     }
 
     /// What an expression measures along routes, and the operands of those.

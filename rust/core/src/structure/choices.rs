@@ -3,23 +3,27 @@
 use std::sync::Arc;
 
 use super::rows::{Row, Rows, variable};
-use crate::model::{IntSet, Model, VarId};
+use crate::model::{ExprId, IntSet, Model, VarId};
 
 pub struct Choice {
+    pub constraint: ExprId,
     /// Each Boolean with the value that it has when it is the one chosen.
     pub options: Vec<(VarId, i64)>,
     /// The positions that may be chosen. The one after the last stands for none.
     pub domain: IntSet,
 }
 
-/// No two share a Boolean. Marks the constraints that they stand for.
+/// No two share a Boolean, and none has one of the first variables, which are given. Marks
+/// the constraints that they stand for.
 pub fn find(
     model: &Model,
     rows: &Rows,
+    given: usize,
     domains: &[Arc<IntSet>],
     is_settled: &mut [bool],
 ) -> Vec<Choice> {
     let (mut is_taken, mut choices) = (vec![false; domains.len()], Vec::new());
+    is_taken[..given].fill(true);
     for needs_one in [true, false] {
         for row in rows.list.iter().filter(|row| row.terms.len() > 1) {
             let choice =
@@ -71,5 +75,5 @@ fn read(
         [only] => IntSet::interval(only, only),
         _ => return None,
     };
-    (!domain.is_empty()).then_some(Choice { options, domain })
+    (!domain.is_empty()).then_some(Choice { constraint: row.constraint, options, domain })
 }

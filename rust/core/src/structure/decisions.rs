@@ -59,12 +59,23 @@ pub struct Structure {
 
 impl Structure {
     pub fn new(model: Arc<Model>, reach: Reach, budget: &mut Budget) -> Result<Self, Stopped> {
+        Self::with_given(model, reach, 0, budget)
+    }
+
+    /// The first few variables are the first decisions, each with its whole domain.
+    pub(super) fn with_given(
+        model: Arc<Model>,
+        reach: Reach,
+        given: usize,
+        budget: &mut Budget,
+    ) -> Result<Self, Stopped> {
         let rows = Rows::new(&model, budget)?;
+        let is_given = |var: VarId| var.index() < given;
         let mut domains: Vec<_> = model.variables().map(|var| model.domain(var).clone()).collect();
         let (mut is_settled, mut choices) = (vec![false; model.exprs().len()], Vec::new());
         if reach == Reach::All {
-            unary::narrow(&model, &rows, &mut domains, &mut is_settled, budget)?;
-            choices = choices::find(&model, &rows, &domains, &mut is_settled);
+            unary::narrow(&model, &rows, given, &mut domains, &mut is_settled, budget)?;
+            choices = choices::find(&model, &rows, given, &domains, &mut is_settled);
         }
         let mut places = vec![None; domains.len()];
         for (number, Choice { options, .. }) in choices.iter().enumerate() {
@@ -73,12 +84,12 @@ impl Structure {
 
         let mut definitions = Definitions::default();
         let is_free = |var: VarId, taken: &Definitions| {
-            places[var.index()].is_none() && !taken.contains_key(&var)
+            !is_given(var) && places[var.index()].is_none() && !taken.contains_key(&var)
         };
         if reach == Reach::All {
             budget.spend(rows.list.iter().map(|row| 8 * row.terms.len()).sum())?;
             definitions.extend(slacks::find(&model, &rows, &domains, &is_settled, |var| {
-                places[var.index()].is_none()
+                !is_given(var) && places[var.index()].is_none()
             }));
         }
         let mut is_used = is_settled.clone();
@@ -99,7 +110,7 @@ impl Structure {
             let decision = decisions.len() as u32;
             match places[var.index()].map(|number| &choices[number]) {
                 Some(_) if roles[var.index()] != Role::Fixed => {}
-                Some(Choice { options, domain }) => {
+                Some(Choice { options, domain, .. }) => {
                     decisions.push(Arc::new(domain.clone()));
                     for (&(var, value), position) in options.iter().zip(0..) {
                         roles[var.index()] =

@@ -3,13 +3,17 @@
 //! Everything is found in the plain model, whichever calls or file it came from. Nothing here
 //! decides an answer: a search that follows a misread structure only finds less.
 
+mod cases;
 mod choices;
 mod decisions;
 mod definition;
 mod distance;
 mod equations;
 mod order;
+mod residue;
+pub mod routes;
 mod rows;
+pub mod schedule;
 mod shapes;
 mod slacks;
 #[cfg(test)]
@@ -19,6 +23,7 @@ mod unary;
 pub use decisions::{Reach, Role, Structure};
 pub use definition::{Definition, Need};
 pub use distance::is_distance;
+pub use residue::Residue;
 
 pub use shapes::Shapes;
 pub use unary::{Scope, scopes};

@@ -112,7 +112,8 @@ impl Rows {
     }
 }
 
-fn conjuncts(model: &Model) -> Vec<ExprId> {
+/// The constraints, with conjunctions taken apart.
+pub fn conjuncts(model: &Model) -> Vec<ExprId> {
     let mut unread: Vec<ExprId> = model.constraints().iter().rev().copied().collect();
     let (mut is_seen, mut found) = (vec![false; model.exprs().len()], Vec::new());
     while let Some(expr) = unread.pop() {

@@ -17,6 +17,16 @@ pub enum Scope {
     Many,
 }
 
+impl Scope {
+    pub fn with(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::None, either) | (either, Self::None) => either,
+            _ if self == other => self,
+            _ => Self::Many,
+        }
+    }
+}
+
 /// By expression, given the scope of each variable.
 pub fn scopes(model: &Model, of_variable: impl Fn(usize) -> Scope) -> Vec<Scope> {
     let mut scopes: Vec<Scope> = Vec::with_capacity(model.exprs().len());
@@ -24,21 +34,18 @@ pub fn scopes(model: &Model, of_variable: impl Fn(usize) -> Scope) -> Vec<Scope>
         let node = model.node(expr);
         let mut scope =
             if let Node::Variable(var) = node { of_variable(var.index()) } else { Scope::None };
-        node.for_each_operand(|operand| match (scope, scopes[operand.index()]) {
-            (_, Scope::None) => {}
-            (Scope::None, other) => scope = other,
-            (own, other) if own != other => scope = Scope::Many,
-            _ => {}
-        });
+        node.for_each_operand(|operand| scope = scope.with(scopes[operand.index()]));
         scopes.push(scope);
     }
     scopes
 }
 
-/// Marks the constraints that the domains then meet. One that would leave no value is passed over.
+/// Marks the constraints that the domains then meet. One that would leave no value is passed over,
+/// and so are the first variables, which are given.
 pub fn narrow(
     model: &Model,
     rows: &Rows,
+    given: usize,
     domains: &mut [Arc<IntSet>],
     is_settled: &mut [bool],
     budget: &mut Budget,
@@ -50,7 +57,7 @@ pub fn narrow(
     };
     for row in &rows.list {
         if let [(weight @ (1 | -1), term)] = row.terms[..]
-            && let Some(var) = variable(model, term)
+            && let Some(var) = variable(model, term).filter(|var| var.index() >= given)
         {
             let ends = if weight > 0 { [row.lo, row.hi] } else { [-row.hi, -row.lo] };
             let limit = i128::from(2 * VALUE_LIMIT);
@@ -59,7 +66,8 @@ pub fn narrow(
             restrict(&mut domains[var.index()], left, row.constraint);
         }
     }
-    let scopes = scopes(model, |var| Scope::One(var as u32));
+    let scopes =
+        scopes(model, |var| if var < given { Scope::Many } else { Scope::One(var as u32) });
     let (mut walker, mut evaluator) = (Walker::default(), Evaluator::default());
     let mut assignment = vec![0; domains.len()];
     for &constraint in &rows.required {
