@@ -2,7 +2,8 @@
 
 use super::Named;
 
-/// `docs/search.md` says what each does. Those from `Compilation` on are workers.
+/// `docs/search.md` says what each does. Those from `Compilation` on are workers, and those from
+/// `Dispatch` on are specialists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Technique {
     Aliases,
@@ -39,6 +40,16 @@ pub enum Technique {
     Annealing,
     PricedAnnealing,
     Weighting,
+    Recognition,
+    Dispatch,
+    CriticalPath,
+    Justification,
+    JobInsertion,
+    Reinsertion,
+    ListAnnealing,
+    PartialOrders,
+    RuinAndRecreate,
+    LinKernighan,
 }
 
 impl Named for Technique {
@@ -77,6 +88,16 @@ impl Named for Technique {
         ("annealing", Self::Annealing),
         ("priced annealing", Self::PricedAnnealing),
         ("weighting", Self::Weighting),
+        ("recognition", Self::Recognition),
+        ("dispatch", Self::Dispatch),
+        ("critical path", Self::CriticalPath),
+        ("justification", Self::Justification),
+        ("job insertion", Self::JobInsertion),
+        ("reinsertion", Self::Reinsertion),
+        ("list annealing", Self::ListAnnealing),
+        ("partial orders", Self::PartialOrders),
+        ("ruin and recreate", Self::RuinAndRecreate),
+        ("Lin-Kernighan", Self::LinKernighan),
     ];
 }
 

@@ -11,10 +11,17 @@ mod landscape;
 mod moves;
 mod named;
 mod record;
+pub mod routes;
+pub mod schedule;
+mod side_rules;
+mod specialist;
+mod thermostat;
 mod walker;
 mod weighting;
 
 pub use annealing::{Annealer, Prices};
 pub use landscape::Landscape;
 pub use named::{Local, LocalParams, LocalSearch};
+
+pub use specialist::{Question, Specialist};
 pub use weighting::Weigher;

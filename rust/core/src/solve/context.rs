@@ -34,6 +34,8 @@ pub struct Context {
     pub setup: u64,
     /// The first local search leaves it here for the next.
     pub landscape: Option<Box<Landscape>>,
+    /// Whether it has specialists for nearly all of the model.
+    pub has_specialists: bool,
     prover: Option<(Box<Engine>, Arc<Reduced>)>,
     /// Until the engine takes it.
     budget: Budget,
@@ -58,6 +60,7 @@ impl Context {
             worker: Technique::Compilation,
             setup: 0,
             landscape: None,
+            has_specialists: false,
             prover: None,
             budget,
             told_bound: None,
@@ -180,6 +183,15 @@ impl Context {
         self.offer(costs, Vec::new())
     }
 
+    /// The same for what rests on a reading of the model's structure. `None` if it is no solution.
+    pub fn publish_if_valid(&mut self, values: Vec<i64>) -> Option<bool> {
+        let (mut checker, problem) = (Checker::default(), self.problem.clone());
+        checker.values = values;
+        let costs = checker.score(&problem.model, self.budget_mut()).ok()?;
+        self.checker = checker;
+        Some(self.store(costs, Vec::new()))
+    }
+
     /// The same for the solution that the engine is at. Without an objective each one is news.
     pub fn publish_from_engine(&mut self) -> Result<bool, Event> {
         let (engine, reduced) = self.prover.as_mut().expect("the model has been compiled");
@@ -210,10 +222,15 @@ impl Context {
             let fault = format!("the worker \"{source}\" miscalculated the objective");
             return Err(self.fail(SolveError::Internal(fault)));
         }
-        let values = self.checker.values.clone();
+        Ok(self.store(costs, compiled))
+    }
+
+    /// Offers the checker's solution to the pool.
+    fn store(&mut self, costs: Vec<i64>, compiled: Vec<i64>) -> bool {
+        let (values, source) = (self.checker.values.clone(), self.worker.name());
         let is_best = self.shared.solutions.offer(Solution { values, costs, source, compiled });
         self.budget_mut().stats.solutions += u64::from(is_best);
-        Ok(is_best)
+        is_best
     }
 
     /// Tells the engine what the stores have that it does not. Says whether that may narrow the

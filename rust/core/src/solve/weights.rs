@@ -27,6 +27,17 @@ pub const LIGHT: (f64, u64) = (12.0, 1 << 18);
 pub const HEAD_START: u64 = 1 << 22;
 pub const LARGE: [(u64, u64); 2] = [(1 << 25, 4), (1 << 22, 1)];
 
+/// A specialist's prospect, if it suits the structure best, and if it is there for what that misses.
+pub const SUITED: f64 = 1.0;
+pub const SPARE: f64 = 0.25;
+/// It keeps all of that until the work is this many times what it was at its last better solution.
+pub const FRESH_FOR: f64 = 4.0;
+/// The further bias of specialists is the work of setting the engine up over this, within those limits.
+pub const PROVABLE: (f64, [f64; 2]) = (1e6, [1.0, 6.0]);
+
+/// With tasks or tours the same head start is shorter, and the same work is large.
+pub const STRUCTURED: (u64, u64) = (1 << 21, 1 << 19);
+
 const REWARD: f64 = 2.5;
 const DISCOUNT: f64 = 0.7;
 /// A slice is rewarded for better solutions at this share of the best recent rate, which fades.
@@ -56,8 +67,15 @@ fn table(worker: Technique) -> [f64; 4] {
         Neighbourhoods => [4.0, 0.6, 6.0, 0.0],
         SubModels => [1.0, 0.15, 6.0, 0.0],
         Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
+        Recognition => [1e6, 1e6, 1e6, 0.0],
+        Dispatch => [12.0, 0.5, 12.0, 48.0],
+        _ if is_specialist(worker) => [2.0, 0.08, 6.0, 96.0],
         _ => [1.0, 1.0, 1.0, 0.0],
     }
+}
+
+fn is_specialist(worker: Technique) -> bool {
+    worker as u32 >= Dispatch as u32
 }
 
 /// `total` is the sum of the weights.
@@ -97,7 +115,7 @@ impl Weight {
             self.worker,
             Neighbourhoods | SubModels | Annealing | PricedAnnealing | Weighting
         );
-        if is_improver { room } else { 1.0 }
+        if is_improver || is_specialist(self.worker) { room } else { 1.0 }
     }
 
     fn plain(&self) -> f64 {

@@ -11,8 +11,9 @@ use crate::solve::context::Context;
 use crate::solve::outcome::SolveError;
 use crate::solve::worker::{Readiness, Report, Worker};
 
-/// It waits for this many times its own work while they have no solution, and once they have one.
-const PATIENCE: [f64; 2] = [0.5, 2.0];
+/// It waits for this many times its own work while they have no solution, once they have one, and
+/// once specialists have.
+const PATIENCE: [f64; 3] = [0.5, 2.0, 4.0];
 
 #[derive(Default)]
 pub struct Compilation {
@@ -24,7 +25,8 @@ pub struct Compilation {
 
 impl Worker for Compilation {
     fn readiness(&self, context: &Context) -> Readiness {
-        let patience = PATIENCE[usize::from(context.shared.solutions.best_cost().is_some())];
+        let best = context.shared.solutions.best_cost();
+        let patience = PATIENCE[best.map_or(0, |_| 1 + usize::from(context.has_specialists))];
         if let Some((work, _)) = self.last_look {
             return if context.work() > 2 * work { Readiness::Ready } else { Readiness::Idle };
         }

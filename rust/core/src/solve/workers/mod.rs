@@ -14,11 +14,15 @@ mod lp_feasibility;
 mod neighbourhoods;
 mod objective_probing;
 mod provers;
+mod recognition;
 mod relaxation;
 mod roster;
 mod shaving;
 mod small_core;
+mod specialised;
+
 mod sub_models;
+mod sub_search;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -4,11 +4,12 @@ use super::annealing::Annealing;
 use super::compilation::Compilation;
 use super::effort::Effort;
 use super::first_solution::FirstSolution;
+use super::recognition::Recognition;
 use super::sub_models::SubModels;
 use super::weighting::Weighting;
 use crate::base::Technique;
 use crate::solve::context::Context;
-use crate::solve::weights::{HEAD_START, LARGE, LOCAL_ROLE};
+use crate::solve::weights::{HEAD_START, LARGE, LOCAL_ROLE, PROVABLE, STRUCTURED};
 use crate::solve::worker::{Recruit, Worker};
 
 /// Short of an objective, only rows give annealing an edge on jumps.
@@ -55,6 +56,23 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
             bias,
             due_at,
         }));
+        if options.techniques.has(Technique::Recognition)
+            && (effort.is_structured || effort.may_be_structured)
+        {
+            let is_large = effort.is_structured
+                && effort.engine > STRUCTURED.1
+                && options.node_limit.is_none();
+            let usual = match () {
+                _ if is_large => 0,
+                _ if effort.is_structured => usual.min(STRUCTURED.0),
+                _ => usual,
+            };
+            compilation.effort = if usual == 0 { effort.engine } else { 0 };
+            let lead = (effort.engine as f64 / PROVABLE.0).clamp(PROVABLE.1[0], PROVABLE.1[1]);
+            let worker = Box::new(Recognition::new(std::mem::take(&mut recruits), bias * lead));
+            let due_at = options.head_start.unwrap_or(usual);
+            recruits.push(Recruit { technique: Technique::Recognition, worker, bias, due_at });
+        }
     }
     recruits.push(Recruit {
         technique: Technique::Compilation,

@@ -4,15 +4,13 @@
 //! It takes equal costs too, and so crosses plateaus. Each shape of neighbourhood adapts its size
 //! so that about half its searches finish.
 
-use std::sync::Arc;
-
 use fastrand::Rng;
 
 use super::arms::{Arm, choose};
 use super::free_parts::{FreeParts, Shape};
-use super::provers::provers;
+use super::sub_search::solve;
+use crate::base::Stopped;
 use crate::base::Technique::{self, *};
-use crate::base::{CompileError, Stopped};
 use crate::cp::search::engine::Event;
 use crate::cp::search::guidance::Goal;
 use crate::model::{Model, Node, Objective, Relation, Sense};
@@ -20,8 +18,7 @@ use crate::presolve::Cutter;
 use crate::solve::context::Context;
 use crate::solve::options::Options;
 use crate::solve::problem::Problem;
-use crate::solve::scheduler::Scheduler;
-use crate::solve::shared::Shared;
+
 use crate::solve::worker::{Readiness, Worker};
 
 const FIRST_SIZE: f64 = 16.0;
@@ -202,38 +199,13 @@ fn costing_at_most(mut model: Model, cost: i64) -> Model {
     model
 }
 
-/// Searches on the thread's own budget. Gives the stores, and says whether it has finished.
-fn solve(
-    problem: Arc<Problem>,
-    work: u64,
-    outer: &mut Context,
-) -> Result<(Arc<Shared>, bool), Event> {
-    let (shared, solutions) = (Arc::new(Shared::new(&problem)), outer.budget().stats.solutions);
-    let mut context =
-        Context::new(problem, shared.clone(), None, std::mem::take(outer.budget_mut()));
-    let (event, mut context) = match context.compile() {
-        Ok(()) => {
-            let (recruits, until) = (provers(&mut context), context.work() + context.setup + work);
-            let mut scheduler = Scheduler::new(context, recruits);
-            let mut event = Event::Solution;
-            while event == Event::Solution {
-                event = scheduler.run(until.saturating_sub(scheduler.context.work()));
-            }
-            (event, scheduler.context)
-        }
-        Err(CompileError::Refuted) => (Event::Exhausted, context),
-        Err(CompileError::Stopped) => (Event::Stopped, context),
-        Err(_) => (Event::Paused, context),
-    };
-    *outer.budget_mut() = std::mem::take(context.budget_mut());
-    (outer.budget_mut().stats.solutions, outer.error) = (solutions, context.error.take());
-    if event == Event::Stopped { Err(event) } else { Ok((shared, event == Event::Exhausted)) }
-}
-
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
     use crate::base::Budget;
+    use crate::solve::shared::Shared;
     use crate::tests::plans::{self, Plan};
 
     /// At a poor solution, with this shape alone.

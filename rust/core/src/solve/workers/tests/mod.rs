@@ -1,6 +1,8 @@
 //! Each worker that improves solutions, with no engine to help, reaches a known cost within a
 //! stated amount of work. The stores check every solution with the evaluator.
 
+mod specialists;
+
 use std::sync::Arc;
 
 use fastrand::Rng;

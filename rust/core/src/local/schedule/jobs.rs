@@ -1,0 +1,54 @@
+//! The jobs of a project: what its links hold together, apart from milestones that many share.
+
+use crate::base::Grouped;
+use crate::structure::schedule::{NONE, Project};
+
+pub struct Jobs {
+    /// By activity. A shared milestone has none.
+    pub of: Vec<u32>,
+    /// Each job's activities, in the project's order.
+    pub members: Grouped<u32>,
+}
+
+impl Jobs {
+    pub fn new(project: &Project) -> Self {
+        let is_idle = |activity: u32| {
+            project.allowed_modes(activity).all(|it| project.uses.get(it as usize).is_empty())
+        };
+        let is_shared = |activity: u32| {
+            let links =
+                [&project.before, &project.after].map(|all| all.get(activity as usize).len());
+            is_idle(activity) && (links[0].max(links[1]) > 1 || links == [0, 0])
+        };
+        let is_member =
+            Vec::from_iter((0..project.activities.len() as u32).map(|it| !is_shared(it)));
+        let (mut of, mut count, mut unread) = (vec![NONE; is_member.len()], 0, Vec::new());
+        for &first in project.order.iter().filter(|&&it| is_member[it as usize]) {
+            unread.extend((of[first as usize] == NONE).then_some(first as usize));
+            count += unread.len() as u32;
+            while let Some(activity) = unread.pop() {
+                if is_member[activity] && std::mem::replace(&mut of[activity], count - 1) == NONE {
+                    let links = [&project.before, &project.after, &project.backward]
+                        .map(|all| all.get(activity));
+                    unread.extend(
+                        links
+                            .into_iter()
+                            .flatten()
+                            .flat_map(|link| [link.from as usize, link.to as usize]),
+                    );
+                }
+            }
+        }
+        let members = project
+            .order
+            .iter()
+            .filter(|&&it| is_member[it as usize])
+            .map(|&it| (of[it as usize] as usize, it));
+        let members = Grouped::new(count as usize, members);
+        Self { of, members }
+    }
+
+    pub fn count(&self) -> usize {
+        self.members.keys()
+    }
+}
