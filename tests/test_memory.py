@@ -26,14 +26,15 @@ def peak():
     with open("/proc/self/status") as status:
         return next(int(line.split()[1]) >> 10 for line in status if line.startswith("VmHWM"))
 
-def circuit():
+# That some two overlap takes a Boolean for each pair.
+def clash():
     model = aw.Model()
-    return model.add(aw.circuit(model.int_vars(10_000, 0, 9_999)))
+    return model.add(~aw.no_overlap([model.task((0, 9_000), 1 + i % 9) for i in range(3_000)]))
 
 def rectangles():
     model = aw.Model()
-    axes = [[model.task((0, 9_000), 1 + i % 9) for i in range(1_000)] for _ in range(2)]
-    return model.add(aw.no_overlap_2d(*axes))
+    axes = [[model.task((0, 9_000), 1 + i % 9) for i in range(2_000)] for _ in range(2)]
+    return model.add(~aw.no_overlap_2d(*axes))
 
 def hinted():
     model = aw.Model()
@@ -81,7 +82,7 @@ print(next_model_solves())
 @pytest.mark.parametrize(
     "call",
     [
-        "circuit().solve(algorithm='learn')",
+        "clash().solve(algorithm='learn')",
         "rectangles().solve(algorithm='mac', threads=2)",
         "rectangles().count()",
         "next(rectangles().solutions())",
@@ -130,7 +131,7 @@ print(result.status.name, result[cost])
 
 
 @on_linux
-@pytest.mark.parametrize("build", ["circuit", "rectangles"])
+@pytest.mark.parametrize("build", ["clash", "rectangles"])
 def test_the_process_stays_near_memory_limit(build):
     script = f"""
 result = {build}().solve(algorithm="learn", memory_limit=150)
