@@ -38,6 +38,9 @@ pub const PROVABLE: (f64, [f64; 2]) = (1e6, [1.0, 6.0]);
 /// With tasks or tours the same head start is shorter, and the same work is large.
 pub const STRUCTURED: (u64, u64) = (1 << 21, 1 << 19);
 
+/// The weight of a worker that runs only once, and as soon as it is ready.
+pub const AT_ONCE: f64 = 1e6;
+
 const REWARD: f64 = 2.5;
 const DISCOUNT: f64 = 0.7;
 /// A slice is rewarded for better solutions at this share of the best recent rate, which fades.
@@ -67,7 +70,7 @@ fn table(worker: Technique) -> [f64; 4] {
         Neighbourhoods => [4.0, 0.6, 6.0, 0.0],
         SubModels => [1.0, 0.15, 6.0, 0.0],
         Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
-        Recognition => [1e6, 1e6, 1e6, 0.0],
+        Recognition => [AT_ONCE, AT_ONCE, AT_ONCE, 0.0],
         Dispatch => [12.0, 0.5, 12.0, 48.0],
         _ if is_specialist(worker) => [2.0, 0.08, 6.0, 96.0],
         _ => [1.0, 1.0, 1.0, 0.0],

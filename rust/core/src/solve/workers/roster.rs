@@ -9,7 +9,7 @@ use super::sub_models::SubModels;
 use super::weighting::Weighting;
 use crate::base::Technique;
 use crate::solve::context::Context;
-use crate::solve::weights::{HEAD_START, LARGE, LOCAL_ROLE, PROVABLE, STRUCTURED};
+use crate::solve::weights::{AT_ONCE, HEAD_START, LARGE, LOCAL_ROLE, PROVABLE, STRUCTURED};
 use crate::solve::worker::{Recruit, Worker};
 
 /// Short of an objective, only rows give annealing an edge on jumps.
@@ -38,6 +38,7 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
         && !problem.model.calls_out();
     let (mut recruits, mut compilation) = (Vec::new(), Compilation::default());
     let bias = if context.thread.is_some() { LOCAL_ROLE } else { 1.0 };
+    let mut urgency = 1.0;
     if searches_locally {
         let effort = Effort::of(&problem.model);
         let (large, times) = LARGE[usize::from(problem.is_optimising())];
@@ -68,6 +69,8 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
                 _ => usual,
             };
             compilation.effort = if usual == 0 { effort.engine } else { 0 };
+            // Once it has waited its time, specialists must not outweigh it.
+            urgency = if is_large { AT_ONCE } else { 1.0 };
             let lead = (effort.engine as f64 / PROVABLE.0).clamp(PROVABLE.1[0], PROVABLE.1[1]);
             let worker = Box::new(Recognition::new(std::mem::take(&mut recruits), bias * lead));
             let due_at = options.head_start.unwrap_or(usual);
@@ -77,7 +80,7 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
     recruits.push(Recruit {
         technique: Technique::Compilation,
         worker: Box::new(compilation),
-        bias,
+        bias: bias * urgency,
         due_at: 0,
     });
     recruits
