@@ -1,6 +1,7 @@
 """Propagation that would creep across a wide domain ends at once, with the right answer."""
 
 import itertools
+import math
 
 import pytest
 from hypothesis import given, settings
@@ -115,3 +116,19 @@ def test_a_range_that_stands_for_no_bound_is_searched_from_zero(model, algorithm
     negative = model.int_var(-WIDE, -7)
     assert model.solve(algorithm=algorithm)[wide, narrow, negative] == (0, -100, -7)
     assert model.solve(algorithm=algorithm, value_order="min")[wide] == -WIDE
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "learn"])
+@pytest.mark.parametrize("reach", [10**6, 10**10, 10**15])
+@pytest.mark.parametrize(("gaining", "losing"), [(7, 4), (9, 5), (6, 10)])
+def test_overlapping_sums_that_only_together_contradict(model, gaining, losing, reach, algorithm):
+    """How long can a row be that gains over every p items and loses over every q?"""
+    x, length = model.int_vars(40, -reach, reach), model.int_var(0, 40)
+    for width, sign in [(gaining, 1), (losing, -1)]:
+        for end in range(width, 41):
+            is_waived = model.bool_var()
+            model.add(is_waived.implies(length < end))
+            model.add(sign * aw.sum(x[end - width : end]) >= 1 - 10_000 * is_waived)
+    result = model.maximize(length).solve(algorithm=algorithm, node_limit=50_000, time_limit=60)
+    longest = gaining + losing - math.gcd(gaining, losing) - 1
+    assert (result.status, result.objective) == (aw.Status.OPTIMAL, longest)

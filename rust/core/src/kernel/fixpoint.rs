@@ -3,10 +3,11 @@
 use super::creep::Creep;
 use super::domains::Wipeout;
 use super::nogoods::{LOW_CEILING, Nogoods};
-use super::queue::{DemonId, Queue};
+use super::queue::{Demon, DemonId, Queue};
 use super::reason::Source;
+use super::steering::{MOST_DEMONS, Steering};
 use super::{
-    Atom, Conflict, Context, Fact, Origin, Outcome, Past, Propagator, Reason, Status,
+    Atom, Conflict, Context, Fact, Inequality, Origin, Outcome, Past, Propagator, Reason, Status,
     Subscriptions, Var, elimination,
 };
 use crate::base::Stopped;
@@ -57,6 +58,7 @@ pub struct Kernel {
     /// Learnt nogoods that are not in use, each with its LBD.
     shelved: Vec<(Vec<Atom>, u32)>,
     creep: Creep,
+    steering: Steering,
     scratch: Vec<Atom>,
     is_refuted: bool,
 }
@@ -278,16 +280,42 @@ impl Kernel {
     /// Takes a short cut to where the recurring demons were heading. Says whether it moved a bound.
     #[cold]
     fn cut_creep_short(&mut self, demons: &[DemonId]) -> Outcome<bool> {
-        let (mut system, changes) = (Vec::new(), self.cx.change_count());
-        for demon in demons.iter().map(|&id| self.queue.demon(id)) {
+        let changes = self.cx.change_count();
+        let recurring = self.inequalities(demons.iter().map(|&id| self.queue.demon(id)));
+        // What creeps is often a side effect of a contradiction among constraints that are at rest.
+        let system = self.all_inequalities().unwrap_or_else(|| recurring.clone());
+        self.steering.solve(system, &mut self.cx)?;
+        elimination::eliminate(recurring, &mut self.cx)?;
+        Ok(self.cx.change_count() != changes)
+    }
+
+    /// What is better decided than this variable, by the linear inequalities; or their conflict.
+    #[inline]
+    pub fn steer(&mut self, var: Var) -> Outcome<Option<Atom>> {
+        if !self.steering.takes_over(var, &self.cx) {
+            return Ok(None);
+        }
+        if self.steering.is_outdated(&self.cx) {
+            self.steering.solve(self.all_inequalities().unwrap_or_default(), &mut self.cx)?;
+        }
+        Ok(self.steering.pick(&mut self.cx))
+    }
+
+    fn all_inequalities(&self) -> Option<Vec<Inequality>> {
+        let demons = self.queue.demons();
+        (demons.len() <= MOST_DEMONS).then(|| self.inequalities(demons.iter().copied()))
+    }
+
+    fn inequalities(&self, demons: impl Iterator<Item = Demon>) -> Vec<Inequality> {
+        let mut system = Vec::new();
+        for demon in demons {
             self.propagators[demon.propagator as usize].inequalities(
                 demon.tag,
                 &self.cx,
                 &mut system,
             );
         }
-        elimination::eliminate(system, &mut self.cx)?;
-        Ok(self.cx.change_count() != changes)
+        system
     }
 
     /// Whether propagators see the variable only through its bounds. Only at the root.

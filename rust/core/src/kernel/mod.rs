@@ -23,6 +23,8 @@ mod ranks;
 mod reason;
 mod removals;
 mod shape;
+mod simplex;
+mod steering;
 #[cfg(test)]
 mod tests;
 mod trail;

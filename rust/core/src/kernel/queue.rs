@@ -170,6 +170,10 @@ impl Queue {
         self.demons[id.index()]
     }
 
+    pub fn demons(&self) -> &[Demon] {
+        &self.demons
+    }
+
     pub fn demon_count(&self) -> usize {
         self.demons.len()
     }

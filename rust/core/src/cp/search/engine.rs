@@ -389,7 +389,9 @@ impl Engine {
                 Ok(()) => {}
             }
         }
-        let Some(mut decision) = self.pick()? else {
+        let forced = self.forced_decision()?;
+        let picked = forced.or_else(|| self.brancher.pick(&self.strategy, &mut self.kernel.cx));
+        let Some(mut decision) = picked else {
             if !self.kernel.cx.is_true(self.cutoff()) {
                 return self.enforce_cutoff();
             }
@@ -399,6 +401,11 @@ impl Engine {
         };
         if let Some((view, order)) = self.brancher.to_probe.take() {
             decision.atom = self.probe(view, order)?.unwrap_or(decision.atom);
+        } else if forced.is_none() && self.may_be_steered() {
+            match self.kernel.steer(decision.atom.var()) {
+                Ok(atom) => decision.atom = atom.unwrap_or(decision.atom),
+                Err(Conflict) => return Ok(Err(Conflict)),
+            }
         }
         self.kernel.cx.budget.count_node()?;
         self.trace_branch(self.path.depth(), decision.atom, true);
@@ -411,7 +418,14 @@ impl Engine {
         Ok(outcome)
     }
 
-    fn pick(&mut self) -> Result<Option<Decision>, Event> {
+    #[inline]
+    fn may_be_steered(&self) -> bool {
+        let Plan { guidance, scope, .. } = &self.plan;
+        let is_free = !guidance.is_directed() && guidance.value_order.is_none();
+        is_free && !scope.is_enumeration && self.strategy.recovery == Recovery::Learn
+    }
+
+    fn forced_decision(&mut self) -> Result<Option<Decision>, Event> {
         let (cx, mut forced) = (&mut self.kernel.cx, None);
         if !self.assumptions.is_empty() {
             let (from, end) = (cx.load(self.next_assumption) as usize, self.assumptions.len());
@@ -435,8 +449,7 @@ impl Engine {
             forced =
                 forced.or_else(|| relaxation.pick(self.brancher.experience.first_auxiliary, cx));
         }
-        let forced = forced.map(|atom| Decision { atom, is_projected: true });
-        Ok(forced.or_else(|| self.brancher.pick(&self.strategy, cx)))
+        Ok(forced.map(|atom| Decision { atom, is_projected: true }))
     }
 
     fn recover(&mut self) -> Move {
