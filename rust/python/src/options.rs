@@ -1,7 +1,7 @@
 //! Converts the options of a search. The core says which are valid.
 
 use arcwise_core::model::{ValueOrder, VarOrder};
-use arcwise_core::solve::{Call, Log, Options};
+use arcwise_core::solve::{Call, Given, Log, Options};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
@@ -147,7 +147,17 @@ pub fn read_options<'py>(
             .cast::<PyDict>()
             .map_err(|_| wrong_type("params must be a dict", &settings))?;
         for (key, value) in params.copy()? {
-            options.set_param(call, &Value(&key), &Value(&value))?;
+            match Value(&key).text() {
+                // No part of the interface: with these, the tests and benchmarks isolate a technique.
+                Some("_head_start") => options.head_start = Some(value.extract()?),
+                Some("_without") => {
+                    for name in value.try_iter()? {
+                        let technique = named("_without", &name?)?;
+                        options.techniques = options.techniques.without(technique);
+                    }
+                }
+                _ => options.set_param(call, &Value(&key), &Value(&value))?,
+            }
         }
     }
     Ok((options, search))
