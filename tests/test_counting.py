@@ -106,7 +106,9 @@ def test_samples_are_uniform(options):
     for on in [None, items[:3], (items[0], aw.sum(items[1:5]))]:
         shown = items if on is None else on
         outcomes = [it[shown] for it in model.solutions(on=on)]
-        drawn = [it[shown] for at in range(10) for it in model.sample(2000, on, seed=at, **options)]
+        drawn = [
+            it[shown] for at in range(10) for it in model.sample(2000, on=on, seed=at, **options)
+        ]
         assert abs(chi_square_excess(drawn, outcomes)) < 3.5
     # Neighbours in the list are independent.
     pairs = list(zip(drawn[::2], drawn[1::2], strict=True))

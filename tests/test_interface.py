@@ -16,7 +16,7 @@ MADE_BY_US = {
     *("Conflict", "Domains", "Expr", "Interrupted", "LimitReached", "Result", "Solution", "Status"),
     *("Progress", "Routes", "Session", "Task", "Comparison", "Encoding", "Node", "Trace"),
     *("BoundedLinearExpression", "CpSolverStatus", "IntVar", "IntervalVar", "NotBooleanVariable"),
-    *("ArcT", "Constraint", "IntegralT"),
+    *("ArcT", "arcwise.compat.cp_model.Constraint", "IntegralT"),
 }
 
 
@@ -59,7 +59,7 @@ def interface():
     for module in (importlib.import_module(f"arcwise{name}") for name in MODULES):
         for name in sorted(module.__all__):
             path, value = f"{module.__name__}.{name}", getattr(module, name)
-            is_called = callable(value) and name not in MADE_BY_US
+            is_called = callable(value) and MADE_BY_US.isdisjoint({name, path})
             yield path + (signature(value) if is_called else "")
             yield from members(path, value) if inspect.isclass(value) else ()
     for path, value in handed_out().items():

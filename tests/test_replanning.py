@@ -238,7 +238,7 @@ def test_relax_gives_its_best_at_a_limit(by):
     for best in (result, caught.value.result):
         assert best.status == "FEASIBLE" and best.bound is None and best.objective == best[total]
         assert listed(best.relaxed) == listed(model.check(best.solution)) != []
-    assert model.add(total > 0, name="some").relax("some", by, node_limit=9).status == "UNKNOWN"
+    assert model.add(total > 0, name="some").relax("some", by=by, node_limit=9).status == "UNKNOWN"
 
 
 @pytest.mark.parametrize("length", [300, 3000])

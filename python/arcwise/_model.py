@@ -436,6 +436,7 @@ class Model:
     def sample(
         self,
         n: Integer,
+        *,
         on: Expr | Iterable[Value] | None = None,
         **options: Unpack[EnumerationOptions],
     ) -> list[Solution]:
@@ -444,11 +445,12 @@ class Model:
         The same `seed` gives the same list, which is empty if there is no solution. With `on`, it
         is the values of those items that are uniform. A limit raises `LimitReached`.
         """
-        return self.session().sample(n, on, **options)
+        return self.session().sample(n, on=on, **options)
 
     def diverse(
         self,
         n: Integer,
+        *,
         on: Expr | Iterable[Value] | None = None,
         **options: Unpack[EnumerationOptions],
     ) -> list[Solution]:
@@ -479,9 +481,10 @@ class Model:
     def check(self, assignment: Assignment) -> Breaches:
         """List the hard constraints that an assignment breaks.
 
-        An assignment is a `Solution`, or a dict whose keys are variables, arrays, or names as
-        `to_dict` gives them. A constraint that needs a missing value is passed over, and a value
-        outside its domain raises `ModelError`. Each item has `.name`, `.location` and `.amount`.
+        An assignment is a `Solution`, or a dict whose keys are variables, arrays, tasks, routes,
+        or names as `to_dict` gives them. A constraint that needs a missing value is passed over,
+        and a value outside its domain raises `ModelError`. Each item has `.name`, `.location` and
+        `.amount`.
         """
         from ._breaches import check
 
@@ -494,6 +497,7 @@ class Model:
     def relax(
         self,
         names: str | Iterable[str] | None = None,
+        *,
         by: str = "count",
         **options: Unpack[SolveOptions],
     ) -> Result:
@@ -514,6 +518,7 @@ class Model:
     def explain(
         self,
         names: str | Iterable[str] | None = None,
+        *,
         grouped: bool = False,
         **options: Unpack[EnumerationOptions],
     ) -> Conflict | None:

@@ -100,6 +100,7 @@ class Session:
     def sample(
         self,
         n: Integer,
+        *,
         on: Expr | Iterable[Value] | None = None,
         **options: Unpack[EnumerationOptions],
     ) -> list[Solution]:
@@ -109,6 +110,7 @@ class Session:
     def explain(
         self,
         names: str | Iterable[str] | None = None,
+        *,
         grouped: bool = False,
         **options: Unpack[EnumerationOptions],
     ) -> Conflict | None:
