@@ -9,37 +9,42 @@ nav:
   - Getting started:
       - Installing: installing.md
       - Tutorial: tutorial.md
-      - Modelling well: modelling-well.md
-  - Guide:
-      - Modelling: modelling.md
-      - Constraints: constraints.md
-      - Scheduling: scheduling.md
-      - Routes: routes.md
-      - Decimals: decimals.md
-      - Solving: solving.md
+  - Roster:
+      - Rosters: rosters.md
       - No solution: over-constrained.md
       - Changing a plan: changing-a-plan.md
+  - Schedule:
+      - Scheduling: scheduling.md
+  - Route:
+      - Routes: routes.md
+  - Configure:
       - Configuring: configuring.md
-      - Search: search.md
-      - Large problems: large-problems.md
-      - Saving: saving.md
-  - Files:
-      - Formats and loading: formats.md
+  - Port:
+      - From CP-SAT: from-cp-sat.md
+      - From python-constraint: from-python-constraint.md
+      - CPMpy: cpmpy.md
+      - Files: formats.md
       - The command line: command-line.md
       - MiniZinc: minizinc.md
       - FlatZinc: flatzinc.md
       - XCSP3: xcsp3.md
       - DIMACS, OPB and WBO: clauses.md
       - MPS and LP: integer-programs.md
-  - With other tools:
-      - From CP-SAT: from-cp-sat.md
-      - From python-constraint: from-python-constraint.md
-      - CPMpy: cpmpy.md
-      - NumPy and pandas: numpy.md
-  - Teaching and research:
+  - Teach:
       - Consistency: consistency.md
       - Textbook searches: algorithms.md
       - Laboratory: lab.md
+  - Look up:
+      - Modelling: modelling.md
+      - Constraints: constraints.md
+      - Decimals: decimals.md
+      - NumPy and pandas: numpy.md
+      - Solving: solving.md
+      - Saving: saving.md
+  - Speed up:
+      - Modelling well: modelling-well.md
+      - Search: search.md
+      - Large problems: large-problems.md
   - Reference:
       - Model: reference/model.md
       - Expressions: reference/expressions.md

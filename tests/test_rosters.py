@@ -231,7 +231,7 @@ def test_the_sample_of_version_2(tmp_path):
     model.save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_bytes() == SAMPLE.read_bytes()
     page = (Path(__file__).parents[1] / "docs" / "saving.md").read_text()
-    words = re.findall(r'`\{?"?([a-z_]+)[`"]', page.split("## The format, version ")[1])
+    words = re.findall(r'`\{?"?([a-z_]+)[`"]', page.split("## The format, version 2")[1])
     samples = "".join(path.read_text() for path in SAMPLE.parent.glob("version-2*.json"))
     assert len(words) > 8 and all(word in samples for word in words)
 

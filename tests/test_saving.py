@@ -331,7 +331,8 @@ def test_each_operation_of_version_1():
 
 def test_the_sample_has_every_documented_word():
     page = (Path(__file__).parents[1] / "docs" / "saving.md").read_text()
-    words = set(re.findall(r'`\{?"?([a-z_2]+)[`"]', page[page.index("| List | Record |") :]))
+    section = page[page.index("| List | Record |") : page.index("## The format, version 2")]
+    words = set(re.findall(r'`\{?"?([a-z_2]+)[`"]', section))
     words -= {"true", "false", "null", "inf"}
     assert len(words) > 80 and not {word for word in words if f'"{word}"' not in SAMPLE.read_text()}
 
