@@ -137,3 +137,11 @@ def test_errors_name_the_entry(call, plan, error, message):
     model.bool_var("twin"), model.bool_var("twin")
     with pytest.raises(error, match=message):
         model.solve(hint=plan()) if call == "hint" else getattr(model, call)(plan())
+
+
+@pytest.mark.parametrize("name", ["unknown", "twin"])
+def test_a_bad_name_in_a_hint_is_still_the_type_error_of_release_1(model, name):
+    model.bool_var("twin"), model.bool_var("twin")
+    with pytest.raises(TypeError, match=name) as caught:
+        model.solve(hint={name: True})
+    assert isinstance(caught.value, aw.ModelError)

@@ -335,3 +335,12 @@ def test_errors_name_the_term_and_change_nothing(model, source, error, message):
     with pytest.raises(error, match=message):
         eval(source, {**names, "model": model, "x": x, "wide": wide})
     assert repr(model.solve().penalty) == "2"
+
+
+@pytest.mark.parametrize("number", [math.inf, math.nan, 1e-9, Decimal("NaN"), Decimal("1e-30")])
+def test_a_refused_number_is_still_the_type_error_of_release_1(model, number):
+    x = model.int_var(0, 3)
+    for build in (lambda: number * x, lambda: x <= number, lambda: aw.dot([number], [x])):
+        with pytest.raises(TypeError) as caught:
+            build()
+        assert isinstance(caught.value, aw.ModelError)

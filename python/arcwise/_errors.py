@@ -31,7 +31,14 @@ class ModelError(Error, ValueError):
 
 
 class EntryTypeError(ModelError, TypeError):
-    """An assignment gives a variable a value of the wrong type, and so one outside its domain."""
+    """An assignment has a value of the wrong type, or a string as a key that names no one variable.
+
+    Programs written against release 1 catch the second as a `TypeError`.
+    """
+
+
+class NumberError(ModelError, TypeError):
+    """A number that no model can hold, such as NaN. Release 1 refused it with a `TypeError`."""
 
 
 class ParseError(Error, ValueError):

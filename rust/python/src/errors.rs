@@ -11,6 +11,7 @@ use crate::text::plain;
 pyo3::import_exception!(arcwise._errors, EntryTypeError);
 pyo3::import_exception!(arcwise._errors, InternalError);
 pyo3::import_exception!(arcwise._errors, ModelError);
+pyo3::import_exception!(arcwise._errors, NumberError);
 pyo3::import_exception!(arcwise._errors, ParseError);
 
 /// The most characters of a user's object that a message quotes.

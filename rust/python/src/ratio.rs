@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt};
 
 use crate::decimals::{FEWER_PLACES, decimal_type};
-use crate::errors::{model_error, quote};
+use crate::errors::{NumberError, quote};
 use crate::read::Scalar;
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -46,7 +46,7 @@ pub fn ratio(
         return Ok(Some((whole, Scale { denominator: 1, notation })));
     }
     let not_finite = || {
-        model_error(format!(
+        NumberError::new_err(format!(
             "{} cannot be part of a model; give a finite number, such as 10**9 for a bound that \
              is out of reach",
             quote(number)
@@ -56,7 +56,7 @@ pub fn ratio(
         let (value, decimals): (f64, _) = (number.extract()?, decimals());
         let pair = value.is_finite().then(|| rounded(value, decimals)).ok_or_else(not_finite)?;
         if pair.is_some_and(|(numerator, _)| numerator == 0) {
-            return Err(model_error(format!(
+            return Err(NumberError::new_err(format!(
                 "{} would round to zero at {decimals} places; give aw.Model(decimals=...) more, \
                  or write it as a Decimal or a Fraction",
                 quote(number)
@@ -73,7 +73,10 @@ pub fn ratio(
     let pair = pair.filter(|&(_, denominator)| denominator > 0);
     let found = pair.and_then(|(above, below)| Scale::reduce(above, below, notation));
     found.map(Some).ok_or_else(|| {
-        model_error(format!("{} has too many digits for 64 bits; {FEWER_PLACES}", quote(number)))
+        NumberError::new_err(format!(
+            "{} has too many digits for 64 bits; {FEWER_PLACES}",
+            quote(number)
+        ))
     })
 }
 

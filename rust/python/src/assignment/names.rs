@@ -6,7 +6,7 @@ use arcwise_core::model::VarId;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::errors::{model_error, quote};
+use crate::errors::{EntryTypeError, quote};
 use crate::saved::heed_signals;
 use crate::variables::{Block, Catalog, Layout};
 
@@ -52,7 +52,7 @@ impl<'a, 'py> Names<'a, 'py> {
         let Some(number) = self.numbers.get_item(name)? else {
             let errors = name.py().import("arcwise._errors")?;
             let advice = errors.call_method1("suggestion", (name, self.numbers.keys()))?;
-            return Err(model_error(format!(
+            return Err(EntryTypeError::new_err(format!(
                 "the {noun} names {}, but the model has no such variable{advice}",
                 quote(name)
             )));
@@ -64,7 +64,7 @@ impl<'a, 'py> Names<'a, 'py> {
                 Named::Variable(&self.blocks[at], VarId(number as u32))
             }
             None => {
-                return Err(model_error(format!(
+                return Err(EntryTypeError::new_err(format!(
                     "the {noun} names {}, which is ambiguous: several variables have that name",
                     quote(name)
                 )));
