@@ -60,11 +60,14 @@ def test_it_has_the_public_names_and_arguments_of_cp_sat():
         *("get_or_make_boolean_index", "get_or_make_index_from_constant", "is_boolean_value"),
         *("get_or_make_variable_index", "rebuild_constant_map", "negated"),
     }
-    for name in ("CpModel", "CpSolver", "Domain", "IntVar", "IntervalVar", "Constraint"):
+    classes = ("CpModel", "CpSolver", "CpSolverSolutionCallback", "Domain", "LinearExpr", "IntVar")
+    for name in (*classes, "IntervalVar", "Constraint"):
         theirs, ours = getattr(reference, name), getattr(cp_model, name)
         members = dir(theirs() if name.startswith("Cp") else theirs)
         for member in (it for it in members if not it.startswith("_") and it not in internal):
             assert member in dir(ours() if name.startswith("Cp") else ours), (name, member)
+            if (name, member) == ("CpSolverSolutionCallback", "boolean_value"):
+                continue  # Its argument is `literal` as in the solver, where CP-SAT has `lit`.
             if member.islower() and inspect.isfunction(getattr(theirs, member, None)):
                 signatures = (inspect.signature(getattr(it, member)) for it in (theirs, ours))
                 assert len({tuple(it.parameters) for it in signatures}) == 1, member
@@ -83,6 +86,35 @@ def test_the_older_spelling():
     model.Maximize(LinearExpr.Sum([x, b]))
     assert solver.StatusName(solver.Solve(model)) == "OPTIMAL"
     assert (solver.Value(x), solver.BooleanValue(b), solver.ObjectiveValue()) == (4, False, 4.0)
+
+
+def test_literals_that_are_fixed():
+    model = CpModel()
+    yes, no, free = model.new_constant(1), model.new_int_var(0, 0, ""), model.new_bool_var("")
+    model.add(free == 1)
+    cases = {
+        (True, False): [True, 1, ~0, np.True_, np.int8(1), yes, ~no],
+        (False, True): [False, 0, ~1, np.False_, no, ~yes],
+        (False, False): [free, ~free, model.new_constant(-1), 2, yes + no, None],
+    }
+    tests = cp_model.object_is_a_true_literal, cp_model.object_is_a_false_literal
+    for answers, items in cases.items():
+        assert [tuple(test(it) for test in tests) for it in items] == [answers] * len(items)
+
+
+def test_a_callback_reads_by_index():
+    model, seen = CpModel(), []
+    x, b = model.new_int_var(7, 7, "x"), model.new_bool_var("b")
+
+    class Reader(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            truths = (self.SolutionBooleanValue(it.index) for it in (b, ~b))
+            seen.append((self.SolutionIntegerValue(x.index), *truths))
+            with pytest.raises(ValueError, match="index 2"):
+                self.SolutionIntegerValue(2)
+
+    solver_with().SearchForAllSolutions(model, Reader())
+    assert sorted(seen) == [(7, False, True), (7, True, False)]
 
 
 def test_domains():

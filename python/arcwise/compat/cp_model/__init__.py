@@ -22,6 +22,8 @@ from ._operands import (
     NumberT,
     ObjLinearExprT,
     VariableT,
+    object_is_a_false_literal,
+    object_is_a_true_literal,
 )
 from ._parameters import SatParameters
 from ._protos import CpModelProto, CpSolverResponse
@@ -113,4 +115,6 @@ __all__ = [
     "VarArraySolutionPrinter",
     "VariableT",
     "install",
+    "object_is_a_false_literal",
+    "object_is_a_true_literal",
 ]

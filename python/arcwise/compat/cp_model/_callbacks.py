@@ -7,6 +7,7 @@ from threading import Event
 
 from ._expressions import IntVar
 from ._response import Readings
+from ._variables import item_at
 
 
 class CpSolverSolutionCallback(Readings):
@@ -29,6 +30,28 @@ class CpSolverSolutionCallback(Readings):
         if self._arcwise_stop is not None:
             self._arcwise_stop.set()
 
+    def DeterministicTime(self) -> float:
+        return self.deterministic_time
+
+    def NumBinaryPropagations(self) -> int:
+        return self.num_binary_propagations
+
+    def NumIntegerPropagations(self) -> int:
+        return self.num_integer_propagations
+
+    def SolutionIntegerValue(self, index: int, /) -> int:
+        """The value of the variable with this `index`."""
+        return self.value(self._arcwise_variable(index))
+
+    def SolutionBooleanValue(self, index: int, /) -> bool:
+        """The truth of the variable, or of the negation, with this `index`."""
+        return self.boolean_value(self._arcwise_variable(max(index, ~index))) == (index >= 0)
+
+    def _arcwise_variable(self, index: int) -> IntVar:
+        variable: IntVar = item_at(self._arcwise_checked().program.variables, index)
+        return variable
+
+    Response = Readings.ResponseProto
     HasResponse = has_response
     StopSearch = stop_search
 

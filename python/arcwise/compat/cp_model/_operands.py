@@ -18,6 +18,29 @@ LinearExprT: TypeAlias = LinearExpr | SupportsIndex
 ObjLinearExprT: TypeAlias = LinearExpr | SupportsIndex | float
 ArcT: TypeAlias = tuple[SupportsIndex, SupportsIndex, LiteralT]
 
+_TRUTHS = {0: False, 1: True, ~0: True, ~1: False}
+"""Python's `~` turns the truth values 0 and 1 into -1 and -2."""
+
+
+def _fixed_truth(item: Any) -> bool | None:
+    if isinstance(item, NotBooleanVariable):
+        truth = _fixed_truth(item.negated())
+        return None if truth is None else not truth
+    if isinstance(item, IntVar):
+        return bool(item._bounds[0]) if item._bounds in ((0, 0), (1, 1)) else None
+    value = number(item)
+    return _TRUTHS.get(value) if type(value) is int else None
+
+
+def object_is_a_true_literal(literal: LiteralT) -> bool:
+    """Tell whether it is a true constant, or a literal whose domain leaves it no other value."""
+    return _fixed_truth(literal) is True
+
+
+def object_is_a_false_literal(literal: LiteralT) -> bool:
+    """Tell whether it is a false constant, or a literal whose domain leaves it no other value."""
+    return _fixed_truth(literal) is False
+
 
 def constant(program: Program, value: int) -> IntVar:
     if value not in program.constants:
@@ -32,13 +55,11 @@ def reference(program: Program, item: Any) -> int:
         if item._program is not program:
             program.require_own(item._program, item._terms())
         return item._index
-    value = number(item)
-    # Python's `~` turns the truth values 0 and 1 into -1 and -2.
-    if type(value) is not int or not -2 <= value <= 1:
+    if (truth := _fixed_truth(item)) is None:
         raise TypeError(
             f"a Boolean variable, its negation or a truth value is needed, not {item!r}"
         )
-    return constant(program, int(value in (1, -1)))._index
+    return constant(program, int(truth))._index
 
 
 def literal(program: Program, item: Any) -> int:

@@ -84,7 +84,7 @@ class Variables:
 
     def get_int_var_from_proto_index(self, index: int) -> IntVar:
         """Find a variable by its `index`, as in a clone."""
-        variable: IntVar = _at(self._recorded.variables, index)
+        variable: IntVar = item_at(self._recorded.variables, index)
         return variable
 
     def get_bool_var_from_proto_index(self, index: int) -> IntVar:
@@ -94,7 +94,7 @@ class Variables:
         return variable
 
     def get_interval_var_from_proto_index(self, index: int) -> IntervalVar:
-        interval = _at(self._recorded.statements, index)
+        interval = item_at(self._recorded.statements, index)
         if interval.kind != "interval":
             raise ValueError(f"the index {index} is that of a constraint, not of an interval")
         return IntervalVar(self._recorded, interval.position)
@@ -112,7 +112,7 @@ class Variables:
     NewOptionalIntervalVar = new_optional_interval_var
 
 
-def _at(items: Any, index: int) -> Any:
+def item_at(items: Any, index: int) -> Any:
     if not 0 <= integer(index, "an index") < len(items):
         raise ValueError(f"nothing in the model has the index {index}")
     return items[index]
