@@ -117,6 +117,20 @@ def test_a_callback_reads_by_index():
     assert sorted(seen) == [(7, False, True), (7, True, False)]
 
 
+def test_the_proto_of_a_variable_can_be_read_but_not_changed():
+    x = CpModel().new_int_var_from_domain(Domain.from_values([-4, 2, 3]), "x")
+    view = x.Proto()
+    assert (view.name, list(x.proto.domain)) == ("x", [-4, -4, 2, 3])
+    x.with_domain(Domain(5, 8)).with_name("y")
+    assert (view.name, str(Domain.from_flat_intervals(view.domain))) == ("y", "[5,8]")
+    with pytest.raises(NotImplementedError, match="with_domain"):
+        view.domain[:] = [6, 6]
+    with pytest.raises(NotImplementedError, match="with_domain"):
+        view.domain.extend([10, 11])
+    with pytest.raises(NotImplementedError, match="with_name"):
+        view.name = "z"
+
+
 def test_domains():
     gapped = Domain.from_intervals([[5, 7], [1], [6, 9], [4, 2]])
     assert (gapped.flattened_intervals(), gapped.size(), str(gapped)) == (
@@ -185,7 +199,8 @@ def test_numpy_and_pandas():
         (lambda m, x, y, z: x + CpModel().new_bool_var("b"), ValueError, "another model"),
         (lambda m, x, y, z: m.minimize(m.clone().new_bool_var("b")), ValueError, "another model"),
         (lambda m, x, y, z: m.proto, NotImplementedError, "protocol buffers"),
-        (lambda m, x, y, z: x.Proto(), NotImplementedError, "protocol buffers"),
+        (lambda m, x, y, z: m.add(x < y).Proto(), NotImplementedError, "protocol buffers"),
+        (lambda m, x, y, z: x.model_proto, NotImplementedError, "protocol buffers"),
         (lambda m, x, y, z: m.export_to_file("m.pb"), NotImplementedError, "protocol buffers"),
         (lambda m, x, y, z: CpSolver().value(x), RuntimeError, "before solve"),
         (lambda m, x, y, z: solver_with(num_worker=1), AttributeError, "'num_workers'"),

@@ -9,7 +9,7 @@ from typing import Any, Final, NoReturn, SupportsFloat, TypeAlias
 from ._domain import Bounds, Domain, bounds_of, domain_of, intervals_of
 from ._numbers import INT_MAX, INT_MIN, number
 from ._program import Program, Terms
-from ._protos import WithoutProto
+from ._protos import VariableProto, refuse
 
 Operand: TypeAlias = "LinearExpr | SupportsFloat"
 
@@ -32,10 +32,10 @@ def listed(arguments: tuple[Any, ...]) -> Iterable[Any]:
 
 
 def _not_linear(operation: str, instead: str) -> Any:
-    def refuse(self: object, *operands: object) -> NoReturn:
+    def refused(self: object, *operands: object) -> NoReturn:
         raise NotImplementedError(f"{operation} is not linear; use CpModel.{instead}")
 
-    return refuse
+    return refused
 
 
 class LinearExpr:
@@ -255,11 +255,10 @@ class _Sum(LinearExpr):
         return _Sum(deepcopy(self._program, memo), self._terms(), self._offset)
 
 
-class IntVar(LinearExpr, WithoutProto):
+class IntVar(LinearExpr):
     """A variable of a `CpModel`. One whose values lie within 0 and 1 is also a literal."""
 
     __slots__ = ("_bounds", "_index", "_name", "_negation")
-    _instead_of_proto = "use its .domain, .name and .with_domain"
 
     _program: Program
     _offset, _size = 0, 1
@@ -283,6 +282,19 @@ class IntVar(LinearExpr, WithoutProto):
 
     def Name(self) -> str:
         return self._name
+
+    def Proto(self) -> VariableProto:
+        return self.proto
+
+    @property
+    def proto(self) -> VariableProto:
+        """Its `name` and its flattened `domain`, for reading only."""
+        return VariableProto(self)
+
+    @property
+    def model_proto(self) -> NoReturn:
+        """Not offered."""
+        refuse("IntVar.model_proto", "use its .domain, .name and .with_domain")
 
     @property
     def index(self) -> int:
