@@ -29,7 +29,7 @@ def _raw(value):
 
 
 def _are_known(*values):
-    return not any(isinstance(value, Unknown) for value in values)
+    return Unknown not in map(type, values)
 
 
 class Algebra:
@@ -43,6 +43,13 @@ class Algebra:
             raise OverflowError("too large for CP-SAT")
         return Unknown(self.model.new_int_var(lo, hi, ""), lo, hi)
 
+    def within(self, values):
+        """Give a new variable over a range, or a sorted list."""
+        is_range = isinstance(values, range)
+        spans = [[values[0], values[-1]]] if is_range else [[value, value] for value in values]
+        variable = self.model.new_int_var_from_domain(cp_model.Domain.from_intervals(spans), "")
+        return Unknown(variable, values[0], values[-1])
+
     def named(self, value):
         """Give a variable, where CP-SAT takes no sum."""
         if _are_known(value) or isinstance(value.expr, cp_model.IntVar):
@@ -53,6 +60,8 @@ class Algebra:
 
     def dot(self, weights, values):
         pairs = [(weight, value) for weight, value in zip(weights, values, strict=True) if weight]
+        if _are_known(*values):
+            return sum(weight * value for weight, value in pairs)
         ends = [sorted(weight * end for end in bounds(value)) for weight, value in pairs]
         lo, hi = (sum(end[side] for end in ends) for side in (0, 1))
         if lo == hi:
@@ -66,7 +75,7 @@ class Algebra:
         return self.dot([1] * len(values), values)
 
     def compare(self, relation, a, b):
-        difference = self.dot([1, -1], [a, b])
+        difference = a - b if _are_known(a, b) else self.dot([1, -1], [a, b])
         if _are_known(difference):
             return int(RELATIONS[relation](difference, 0))
         truth = self.new(0, 1)

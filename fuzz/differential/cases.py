@@ -48,15 +48,21 @@ class Case:
     projection: list | None = None  # given if the solutions are to be counted
 
     def program(self):
-        made = ("model.bool_var()" if it is bool else f"model.var({it})" for it in self.domains)
-        lines = [f"x = [{', '.join(made)}]"]
+        lines = [declaration(self.domains)]
         lines += (f"model.add({source(constraint)})" for constraint in self.constraints)
         if self.objective is not None:
             lines.append(f"model.minimize({source(self.objective)})")
         return PRELUDE + "\n".join(lines)
 
 
-def source(term):
+def declaration(domains):
+    made = ("model.bool_var()" if it is bool else f"model.var({it})" for it in domains)
+    return f"x = [{', '.join(made)}]"
+
+
+def source(term, templates=TEMPLATES):
     if isinstance(term, tuple):
-        return TEMPLATES[term[0]].format(*map(source, term[1:]))
-    return f"[{', '.join(map(source, term))}]" if isinstance(term, list) else repr(term)
+        return templates[term[0]].format(*(source(it, templates) for it in term[1:]))
+    if isinstance(term, list):
+        return f"[{', '.join(source(it, templates) for it in term)}]"
+    return repr(term)

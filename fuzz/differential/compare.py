@@ -31,12 +31,7 @@ class _Lister(cp_model.CpSolverSolutionCallback):
 
 def _encode(case):
     meaning = Meaning()
-    for domain in case.domains:
-        values = range(2) if domain is bool else domain
-        is_range = isinstance(values, range)
-        spans = [[values[0], values[-1]]] if is_range else [[value, value] for value in values]
-        variable = meaning.model.new_int_var_from_domain(cp_model.Domain.from_intervals(spans), "")
-        meaning.values.append(Unknown(variable, values[0], values[-1]))
+    meaning.values = [meaning.within(range(2) if it is bool else it) for it in case.domains]
     objective, is_defined = meaning.partial(case.objective)
     for truth in [is_defined, *map(meaning.read, case.constraints)]:
         meaning.model.add(meaning.named(truth) == 1)
@@ -51,12 +46,16 @@ def solve_by_peer(case, seconds):
         model, variables = _encode(case)
     except OverflowError:
         return [], False
+    return run_peer(model, variables, seconds, lists_all=case.projection is not None)
+
+
+def run_peer(model, variables, seconds, lists_all):
     solver, lister = cp_model.CpSolver(), _Lister(variables)
     parameters = solver.parameters
     parameters.num_workers, parameters.max_time_in_seconds = 1, seconds
     parameters.linearization_level = parameters.symmetry_level = 0
     parameters.cp_model_probing_level = parameters.absolute_gap_limit = 0
-    parameters.enumerate_all_solutions = case.projection is not None
+    parameters.enumerate_all_solutions = lists_all
     parameters.cp_model_presolve = False
     status = solver.solve(model, lister)
     return lister.found, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)

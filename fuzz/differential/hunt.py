@@ -11,24 +11,17 @@ import sys
 import time
 import warnings
 from collections import Counter
-from dataclasses import replace
 
 from compare import compare
 from generate import generate
+from shrinking import shrink
 
-SHRINKING_SECONDS = 60
 
+def _shrunk(case, engine, fault, seconds):
+    def has_fault(smaller):
+        return compare(smaller, seconds, [engine])[engine] == fault
 
-def shrink(case, engine, fault, seconds):
-    """Drop ever shorter runs of constraints, while the fault stays."""
-    deadline, run = time.monotonic() + SHRINKING_SECONDS, len(case.constraints)
-    while run := run // 2:
-        for start in reversed(range(0, len(case.constraints), run)):
-            rest = case.constraints[:start] + case.constraints[start + run :]
-            smaller = replace(case, constraints=rest)
-            if time.monotonic() < deadline and compare(smaller, seconds, [engine])[engine] == fault:
-                case = smaller
-    return case
+    return shrink(case, ["constraints"], has_fault)
 
 
 def hunt(seeds, seconds):
@@ -40,7 +33,7 @@ def hunt(seeds, seconds):
         tally.update(outcomes.items())
         for engine, fault in outcomes.items():
             if fault.startswith("WRONG"):
-                small = shrink(case, engine, fault, seconds)
+                small = _shrunk(case, engine, fault, seconds)
                 print(f"# seed {seed}, {engine}: {fault}; on={small.projection}")
                 print(small.program(), flush=True)
                 break

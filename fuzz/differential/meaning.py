@@ -12,6 +12,8 @@ METHODS |= {"max": "greatest", "not_": "negate", "all_of": "all", "any_of": "any
 
 
 class Meaning(Algebra):
+    numbers = NUMBERS
+
     def __init__(self):
         super().__init__()
         self.values = []
@@ -27,7 +29,7 @@ class Meaning(Algebra):
             truth, (a, has_a), (b, has_b) = self.read(term[1]), *map(self.partial, term[2:])
             self._needs.append(self.choose(truth, has_a, has_b))
             return self.choose(truth, a, b)
-        if operation in NUMBERS:
+        if operation in self.numbers:
             return self._apply(operation, arguments)
         truth, is_defined = self._guarded(lambda: self._apply(operation, arguments))
         return truth if is_defined == 1 else self.all([truth, is_defined])
@@ -204,13 +206,13 @@ class Meaning(Algebra):
         counts = (lambda task: task[2]) if strict else self._runs
         return self.negate(self.any(self._meet(a, b, counts) for a, b in combinations(tasks, 2)))
 
-    def cumulative(self, tasks, demands, capacity):
-        def height(time):
-            begun = (self.all([task[2], self.at_most(task[0], time)]) for task in tasks)
-            running = map(self.less, (self._ends_by(task, time) for task in tasks), begun)
-            return self.sum(map(self.choose, running, demands, [0] * len(tasks)))
+    def _height(self, tasks, demands, time):
+        begun = (self.all([task[2], self.at_most(task[0], time)]) for task in tasks)
+        running = map(self.less, (self._ends_by(task, time) for task in tasks), begun)
+        return self.sum(map(self.multiply, running, demands))
 
-        return self.all(self.at_most(height(task[0]), capacity) for task in tasks)
+    def cumulative(self, tasks, demands, capacity):
+        return self.all(self.at_most(self._height(tasks, demands, it[0]), capacity) for it in tasks)
 
     def no_overlap_2d(self, xs, ys):
         return self.negate(
