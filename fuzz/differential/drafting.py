@@ -16,13 +16,17 @@ class Draft:
         self.plan, self.size, self.costs = Plan(), size, []
         self.numbers = []  # each a term, and the least and greatest value that it is likely to have
         self.truths, self.switches = [], []
-        self.oddness = rng.choice([0, 0, 0.1, 0.3])
+        self.is_plain = self.chance(0.15 + 0.15 * size)  # as the specialists like it
+        self.oddness = 0 if self.is_plain else rng.choice([0, 0.05, 0.1, 0.3])
         self.kinds_of_amount = rng.choice(
             [[int], [int], [Decimal], [int, Decimal, Fraction, float]]
         )
 
     def chance(self, probability):
         return self.rng.random() < probability
+
+    def has_feature(self, probability):
+        return not self.is_plain and self.chance(probability)
 
     def is_odd(self):
         return self.chance(self.oddness)
@@ -126,15 +130,15 @@ class Draft:
 
     def finish(self):
         rng, plan = self.rng, self.plan
-        for _ in range(rng.choice([0, 0, 0, 1, 2, 3])):
+        for _ in range(rng.randint(1, 3) * self.has_feature(0.6)):
             either = ("any_of", Bag([self.truth(), self.truth()]))
             self.add(rng.choice([self.comparison(), either]))
-        for _ in range(rng.choice([0, 0, 0, 0, 0, 2, 6])):
+        for _ in range(rng.choice([2, 6]) * self.has_feature(0.3)):
             self.wish(self.truth())
         if self.is_odd():
             self.costs.append(self.priced(self.truth(), -5, 5))
-        cut = rng.randrange(len(self.costs)) if self.costs and self.chance(0.15) else 0
-        levels = [self.costs[:cut], self.costs[cut:]] if self.chance(0.92) else []
+        cut = rng.randrange(len(self.costs)) if self.costs and self.has_feature(0.2) else 0
+        levels = [self.costs[:cut], self.costs[cut:]] if self.chance(0.9) else []
         plan.objectives = [("sum", Bag(it)) for it in levels if it]
         if self.chance(0.15):
             plan.sign = -1

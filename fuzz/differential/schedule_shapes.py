@@ -4,6 +4,8 @@ from itertools import pairwise
 
 from shrinking import Bag
 
+MOST_MODES = 5
+
 
 class _Site:
     """The tasks of one schedule. Each feature is rare, so that specialists often suit it."""
@@ -11,8 +13,8 @@ class _Site:
     def __init__(self, draft, horizon):
         self.draft, self.horizon, self.tasks = draft, horizon, []
         self.origin = draft.rng.choice([0] * 8 + [-4, 1000])
-        self.has_calendars, self.has_options = draft.chance(0.3), draft.chance(0.2)
-        self.calendars = [self._closed() for _ in range(4)]
+        self.has_calendars, self.has_options = draft.has_feature(0.4), draft.has_feature(0.3)
+        self.calendars = [self._closed() for _ in range(MOST_MODES)]
 
     def moment(self):
         return self.origin + self.draft.rng.randint(0, self.horizon * 2 // 3)
@@ -45,8 +47,8 @@ class _Site:
             calendars = [[it, self.calendars[it]] for it in modes]
             task = draft.thing("task_with_modes", start, works, present, calendars, pauses)
             draft.truths.append(("==", draft.number(("mode", task), 0, max(modes)), modes[0]))
-            if draft.chance(0.2):
-                prices = [draft.amount(rng.randint(0, 4)) for _ in range(4)]
+            if draft.has_feature(0.3):
+                prices = [draft.amount(rng.randint(0, 4)) for _ in range(MOST_MODES)]
                 draft.costs.append(("pick", prices, ("mode", task)))
         draft.number(("end", task), lo + 1, hi)
         draft.number(("duration", task), 1, 4)
@@ -88,7 +90,7 @@ class _Site:
         draft, rng = self.draft, self.draft.rng
         longest = ("makespan", Bag(rng.choice([lasts, self.tasks])))
         draft.number(longest, self.origin + self.horizon // 3, self.origin + self.horizon)
-        if draft.chance(0.6):
+        if not draft.has_feature(0.55):
             return draft.costs.insert(0, ("whole", longest))
         style = rng.randrange(4)
         for task in lasts:
@@ -116,12 +118,16 @@ def _machine(draft, queue, has_setups):
 
 
 def shop(draft):
-    rng, count = draft.rng, draft.by_size((2, 4), (4, 8), (10, 20))
-    machines = range(draft.by_size((1, 2), (1, 3), (2, 4)))
-    is_flow, is_flexible, has_setups = draft.chance(0.3), draft.chance(0.35), draft.chance(0.35)
+    rng, count = draft.rng, draft.by_size((2, 4), (5, 9), (14, 28))
+    machines = range(draft.by_size((1, 2), (1, 3), (3, 5)))
+    is_flow, is_flexible, has_setups = (
+        draft.chance(0.3),
+        draft.chance(0.35),
+        draft.has_feature(0.45),
+    )
     steps = rng.randint(1, len(machines)) if is_flexible else len(machines)
-    site = _Site(draft, count * draft.by_size((2, 3), (3, 5), (4, 6)))
-    lag, is_blocking = rng.choice([None] * 5 + [0, 2]), draft.chance(0.08)
+    site = _Site(draft, count * draft.by_size((2, 4), (4, 6), (5, 7)))
+    lag, is_blocking = rng.choice([None] * 4 + [0, 2]), draft.chance(0.08)
     queues, jobs = [[] for _ in machines], []
     for _ in range(max(2, count // steps)):
         job = []
@@ -136,17 +142,17 @@ def shop(draft):
         jobs.append(job)
     for queue in filter(None, queues):
         _machine(draft, queue, has_setups)
-    if draft.chance(0.12):
+    if draft.has_feature(0.15):
         site.stock()
-    if draft.chance(0.15):
+    if draft.has_feature(0.2):
         site.hold(jobs)
     site.aim([job[-1] for job in jobs])
 
 
 def project(draft):
-    rng, count = draft.rng, draft.by_size((2, 4), (4, 8), (9, 15))
-    site = _Site(draft, count * draft.by_size((2, 3), (3, 4), (4, 5)))
-    has_modes, has_lags = draft.chance(0.3), draft.chance(0.3)
+    rng, count = draft.rng, draft.by_size((2, 4), (5, 9), (11, 18))
+    site = _Site(draft, count * draft.by_size((2, 4), (4, 5), (5, 6)))
+    has_modes, has_lags = draft.has_feature(0.4), draft.chance(0.4)
     modes = [[0, 1] if has_modes and draft.chance(0.6) else [0] for _ in range(count)]
     tasks = [site.task(it) for it in modes]
     for a, b in {tuple(sorted(rng.sample(range(count), 2))) for _ in range(rng.randrange(count))}:
@@ -161,7 +167,7 @@ def project(draft):
             for mode in own
         )
         capacity = rng.randint(4, 7)
-        if draft.chance(0.25):
+        if draft.has_feature(0.3):
             steps = {site.origin + rng.randint(-1, 1): capacity}
             steps |= {site.moment(): rng.randint(0, 7) for _ in range(rng.randint(0, 3))}
             steps[max(steps) + rng.randint(1, 3)] = capacity
@@ -171,10 +177,10 @@ def project(draft):
             capacity = draft.variable(2, capacity)
             draft.costs.append(draft.priced(capacity, 0, 3))
         draft.add(("resource", uses, capacity))
-    if draft.chance(0.15):
+    if draft.has_feature(0.2):
         _machine(draft, draft.some(tasks, 2)[:5], draft.chance(0.5))
-    if draft.chance(0.3):
+    if draft.has_feature(0.35):
         site.stock()
-    if draft.chance(0.15):
+    if draft.has_feature(0.2):
         site.hold([tasks[::2], tasks[1::2]])
     site.aim(tasks)

@@ -25,12 +25,12 @@ def _timed(draft, routes, legs, stops, vans):
 
 
 def fleet(draft):
-    rng, stops = draft.rng, range(draft.by_size((2, 4), (4, 6), (7, 9)))
-    vans, places = range(rng.choice([1, 2, 2, 3])), range(len(stops) + 2)
+    rng, stops = draft.rng, range(draft.by_size((2, 4), (4, 6), (7, 11)))
+    vans, places = range(rng.choice([1, 1, 2, 2, 3])), range(len(stops) + 2)
     depots = places[-2:] if draft.chance(0.3) else places[-1:]
     starts = rng.choices(depots, k=len(vans))
     ends = rng.choice([starts, starts, starts, None, rng.choices(depots, k=len(vans))])
-    optional = draft.some(stops) if draft.chance(0.35) else []
+    optional = draft.some(stops) if draft.has_feature(0.45) else []
     routes = draft.thing("routes", len(stops), starts, ends, optional)
     spots, noise = [(rng.randint(0, 5), rng.randint(0, 5)) for _ in places], rng.choice([0, 0, 6])
     legs = [[abs(a - c) + abs(b - d) + rng.randint(0, noise) for c, d in spots] for a, b in spots]
@@ -47,7 +47,7 @@ def fleet(draft):
         draft.costs.append(("total", routes, prices, van))
     sizes, changes = [rng.randint(0, 5) for _ in stops], [rng.randint(-4, 4) for _ in stops]
     weights, room = [*map(draft.amount, sizes)], sum(sizes) // len(vans) + rng.randint(2, 6)
-    features = [draft.chance(it) for it in (0.6, 0.25, 0.15, 0.25)]
+    features = [draft.has_feature(it) for it in (0.7, 0.3, 0.2, 0.3)]
     for van in vans:
         draft.number(("load", routes, sizes, van), 0, room)
         peak = draft.number(("peak", routes, changes, van), 0, 6)
@@ -61,9 +61,9 @@ def fleet(draft):
             draft.add(("<=", driven, 14 + 5 * len(stops) // len(vans)))
         if features[3]:
             draft.costs.append(draft.priced(("used", routes, van), 4, 5))
-    if draft.chance(0.5):
+    if draft.has_feature(0.6):
         _timed(draft, routes, legs, stops, vans)
-    for _ in range(rng.choice([0, 0, 1, 2])):
+    for _ in range(rng.randint(1, 2) * draft.has_feature(0.5)):
         a, b = rng.sample(stops, 2)
         share = ("==", ("vehicle", routes, a), ("vehicle", routes, b))
         skill = ("is_in", ("vehicle", routes, a), draft.some(vans))

@@ -27,11 +27,11 @@ def engines(seed):
     """The options of each way to solve.
 
     Learning joins a worker that cannot finish a search. It often finishes before the other has had
-    a turn, so for some seeds a weaker search takes its place.
+    a turn, so for most seeds a weaker search takes its place.
     """
     workers = worker_names()
     specialists = workers[workers.index("dispatch") :]
-    partner = ["failure rate"] * (seed % 3 == 0)
+    partner = ["failure rate"] * (seed % 3 > 0)
     options = ENGINES | {"no head start": {"params": {"_head_start": 0}}}
     for name in workers:
         kept = [name, "recognition", "dispatch"] if name in specialists else [name]
@@ -70,10 +70,13 @@ def split(plan, levels):
 
 
 def _note(log):
-    for worker, *counts, summary in _ROW.findall(log):
+    """Give the workers that ran."""
+    rows = _ROW.findall(log)
+    for worker, *counts, summary in rows:
         done = [*map(int, counts), "turned down" in summary]
         names = ("ran", "found", "bounded", "misread")
         ACTIVITY[worker].update(name for name, it in zip(names, done, strict=True) if it)
+    return {row[0] for row in rows}
 
 
 class Trial:
@@ -82,6 +85,7 @@ class Trial:
     def __init__(self, plan, seconds, seed):
         self.plan, self.seconds, self.seed = plan, seconds, seed
         self.names, self.known = plan.build(), {}
+        self.idle = set()  # workers that had no turn even in a long search by all
         decisions, self.is_proved = best_by_peer(plan, seconds)
         self.peers = None if decisions is None else self._levels(decisions)
 
@@ -94,11 +98,13 @@ class Trial:
     def _run(self, engine):
         """Give the result, the levels of its solution, and all reports."""
         reports, log = [], io.StringIO()
-        limit = self.seconds if engine in ("auto", "two threads") else self.seconds / 10
+        limit = self.seconds / (10 if engine in worker_names() else 3)
         watching = {"on_progress": reports.append, "log": log}
         options = {"time_limit": limit, "seed": self.seed, **watching, **engines(self.seed)[engine]}
         result = self.names["model"].solve(**options)
-        _note(log.getvalue())
+        active = _note(log.getvalue())
+        if engine == "no head start" and result.stats.seconds > self.seconds / 20:
+            self.idle = set(worker_names()) - active
         levels = self._levels(self.plan.decisions(self.names, result)) if result else None
         return result, levels, [*reports, result]
 
@@ -128,7 +134,7 @@ class Trial:
     def outcome(self, chosen):
         """Give it, and the engine at fault if there is one."""
         runs = {}
-        for engine in chosen:
+        for engine in (it for it in chosen if it not in self.idle):
             try:
                 runs[engine] = self._run(engine)
             except KeyboardInterrupt:
