@@ -2,19 +2,14 @@
 
 import gc
 import json
-import resource
 import signal
 import sys
 import time
 from pathlib import Path
 
 from harness import solvers
+from harness.measure import peak_bytes
 from rows import find
-
-
-def peak_bytes():
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else peak * 1024
 
 
 def run(row, solver, limit):

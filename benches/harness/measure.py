@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -25,6 +26,11 @@ class Measurement:
     counters: dict[str, int] = field(default_factory=dict)
     memory: int = 0  # growth of the peak resident size, in bytes
     error: str = ""
+
+
+def peak_bytes():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else peak * 1024
 
 
 def measure(row, names, repeat, limit):
