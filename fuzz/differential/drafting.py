@@ -9,7 +9,7 @@ from shrinking import Bag
 
 
 class Draft:
-    """`size` is 0 for a plan whose solutions can be listed, and 1 or 2 for harder ones."""
+    """`size` is 0 for a plan whose solutions can be listed, and up to 3 for harder ones."""
 
     def __init__(self, seed, size):
         self.rng = rng = random.Random(seed)
@@ -32,7 +32,10 @@ class Draft:
         return self.chance(self.oddness)
 
     def by_size(self, *ranges):
-        return self.rng.randint(*ranges[self.size])
+        return self.rng.randint(*ranges[min(self.size, 2)])
+
+    def how_many(self, *ranges):
+        return self.by_size(*ranges) * (2 if self.size == 3 else 1)
 
     def some(self, items, fewest=1):
         return self.rng.sample(list(items), self.rng.randint(min(fewest, len(items)), len(items)))

@@ -18,7 +18,7 @@ from shrinking import shrink
 from workers import ACTIVITY, Trial, engines, worker_names
 
 KINDS = [*SHAPES, medley]
-SIZES = [0, 1, 0, 2, 1, 0, 1, 2]  # most of size 0 are asked questions
+SIZES = [0, 1, 0, 2, 1, 0, 3, 0, 1, 2]  # most of size 0 are asked questions
 PARTS = ["questions", "wishes", "constraints", "objectives"]
 
 

@@ -118,8 +118,8 @@ def _machine(draft, queue, has_setups):
 
 
 def shop(draft):
-    rng, count = draft.rng, draft.by_size((2, 4), (5, 9), (14, 28))
-    machines = range(draft.by_size((1, 2), (1, 3), (3, 5)))
+    rng, count = draft.rng, draft.how_many((2, 4), (5, 9), (18, 30))
+    machines = range(draft.by_size((1, 2), (1, 3), (4, 5)))
     is_flow, is_flexible, has_setups = (
         draft.chance(0.3),
         draft.chance(0.35),
@@ -150,7 +150,7 @@ def shop(draft):
 
 
 def project(draft):
-    rng, count = draft.rng, draft.by_size((2, 4), (5, 9), (11, 18))
+    rng, count = draft.rng, draft.how_many((2, 4), (5, 9), (11, 18))
     site = _Site(draft, count * draft.by_size((2, 4), (4, 5), (5, 6)))
     has_modes, has_lags = draft.has_feature(0.4), draft.chance(0.4)
     modes = [[0, 1] if has_modes and draft.chance(0.6) else [0] for _ in range(count)]

@@ -25,7 +25,7 @@ def _timed(draft, routes, legs, stops, vans):
 
 
 def fleet(draft):
-    rng, stops = draft.rng, range(draft.by_size((2, 4), (4, 6), (7, 11)))
+    rng, stops = draft.rng, range(draft.how_many((2, 4), (4, 6), (7, 11)))
     vans, places = range(rng.choice([1, 1, 2, 2, 3])), range(len(stops) + 2)
     depots = places[-2:] if draft.chance(0.3) else places[-1:]
     starts = rng.choices(depots, k=len(vans))
@@ -94,7 +94,7 @@ def _row_rule(draft, shifts):
 
 def roster(draft):
     rng, shifts = draft.rng, range(draft.by_size((2, 3), (2, 3), (3, 4)))
-    staff, days = draft.by_size((1, 2), (2, 4), (4, 6)), draft.by_size((3, 5), (4, 7), (7, 10))
+    staff, days = draft.how_many((1, 2), (2, 4), (4, 6)), draft.by_size((3, 5), (4, 7), (7, 10))
     rows = [[draft.variable(0, shifts[-1]) for _ in range(days)] for _ in range(staff)]
     rules = [_row_rule(draft, shifts) for _ in range(rng.randint(1, 4))]
     for row in rows:
@@ -117,13 +117,13 @@ def roster(draft):
 
 
 def timetable(draft):
-    rng, count = draft.rng, draft.by_size((2, 3), (4, 7), (8, 13))
+    rng, count = draft.rng, draft.how_many((2, 3), (4, 7), (8, 13))
     rooms = draft.by_size((2, 2), (2, 3), (2, 3))
-    periods = -(-count // rooms) + rng.randint(0, 2)
+    periods = -(-count // rooms) + rng.choice([0, 1, 2, 2])
     lessons = [(draft.variable(0, periods - 1), draft.variable(0, rooms - 1)) for _ in range(count)]
     draft.add(("all_different", Bag(("dot", [rooms, 1], [*it]) for it in lessons), [], "auto"))
     for _ in range(rng.randint(0, 3)):
-        taught = Bag(it[0] for it in draft.some(lessons, 2)[: max(2, periods - 1)])
+        taught = Bag(it[0] for it in draft.some(lessons, 2)[: max(2, periods - 2)])
         draft.add(("all_different", taught, [], "auto"))
     for period, room in lessons:
         for choice, width in ((period, periods), (room, rooms)):
@@ -137,7 +137,7 @@ def timetable(draft):
 
 
 def purchase(draft):
-    rng, count, is_binary = draft.rng, draft.by_size((3, 8), (10, 18), (20, 36)), draft.chance(0.6)
+    rng, count, is_binary = draft.rng, draft.how_many((3, 8), (10, 18), (20, 36)), draft.chance(0.6)
     items = [draft.flag() if is_binary else draft.variable(0, 3) for _ in range(count)]
     draft.number(("sum", items), 1, count)
     is_cover = draft.chance(0.4)
@@ -157,7 +157,7 @@ SHAPES = [shop, project, fleet, roster, timetable, purchase]
 
 def medley(draft):
     """Two smaller shapes, with rules that tie each to the other."""
-    draft.size = max(0, draft.size - 1)
+    draft.size = draft.size // 2
     for shape in draft.rng.choices(SHAPES, k=2):
         shape(draft)
     for _ in range(draft.rng.randint(0, 3)):

@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-SECONDS = 5
+SECONDS = 60
 
 
 class Bag(list):
