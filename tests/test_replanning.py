@@ -5,12 +5,14 @@ import itertools
 import operator
 import pickle
 import random
+import time
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import pytest
 
 import arcwise as aw
+from arcwise._relax import _Relaxation
 from support import ENGINES, ctrl_c_after, pigeonhole
 
 NAMES = ["cover", "cover[Mon]", "hours", "rest", None]
@@ -239,6 +241,13 @@ def test_relax_gives_its_best_at_a_limit(by):
         assert best.status == "FEASIBLE" and best.bound is None and best.objective == best[total]
         assert listed(best.relaxed) == listed(model.check(best.solution)) != []
     assert model.add(total > 0, name="some").relax("some", by, node_limit=9).status == "UNKNOWN"
+
+
+def test_relax_counts_its_own_preparation_against_the_time_limit(monkeypatch):
+    prepare = _Relaxation._least_broken
+    monkeypatch.setattr(_Relaxation, "_least_broken", lambda it: time.sleep(0.3) or prepare(it))
+    model = pigeonhole(11)
+    assert model.relax(time_limit=0.3).stats.seconds < 0.55
 
 
 @pytest.mark.parametrize("length", [300, 3000])

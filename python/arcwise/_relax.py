@@ -65,8 +65,10 @@ class _Relaxation:
         first = self._first_plan()
         if self._is_interrupted:
             return self._scored(first, first._status)
+        # Stating a large model takes time, so what is left of the limit is read afterwards.
+        model = self._least_broken()
         options = self._watched() | ({"hint": first.solution} if first else {})
-        least = self._search(self._least_broken(), options, repair=not self._is_counting)
+        least = self._search(model, options, repair=not self._is_counting)
         if not least:
             return self._scored(first or least, "feasible" if first else least._status)
         if least._status != "optimal" or self._is_interrupted or not self._has_aims:
