@@ -150,6 +150,7 @@ pub fn read_options<'py>(
             match Value(&key).text() {
                 // No part of the interface: with these, the tests and benchmarks isolate a technique.
                 Some("_head_start") => options.head_start = Some(value.extract()?),
+                Some("_shortest_slice") => options.shortest_slice = Some(value.extract()?),
                 Some("_without") => {
                     for name in value.try_iter()? {
                         let technique = named("_without", &name?)?;

@@ -59,6 +59,12 @@ impl Landscape {
         !self.mover.movable.is_empty()
     }
 
+    /// Whether most of its decisions lie in rows with rules on neighbours.
+    pub fn is_mostly_rows(&mut self, budget: &mut Budget) -> Result<bool, Stopped> {
+        self.on(budget, |this| this.mover.compile_rows())?;
+        Ok(2 * self.mover.rows.members() > self.structure.decisions.len())
+    }
+
     /// The inputs of all its invariants, and the arcs of its rows twice over.
     pub fn size(&self) -> usize {
         self.mover.walker.network.inputs.items().len() + 2 * self.mover.rows.arcs()

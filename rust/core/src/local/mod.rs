@@ -5,6 +5,7 @@
 
 mod annealing;
 mod build;
+mod frank_wolfe;
 mod invariants;
 mod jump;
 mod landscape;
@@ -20,8 +21,17 @@ mod walker;
 mod weighting;
 
 pub use annealing::{Annealer, Prices};
+pub use frank_wolfe::Mixer;
 pub use landscape::Landscape;
 pub use named::{Local, LocalParams, LocalSearch};
 
 pub use specialist::{Question, Specialist};
 pub use weighting::Weigher;
+
+macro_rules! knob {
+    ($name:literal, $usual:expr) => {{
+        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| std::env::var($name).map_or($usual, |it| it.parse().unwrap()));
+        *K
+    }};
+}
+pub(crate) use knob;

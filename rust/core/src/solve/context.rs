@@ -137,6 +137,14 @@ impl Context {
         Ok(Box::new(Landscape::new(structure, seed, self.budget_mut())?))
     }
 
+    /// Puts a landscape at the best solution, or else at a greedy start.
+    pub fn place(&mut self, landscape: &mut Landscape) -> Result<(), Stopped> {
+        match self.shared.solutions.best() {
+            Some(best) => landscape.load(&best.values, self.budget_mut()),
+            None => landscape.start(&[], self.budget_mut()),
+        }
+    }
+
     /// Notes that the running worker has found something to work on.
     pub fn fire(&mut self) {
         let worker = self.worker;

@@ -9,8 +9,8 @@ use super::prices::Prices;
 use super::wheel::{SLOTS, Wheel};
 use crate::base::{Budget, Stopped};
 use crate::local::invariants::network::{Change, Network};
+use crate::local::knob;
 use crate::local::landscape::Landscape;
-use crate::local::moves::{Kind, Mover};
 
 const QUANTILES: usize = 1 << 10;
 /// The work between two changes of the temperature and the weights.
@@ -18,7 +18,6 @@ const EPOCH: u64 = 1 << 14;
 const EPOCHS_PER_TURN: u64 = 32;
 /// The work of a usual move.
 const MOVE: f64 = 50.0;
-const SAMPLES: usize = 512;
 /// The hottest temperature, in usual changes of the cost.
 const HOTTEST: f64 = 0.7;
 /// What a move that changes no cost counts for, in temperatures.
@@ -44,18 +43,6 @@ pub struct Annealer {
     pub outcome: Option<i64>,
 }
 
-fn usual_change(mover: &mut Mover) -> Result<f64, Stopped> {
-    let (mut total, mut count) = (0.0, 0.0);
-    for _ in 0..SAMPLES {
-        Kind::Change.propose(mover);
-        let change = mover.walker.network.change().soft;
-        mover.walker.network.undo();
-        mover.walker.pay()?;
-        (total, count) = (total + change.abs(), count + f64::from(change != 0.0));
-    }
-    Ok(if count > 0.0 { total / count } else { 1.0 })
-}
-
 impl Annealer {
     /// With prices it tries only the values that they favour. It is frozen until it is [heated](Self::heat).
     pub fn new(
@@ -67,7 +54,7 @@ impl Annealer {
             mover.compile_rows()?;
             let scale = match &prices {
                 Some(prices) => PRICED_SCALE * mover.lean(|it| prices.reduced_costs(it))?,
-                None => usual_change(mover)?,
+                None => mover.usual_change()?,
             };
             let (network, quantile) = (&mover.walker.network, |at: usize| {
                 -libm::log((at as f64 + 0.5) / QUANTILES as f64) as f32
@@ -117,6 +104,8 @@ impl Annealer {
                 let work = landscape.mover.walker.budget.work() - before;
                 self.cooling.advance(work as f64, climb * MOVE / work as f64);
                 self.adapt(&mut landscape.mover.walker.network, work, has_been_feasible);
+                if knob!("V", 0.0) > 0.0 && self.epochs % knob!("V", 0.0) as u64 == 0 { let n = &landscape.mover.walker.network; let mut w: Vec<f32> = n.hard.iter().map(|&h| n.cells[h as usize].weight).collect(); w.sort_by(f32::total_cmp);
+                 eprintln!("T {:.3} act {:.5} cost {:?} viol {} w {:.1} {:.1} {:.1} relief {:.1} {}", self.cooling.temperature, self.cooling.activity, n.costs(), n.violation, w[0], w[w.len()/2], w[w.len()-1], self.relief, self.wheel.spokes.iter().map(|s| format!("{}:{:.0}k/{:.0} ", s.kind.name(), s.work/1e3, s.work/s.tries)).collect::<String>()); }
             }
             Ok(())
         })

@@ -1,6 +1,9 @@
 //! Gives one decision another value.
 
 use super::mover::Mover;
+use crate::base::Stopped;
+
+const SAMPLES: usize = 512;
 
 impl Mover {
     #[inline]
@@ -10,5 +13,18 @@ impl Mover {
         let differs = value != self.value(variable);
         self.walker.network.set(variable, value);
         differs
+    }
+
+    /// By how much such a move changes the cost, if it does.
+    pub fn usual_change(&mut self) -> Result<f64, Stopped> {
+        let (mut total, mut count) = (0.0, 0.0);
+        for _ in 0..SAMPLES {
+            self.change();
+            let change = self.walker.network.change().soft;
+            self.walker.network.undo();
+            self.walker.pay()?;
+            (total, count) = (total + change.abs(), count + f64::from(change != 0.0));
+        }
+        Ok(if count > 0.0 { total / count } else { 1.0 })
     }
 }

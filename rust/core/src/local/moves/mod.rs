@@ -15,3 +15,4 @@ mod tuple;
 
 pub use kind::Kind;
 pub use mover::Mover;
+pub use rows::Diagram;

@@ -55,8 +55,11 @@ impl Mover {
         }
     }
 
+    /// Does nothing the second time.
     pub fn compile_rows(&mut self) -> Result<(), Stopped> {
-        self.rows = Rows::new(&mut self.walker, &self.shapes)?;
+        if !self.rows.is_compiled() {
+            self.rows = Rows::new(&mut self.walker, &self.shapes)?;
+        }
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! Anneals in cycles that grow longer. Between them it warms up a better solution of another's.
 
+use super::outlook::Outlook;
 use crate::base::Stopped;
 use crate::cp::search::engine::Event;
 use crate::local::{Annealer, Landscape, Prices};
@@ -13,25 +14,16 @@ const GROWTH: f64 = 2.5;
 /// A warm cycle's share of the heat, and of the pace.
 const WARMTH: f64 = 0.1;
 const WARM_PACE: f64 = 0.1;
-/// Its prospect until it has two cycles to compare: if it has no solution or lags, and if it leads.
-const FIRST_PROSPECT: [f64; 2] = [0.35, 0.7];
-/// What is left of its prospect after a cycle that gains nothing.
-const STALING: f64 = 0.55;
 
 struct Search {
     landscape: Box<Landscape>,
     annealer: Annealer,
     pace: f64,
-    cycles: u32,
     is_warm: bool,
-    /// The best cost that it has reached by a hot cycle, and its record when this one began.
-    reached: Option<i64>,
+    /// Of the hot cycles.
+    outlook: Outlook,
+    /// Its best cost when this cycle began.
     record: Option<i64>,
-    /// About how much a cycle gains on the last, and how likely the next is to gain at all.
-    gain: Option<f64>,
-    freshness: f64,
-    /// The cycle in which it last gave the pool its best.
-    led_in: u32,
 }
 
 #[derive(Default)]
@@ -67,41 +59,37 @@ impl Worker for Annealing {
         if !context.publish_from(&mut search.landscape)? {
             return Ok(Event::Paused);
         }
-        search.led_in = search.cycles;
+        search.outlook.note_lead();
         Ok(Event::Solution)
     }
 
     fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
         let best = context.shared.solutions.best_cost();
         Ok(Report {
-            prospect: self.search.as_ref().map(|it| it.prospect(best)),
+            prospect: self.search.as_ref().map(|it| it.outlook.prospect(best)),
             ..Report::default()
         })
     }
 
     fn summary(&self) -> String {
-        let Some(Search { annealer, cycles, reached, .. }) = &self.search else {
+        let Some(Search { annealer, outlook, .. }) = &self.search else {
             return String::new();
         };
         let taken =
             annealer.taken().filter(|it| it.1 > 0).map(|(kind, count)| format!("{kind} {count}"));
-        let reached = reached.map(|cost| format!(" to {cost}")).unwrap_or_default();
-        format!("{cycles} cycles{reached}; moves: {}", taken.collect::<Vec<_>>().join(", "))
+        format!("{}; moves: {}", outlook.summary(), taken.collect::<Vec<_>>().join(", "))
     }
 }
 
 impl Search {
     fn new(is_priced: bool, context: &mut Context) -> Result<Option<Self>, Stopped> {
-        let (mut landscape, best) = (context.take_landscape()?, context.shared.solutions.best());
+        let mut landscape = context.take_landscape()?;
         let prices = if is_priced { Prices::new(&landscape, context.budget_mut())? } else { None };
         if !landscape.can_move() || is_priced != prices.is_some() {
             context.landscape = Some(landscape);
             return Ok(None);
         }
-        match best {
-            Some(best) => landscape.load(&best.values, context.budget_mut())?,
-            None => landscape.start(&[], context.budget_mut())?,
-        }
+        context.place(&mut landscape)?;
         let annealer = Annealer::new(&mut landscape, prices, context.budget_mut())?;
 
         context.fire();
@@ -110,18 +98,8 @@ impl Search {
         } else {
             FIRST_PACE.1
         });
-        Ok(Some(Self {
-            landscape,
-            annealer,
-            pace,
-            cycles: 0,
-            is_warm: true,
-            reached: None,
-            record: None,
-            gain: None,
-            freshness: 1.0,
-            led_in: 0,
-        }))
+        let outlook = Outlook::default();
+        Ok(Some(Self { landscape, annealer, pace, is_warm: true, outlook, record: None }))
     }
 
     /// Prices hold some decisions fast, so under them it may not go to another's solution.
@@ -152,27 +130,8 @@ impl Search {
 
     /// After a hot cycle.
     fn review(&mut self) {
-        let outcome =
-            self.first_cost().filter(|&own| Some(own) != self.record).or(self.annealer.outcome);
-        let gain = self
-            .reached
-            .zip(outcome)
-            .map(|(before, now)| before as f64 - now as f64)
-            .filter(|&gain| gain > 0.0);
-        let is_first = self.reached.is_none() && outcome.is_some();
-        self.freshness = if gain.is_some() || is_first { 1.0 } else { STALING * self.freshness };
-        self.gain = [gain, self.gain.map(|old| old / 3.0)].into_iter().flatten().reduce(f64::max);
-        self.reached = outcome.into_iter().chain(self.reached).min();
-        (self.cycles, self.pace) = (self.cycles + 1, GROWTH * self.pace);
-    }
-
-    /// By whether its next few cycles would overtake the best solution.
-    fn prospect(&self, best: Option<i64>) -> f64 {
-        let lag = self.reached.zip(best).map(|(own, best)| (own as f64 - best as f64).max(0.0));
-        let first = FIRST_PROSPECT[usize::from(lag == Some(0.0))];
-        // Catching up with the best solution is no gain to anyone.
-        let lead = if self.cycles <= self.led_in + 2 { 1.0 } else { STALING };
-        lead * self.freshness
-            * self.gain.zip(lag).map_or(first, |(gain, lag)| (gain / (gain + 2.0 * lag)).sqrt())
+        let record = self.first_cost().filter(|&own| Some(own) != self.record);
+        self.outlook.review(record.or(self.annealer.outcome));
+        self.pace *= GROWTH;
     }
 }

@@ -4,6 +4,7 @@ use super::annealing::Annealing;
 use super::compilation::Compilation;
 use super::effort::Effort;
 use super::first_solution::FirstSolution;
+use super::frank_wolfe::FrankWolfe;
 use super::recognition::Recognition;
 use super::sub_models::SubModels;
 use super::weighting::Weighting;
@@ -12,10 +13,11 @@ use crate::solve::context::Context;
 use crate::solve::weights::{AT_ONCE, HEAD_START, LARGE, LOCAL_ROLE, PROVABLE, STRUCTURED};
 use crate::solve::worker::{Recruit, Worker};
 
-/// Short of an objective, only rows give annealing an edge on jumps.
+/// Short of an objective, only rows give the others an edge on jumps.
 fn local_searches(is_optimising: bool, has_rows: bool) -> Vec<(Technique, Box<dyn Worker>)> {
     let mut workers: Vec<(Technique, Box<dyn Worker>)> = vec![
         (Technique::FirstSolution, Box::<FirstSolution>::default()),
+        (Technique::FrankWolfe, Box::<FrankWolfe>::default()),
         (Technique::PricedAnnealing, Box::new(Annealing::new(true))),
         (Technique::Annealing, Box::new(Annealing::new(false))),
         (Technique::Weighting, Box::<Weighting>::default()),
@@ -24,7 +26,7 @@ fn local_searches(is_optimising: bool, has_rows: bool) -> Vec<(Technique, Box<dy
     workers.retain(|it| {
         is_optimising
             || it.0 == Technique::FirstSolution
-            || (it.0 == Technique::Annealing && has_rows)
+            || (matches!(it.0, Technique::Annealing | Technique::FrankWolfe) && has_rows)
     });
     workers
 }

@@ -26,8 +26,11 @@ pub type Gain = (Source, i64);
 type State = Vec<i64>;
 type Layer = Vec<Vec<Arc>>;
 
+#[derive(Clone)]
 pub struct Diagram {
     pub members: Vec<Source>,
+    /// Those, and the invariants that it has taken in.
+    pub parts: Vec<Source>,
     /// By position, where its states begin; then the last state, and the end.
     pub layers: Vec<u32>,
     /// By state. The first is where every row begins.
@@ -109,6 +112,7 @@ impl Diagram {
             Stepper { network, parts, slots: vec![0; parts.len()], gains: Vec::new() };
         let mut diagram = Self {
             members,
+            parts: parts.iter().map(|part| part.source).collect(),
             layers: Vec::new(),
             arcs: Grouped::default(),
             labels: vec![0],
@@ -124,6 +128,13 @@ impl Diagram {
             layers.push(arcs);
         }
         diagram.reduce(layers).then_some(diagram)
+    }
+
+    /// Gives the decisions from a position on the values of these labels, in the move under trial.
+    pub fn set(&self, first: usize, labels: &[u32], network: &mut Network) {
+        for (&member, &label) in self.members[first..].iter().zip(labels) {
+            network.set(member, self.values[label as usize]);
+        }
     }
 
     /// The arcs of each state before a position, and the states after it.

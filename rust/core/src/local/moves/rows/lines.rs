@@ -63,6 +63,38 @@ impl Rows {
         Ok(rows)
     }
 
+    /// The rows' diagrams, and one for each other decision. `None` if one of those has too many values.
+    pub fn partition(&self, walker: &mut Walker) -> Result<Option<Vec<Diagram>>, Stopped> {
+        let mut diagrams: Vec<_> = self.rows.iter().map(|row| row.diagram.clone()).collect();
+        let readers = walker.network.readers();
+        walker.network.work += self.arcs() + 4 * readers.items().len();
+        for variable in walker.network.variables.clone() {
+            let network = &mut walker.network;
+            if self.places[variable as usize].is_some() {
+                continue;
+            } else if network.domains[variable as usize].len() > MOST_VALUES {
+                return Ok(None);
+            }
+            let (parts, mut work) = (parts(network, &[variable], &readers), 256);
+            let Some(own) = Diagram::new(network, vec![variable], &parts, &mut work) else {
+                return Ok(None);
+            };
+            diagrams.push(own);
+            network.work += work;
+            walker.pay()?;
+        }
+        Ok(Some(diagrams))
+    }
+
+    pub fn is_compiled(&self) -> bool {
+        !self.places.is_empty()
+    }
+
+    /// The decisions that are in rows.
+    pub fn members(&self) -> usize {
+        self.rows.iter().map(|row| row.diagram.members.len()).sum()
+    }
+
     pub fn arcs(&self) -> usize {
         self.rows.iter().map(|row| row.diagram.arcs.items().len()).sum()
     }

@@ -11,4 +11,5 @@ mod path;
 #[cfg(test)]
 mod tests;
 
+pub use diagram::Diagram;
 pub use lines::Rows;

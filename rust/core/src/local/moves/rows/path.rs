@@ -96,10 +96,8 @@ impl Row {
         self.look_ahead(&window, scratch, &mut work);
         let has_path = self.choose(&window, network, temperature, rng, scratch, &mut work);
         network.work += work;
-        for (&member, &label) in
-            self.diagram.members[window].iter().zip(&scratch.best).filter(|_| has_path)
-        {
-            network.set(member, self.diagram.values[label as usize]);
+        if has_path {
+            self.diagram.set(window.start, &scratch.best, network);
         }
     }
 
