@@ -30,7 +30,9 @@ pub use weighting::Weigher;
 
 macro_rules! knob {
     ($name:literal, $usual:expr) => {{
-        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| std::env::var($name).map_or($usual, |it| it.parse().unwrap()));
+        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
+            std::env::var($name).map_or($usual, |it| it.parse().unwrap())
+        });
         *K
     }};
 }

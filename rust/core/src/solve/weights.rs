@@ -75,9 +75,11 @@ fn table(worker: Technique) -> [f64; 4] {
         LpFeasibility => [4.0, 4.0, 24.0, 0.0],
         Congruences => [AT_ONCE, AT_ONCE, AT_ONCE, 0.0],
         FirstSolution => [2.0, 0.3, 2.0, 12.0],
-        Neighbourhoods => [4.0, 0.6, 6.0, 0.0],
+        Neighbourhoods => [4.0, 0.6, crate::local::knob!("NM", 6.0), 0.0],
         SubModels => [1.0, 0.15, 6.0, 0.0],
-        Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
+        Annealing | PricedAnnealing | Weighting => {
+            [2.0, 0.08, 2.0, crate::local::knob!("AS", 48.0)]
+        }
         FrankWolfe => [8.0, 0.08, 2.0, 96.0],
         Recognition => [AT_ONCE, AT_ONCE, AT_ONCE, 0.0],
         Dispatch => [12.0, 0.5, 12.0, 48.0],

@@ -25,5 +25,5 @@ pub use definition::{Definition, Need};
 pub use distance::is_distance;
 pub use residue::Residue;
 
-pub use shapes::Shapes;
+pub use shapes::{LARGEST_TUPLE, Shapes};
 pub use unary::{Scope, scopes};

@@ -14,7 +14,7 @@ use crate::model::{ExprId, Global, Node, VarId, Walker};
 const MOST_LINES: u8 = 24;
 /// An all-different is a permutation if it has at most one value to spare for this many items.
 const ITEMS_PER_SPARE: u64 = 4;
-const LARGEST_TUPLE: usize = 3;
+pub const LARGEST_TUPLE: usize = 3;
 
 #[derive(Default)]
 pub struct Shapes {

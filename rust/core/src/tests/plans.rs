@@ -94,8 +94,14 @@ fn ones(items: impl IntoIterator<Item = ExprId>) -> impl Iterator<Item = (i64, E
 
 /// Rows with rules on runs and a total, and a cost for each place that is left open.
 pub fn roster(rng: &mut Rng) -> Plan {
+    roster_with(rng, false)
+}
+
+/// The same, where neighbours may also be kept apart by a rule that is no sum.
+pub fn roster_with(rng: &mut Rng, keeps_apart: bool) -> Plan {
     let (mut sketch, days) = (Sketch::default(), 21);
-    let (mut rows, mut needs) = (Vec::new(), vec![[0; 3]; days]);
+    let (mut rows, mut needs) = (Vec::<Vec<ExprId>>::new(), vec![[0; 3]; days]);
+    let mut last_shifts = Vec::new();
     for _ in 0..12 {
         let (row, mut shifts) = (sketch.variables(days, 3), vec![0; rng.usize(..3)]);
         while shifts.len() < days {
@@ -111,6 +117,15 @@ pub fn roster(rng: &mut Rng) -> Plan {
             Relation::Ge,
             shifts[..days].iter().filter(|&&it| it == 0).count() as i64,
         );
+        for day in (0..days)
+            .filter(|&day| keeps_apart && last_shifts.get(day).is_some_and(|&it| it != shifts[day]))
+        {
+            let differ =
+                sketch.push(Node::Compare(Relation::Ne, [row[day], rows[rows.len() - 1][day]]));
+            let rests = sketch.compare(row[day], Relation::Eq, 0);
+            sketch.require(Node::Any([differ, rests].into()));
+        }
+        last_shifts = shifts;
         rows.push(row);
     }
     let shortfall = |(day, shift): (usize, usize)| {

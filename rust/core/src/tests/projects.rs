@@ -27,6 +27,8 @@ pub enum Feature {
     Crews,
     NoMachines,
     Stock,
+    /// Each job holds a bay from its first start to its last end.
+    Bays,
     Blocking,
     NoWait,
     GreatestLags,
@@ -285,6 +287,18 @@ impl Shop<'_> {
             let mut operands = Vec::from_iter(tasks.iter().flat_map(Task::fields).copied());
             let amounts = Vec::from_iter(tasks.iter().map(|_| self.rng.i64(0..4)).chain([4]));
             operands.extend(amounts.into_iter().map(|it| self.sketch.constant(it)));
+            self.sketch.global(Global::Cumulative, operands);
+        }
+        if self.has(Bays) {
+            let (mut operands, [one, two]) =
+                (Vec::new(), [1, 2].map(|it| self.sketch.constant(it)));
+            for job in jobs {
+                let start = self.sketch.push(Node::Min(job.iter().map(|it| it.start).collect()));
+                let end = self.sketch.push(Node::Max(job.iter().map(|it| it.end).collect()));
+                let duration = self.sketch.sum([(1, end), (-1, start)], 0);
+                operands.extend(Task { start, duration, end, present: one }.fields());
+            }
+            operands.extend(jobs.iter().map(|_| one).chain([two]));
             self.sketch.global(Global::Cumulative, operands);
         }
         if self.has(Stock) {

@@ -9,7 +9,6 @@ use super::prices::Prices;
 use super::wheel::{SLOTS, Wheel};
 use crate::base::{Budget, Stopped};
 use crate::local::invariants::network::{Change, Network};
-use crate::local::knob;
 use crate::local::landscape::Landscape;
 
 const QUANTILES: usize = 1 << 10;
@@ -22,6 +21,10 @@ const MOVE: f64 = 50.0;
 const HOTTEST: f64 = 0.7;
 /// What a move that changes no cost counts for, in temperatures.
 const DRIFT: f64 = 0.005;
+/// A move is not priced if it breaks more than this many usual savings could make up for.
+const RELIEFS: f64 = 2.0;
+/// While a constraint is broken, one move in this many is tried whatever it overfills.
+const UNSCREENED: usize = 4;
 /// A usual change of the cost under prices, in the reduced costs of values that are still tried.
 const PRICED_SCALE: f64 = 4.0;
 
@@ -104,8 +107,6 @@ impl Annealer {
                 let work = landscape.mover.walker.budget.work() - before;
                 self.cooling.advance(work as f64, climb * MOVE / work as f64);
                 self.adapt(&mut landscape.mover.walker.network, work, has_been_feasible);
-                if knob!("V", 0.0) > 0.0 && self.epochs % knob!("V", 0.0) as u64 == 0 { let n = &landscape.mover.walker.network; let mut w: Vec<f32> = n.hard.iter().map(|&h| n.cells[h as usize].weight).collect(); w.sort_by(f32::total_cmp);
-                 eprintln!("T {:.3} act {:.5} cost {:?} viol {} w {:.1} {:.1} {:.1} relief {:.1} {}", self.cooling.temperature, self.cooling.activity, n.costs(), n.violation, w[0], w[w.len()/2], w[w.len()-1], self.relief, self.wheel.spokes.iter().map(|s| format!("{}:{:.0}k/{:.0} ", s.kind.name(), s.work/1e3, s.work/s.tries)).collect::<String>()); }
             }
             Ok(())
         })
@@ -123,6 +124,10 @@ impl Annealer {
             let roll = mover.walker.rng.u32(..) as usize;
             let spoke = self.wheel.spoke(roll);
             let threshold = mover.temperature * f64::from(self.quantiles[roll / SLOTS % QUANTILES]);
+            let is_screened = mover.walker.network.violation == 0
+                || !(roll / SLOTS / QUANTILES).is_multiple_of(UNSCREENED);
+            mover.allowance =
+                if is_screened { threshold + RELIEFS * self.relief } else { f64::INFINITY };
             let is_proposed = spoke.kind.propose(mover);
             let network = &mut mover.walker.network;
             if is_proposed && let Some(change) = judge(network, threshold, &mut self.relief) {
@@ -175,8 +180,7 @@ impl Annealer {
 /// Keeps the move under trial and gives its change, or else undoes it.
 #[inline]
 fn judge(network: &mut Network, threshold: f64, relief: &mut f64) -> Option<f64> {
-    // Most moves break more than a usual saving could make up for.
-    if network.hard_change() <= threshold + *relief {
+    if network.hard_change() <= threshold + RELIEFS * *relief {
         let Change { hard, soft } = network.change();
         if soft < 0.0 {
             *relief += (-soft - *relief) / 256.0;

@@ -16,7 +16,7 @@ pub struct Cooling {
     pub temperature: f64,
     /// The work in which the temperature falls by a factor of e, at its slowest.
     pub pace: f64,
-    pub activity: f64,
+    activity: f64,
     stiff_fall: f64,
     whole_fall: f64,
 }

@@ -3,7 +3,7 @@
 use crate::local::invariants::network::Network;
 
 /// What a usual step over a constraint costs at first, in usual moves; without prices and with.
-const FIRST: [f64; 2] = [2.0, 0.5];
+const FIRST: [f64; 2] = [1.2, 0.5];
 /// What it costs at least, in temperatures: for a constraint that counts, and for any other.
 const LEAST: [f64; 2] = [5.0, 1.0];
 const MOST: f64 = 1e4;
@@ -12,7 +12,7 @@ const GROWTH: (f64, f64) = (0.02, 0.3);
 const GROWTH_PER_PACE: f64 = 5.0;
 /// How many weights change at a time.
 const RAISED: usize = 256;
-const LOWERED: usize = 20;
+const LOWERED: usize = 100;
 
 pub struct Penalties {
     /// By hard constraint, a usual step.

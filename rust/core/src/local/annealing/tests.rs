@@ -45,7 +45,7 @@ fn each_move_is_taken_where_its_structure_is() {
         (anneal(plans::layout(rng), false), vec![Kind::Swap, Kind::Shift, Kind::Reverse]),
         (
             anneal(plans::timetable(rng), false),
-            vec![Kind::TupleChange, Kind::TupleSwap, Kind::Kempe],
+            vec![Kind::TupleChange, Kind::TupleFollow(0), Kind::TupleFollow(1), Kind::Kempe],
         ),
         (anneal(plans::assignment(rng), true), vec![Kind::Change, Kind::Chain]),
         (anneal(plans::balance(rng), false), vec![Kind::Swap]),
@@ -53,5 +53,6 @@ fn each_move_is_taken_where_its_structure_is() {
     for (taken, kinds) in &cases {
         assert!(kinds.iter().all(|kind| taken.contains(kind.name())), "{kinds:?} of {taken:?}");
     }
-    assert!(Kind::ALL.iter().all(|kind| cases.iter().any(|case| case.1.contains(kind))));
+    let untried = Kind::ALL.into_iter().filter(|kind| !cases.iter().any(|it| it.1.contains(kind)));
+    assert_eq!(Vec::from_iter(untried), [Kind::TupleFollow(2)]);
 }

@@ -47,6 +47,11 @@ pub fn link(network: &mut Network, budget: &mut Budget) -> Result<(), Stopped> {
     }
     for cell in &mut network.cells {
         cell.is_limit = cell.is_hard && cell.rule == Rule::Excess && cell.feeds == [false; 2];
+        cell.is_by_value = cell.is_limit && cell.depth == 1;
+    }
+    let Edges { linear, links, .. } = &network.edges[0];
+    for other in linear.iter().map(|it| it.sum).chain(links.iter().map(|it| it.other)) {
+        network.cells[other as usize].is_by_value = false;
     }
     for source in network.variables.clone() {
         let is_plain = |link: &Link| {

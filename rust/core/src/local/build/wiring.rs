@@ -96,6 +96,7 @@ impl Wiring {
             is_queued,
             is_hard,
             is_limit: false,
+            is_by_value: false,
             feeds: [false; 2],
             is_direct,
             is_dormant,

@@ -79,11 +79,16 @@ impl Totals {
             scales[lane] = total.gains.len() as f32 / sizes;
         }
         for state in (0..end).rev() {
-            let open = diagram.arcs.get(state).iter().filter(|it| costs[it.label as usize].is_finite());
-            limits[state] = open.fold([[f32::MAX; LANES], [f32::MIN; LANES]], |[least, most], arc| {
-                let ([low, high], gain) = (limits[arc.to as usize], gains[arc.label as usize]);
-                [each(|at| least[at].min(low[at] - gain[at])), each(|at| most[at].max(high[at] - gain[at]))]
-            });
+            let open =
+                diagram.arcs.get(state).iter().filter(|it| costs[it.label as usize].is_finite());
+            limits[state] =
+                open.fold([[f32::MAX; LANES], [f32::MIN; LANES]], |[least, most], arc| {
+                    let ([low, high], gain) = (limits[arc.to as usize], gains[arc.label as usize]);
+                    [
+                        each(|at| least[at].min(low[at] - gain[at])),
+                        each(|at| most[at].max(high[at] - gain[at])),
+                    ]
+                });
         }
         let zeros = [0.0; LANES];
         Self { gains, limits, scales, prices: zeros, strides: [STRIDE[0]; LANES], pulls: zeros }
@@ -110,7 +115,8 @@ impl Totals {
                 let persists = pull * std::mem::replace(&mut self.pulls[lane], pull) >= 0.0;
                 let stride = self.strides[lane] * if persists { PERSISTING } else { TURNING };
                 self.strides[lane] = stride.clamp(STRIDE[1], STRIDE[2]);
-                let price = self.prices[lane] + pull * self.strides[lane] * step * self.scales[lane];
+                let price =
+                    self.prices[lane] + pull * self.strides[lane] * step * self.scales[lane];
                 self.prices[lane] = if price * self.prices[lane] < 0.0 { 0.0 } else { price };
             }
         }
@@ -175,7 +181,8 @@ impl Beam {
 
     fn look_ahead(&mut self, Diagram { arcs, .. }: &Diagram, totals: &Totals, costs: &[f32]) {
         self.costs.clear();
-        let priced = costs.iter().zip(&totals.gains).map(|(cost, &it)| cost + dot(it, totals.prices));
+        let priced =
+            costs.iter().zip(&totals.gains).map(|(cost, &it)| cost + dot(it, totals.prices));
         self.costs.extend(priced);
         self.rest_costs.resize(arcs.keys() + 1, 0.0);
         self.rests.resize(arcs.keys() + 1, Rest::default());
@@ -189,7 +196,8 @@ impl Beam {
                 least = if cost < least { cost } else { least };
             }
             let used = plus(totals.gains[best.label as usize], self.rests[best.to as usize].used);
-            (self.rest_costs[state], self.rests[state]) = (least, Rest { used, label: best.label, to: best.to });
+            (self.rest_costs[state], self.rests[state]) =
+                (least, Rest { used, label: best.label, to: best.to });
         }
         self.work += costs.len() / 4 + arcs.keys() / 2 + arcs.items().len() / 5;
     }
@@ -223,12 +231,21 @@ impl Beam {
                 for arc in arcs.get(prefix.state as usize) {
                     let (cost, to) = (prefix.cost + costs[arc.label as usize], arc.to as usize);
                     let used = plus(prefix.used, totals.gains[arc.label as usize]);
-                    if cost + rest_costs[to] - credit >= cutoff - tie || !is_within(used, &totals.limits[to]) {
+                    if cost + rest_costs[to] - credit >= cutoff - tie
+                        || !is_within(used, &totals.limits[to])
+                    {
                         continue;
                     }
                     let stray = overshoot(plus(used, rests[to].used), &targets).map(f32::abs);
                     let rank = cost + rest_costs[to] + dot(stray, straying);
-                    let next = Prefix { used, cost, rank, state: arc.to, parent: parent as u32, label: arc.label };
+                    let next = Prefix {
+                        used,
+                        cost,
+                        rank,
+                        state: arc.to,
+                        parent: parent as u32,
+                        label: arc.label,
+                    };
                     let hash = dot(used, [37.0, 101.0, 277.0, 661.0]) as i32 as usize;
                     let slot = &mut slots[hash.wrapping_add(13 * to) % SLOTS];
                     match prefixes.get_mut(*slot as usize) {
@@ -256,7 +273,8 @@ impl Beam {
     }
 
     fn read(&self, prefix: usize, path: &mut [u32]) {
-        let back = std::iter::successors(Some(prefix), |&it| Some(self.prefixes[it].parent as usize));
+        let back =
+            std::iter::successors(Some(prefix), |&it| Some(self.prefixes[it].parent as usize));
         let back = back.take_while(|&it| it > 0).map(|it| self.prefixes[it].label);
         let (head, tail) = path.split_at_mut(back.clone().count());
         head.iter_mut().rev().zip(back).for_each(|(own, label)| *own = label);

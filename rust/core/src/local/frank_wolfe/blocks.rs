@@ -34,7 +34,8 @@ fn nearest_path(diagram: &Diagram, values: &[i64]) -> Vec<u32> {
     let mut state = 0;
     let step = |&member: &u32| {
         let arcs = diagram.arcs.get(state);
-        let same = arcs.iter().find(|it| diagram.values[it.label as usize] == values[member as usize]);
+        let same =
+            arcs.iter().find(|it| diagram.values[it.label as usize] == values[member as usize]);
         let arc = same.unwrap_or(&arcs[0]);
         state = arc.to as usize;
         arc.label
@@ -57,7 +58,9 @@ impl Blocks {
         network.change();
         network.commit();
         let origins = origins(&diagrams, network);
-        let Some(mut sums) = sums(&diagrams, &paths, &origins, &mut mover.walker)? else { return Ok(None) };
+        let Some(mut sums) = sums(&diagrams, &paths, &origins, &mut mover.walker)? else {
+            return Ok(None);
+        };
         sums.sort_by(|a, b| looseness(a).total_cmp(&looseness(b)));
 
         let block = |(diagram, path): (Diagram, _)| Block {
@@ -69,8 +72,13 @@ impl Blocks {
             path,
         };
         let blocks: Vec<Block> = diagrams.into_iter().zip(paths).map(block).collect();
-        let (mut totals, mut uses) = (vec![Vec::new(); blocks.len()], vec![Vec::new(); blocks.len()]);
-        let mut all = Self { blocks, links: Vec::new(), is_seen: origins.iter().map(Option::is_some).collect() };
+        let (mut totals, mut uses) =
+            (vec![Vec::new(); blocks.len()], vec![Vec::new(); blocks.len()]);
+        let mut all = Self {
+            blocks,
+            links: Vec::new(),
+            is_seen: origins.iter().map(Option::is_some).collect(),
+        };
         for mut sum in sums {
             mover.walker.budget.spend(16 + 8 * sum.uses.len())?;
             let owner = sum.uses[0].block as usize;

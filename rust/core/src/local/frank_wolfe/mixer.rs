@@ -54,7 +54,8 @@ impl Mixer {
                 let members = block.diagram.members.iter().zip(0..);
                 members.for_each(|(&member, at)| places[member as usize] = (number, at));
             }
-            let mut mixtures: Vec<_> = blocks.into_iter().map(|it| Mixture::new(it, &links)).collect();
+            let mut mixtures: Vec<_> =
+                blocks.into_iter().map(|it| Mixture::new(it, &links)).collect();
             let usual = mixtures.iter().map(|it| it.curvature).sum::<f64>() / mixtures.len() as f64;
             mixtures.iter_mut().for_each(|it| it.curvature /= usual);
             links.iter_mut().for_each(|it| it.stiffness /= usual);
@@ -85,11 +86,20 @@ impl Mixer {
     }
 
     /// Stops early once it is frozen.
-    pub fn run(&mut self, landscape: &mut Landscape, until: u64, budget: &mut Budget) -> Result<(), Stopped> {
+    pub fn run(
+        &mut self,
+        landscape: &mut Landscape,
+        until: u64,
+        budget: &mut Budget,
+    ) -> Result<(), Stopped> {
         while budget.work() < until && !self.is_frozen {
             let Self { mixtures, links, beam, costs, pace, .. } = self;
             let mixture = &mut mixtures[self.next];
-            mixture.block.links.iter().for_each(|&link| links[link as usize].reprice(pace.stiffness));
+            mixture
+                .block
+                .links
+                .iter()
+                .for_each(|&link| links[link as usize].reprice(pace.stiffness));
             mixture.choose_row(links, *pace, landscape.mover.walker.rng.u32(..), costs, beam);
             self.doubt += mixture.mix_in(links, pace.step, &mut beam.work);
             budget.spend(mixture.block.links.len() / 2 + std::mem::take(&mut beam.work))?;
@@ -108,7 +118,9 @@ impl Mixer {
         }
         let doubt = std::mem::take(&mut self.doubt);
         let is_nearly_pure = doubt < LITTLE_DOUBT * self.places.len() as f64;
-        if self.pace.is_last || (self.pace.reward > 0.0 && (is_nearly_pure || self.has_unseen_rules)) {
+        if self.pace.is_last
+            || (self.pace.reward > 0.0 && (is_nearly_pure || self.has_unseen_rules))
+        {
             let is_solution = self.try_rows(landscape);
             self.is_frozen = self.pace.is_last || (is_solution && doubt < 0.5);
         }

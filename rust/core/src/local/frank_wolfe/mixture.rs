@@ -27,23 +27,36 @@ impl Mixture {
     /// It is empty until the first row is mixed in.
     pub fn new(block: Block, links: &[Link]) -> Self {
         let (uses, zeros) = (&block.uses, vec![0.0; block.costs.len()]);
-        let own = |&(link, gain): &(u32, f32)| links[link as usize].stiffness * f64::from(gain * gain);
+        let own =
+            |&(link, gain): &(u32, f32)| links[link as usize].stiffness * f64::from(gain * gain);
         let linked = (0..uses.keys()).filter(|&label| !uses.get(label).is_empty()).count();
         let curvature = uses.items().iter().map(own).sum::<f64>() / linked.max(1) as f64;
         Self { block, shares: zeros.clone(), surcharges: zeros, curvature }
     }
 
     /// Takes a row that is cheap at the links' prices as the block's path.
-    pub fn choose_row(&mut self, links: &[Link], pace: Pace, mut noise: u32, costs: &mut Vec<f32>, beam: &mut Beam) {
+    pub fn choose_row(
+        &mut self,
+        links: &[Link],
+        pace: Pace,
+        mut noise: u32,
+        costs: &mut Vec<f32>,
+        beam: &mut Beam,
+    ) {
         let Block { diagram, costs: own, uses, totals, path, .. } = &mut self.block;
-        let (reward, loudness) = (pace.reward * self.curvature, NOISE * pace.stiffness / f64::from(u32::MAX));
+        let (reward, loudness) =
+            (pace.reward * self.curvature, NOISE * pace.stiffness / f64::from(u32::MAX));
         costs.clear();
-        for (label, (&share, surcharge)) in self.shares.iter().zip(&mut self.surcharges).enumerate() {
+        for (label, (&share, surcharge)) in self.shares.iter().zip(&mut self.surcharges).enumerate()
+        {
             let charge = |&(link, gain): &(u32, f32)| links[link as usize].price * f64::from(gain);
             let cost = own[label] + uses.get(label).iter().map(charge).sum::<f64>();
             noise = noise.wrapping_mul(0x2c92_77b5).wrapping_add(1);
             *surcharge *= 1.0 - PARDON * pace.step;
-            costs.push((cost - reward * f64::from(share) + loudness * f64::from(noise)) as f32 + *surcharge);
+            costs.push(
+                (cost - reward * f64::from(share) + loudness * f64::from(noise)) as f32
+                    + *surcharge,
+            );
         }
         beam.work += 2 + own.len() / 2 + uses.items().len() / 4;
         if let Some(totals) = totals {
@@ -59,7 +72,8 @@ impl Mixture {
         let mut set = |label: u32, share: &mut f32, new: f32| {
             let change = f64::from(new) - f64::from(std::mem::replace(share, new));
             let uses = block.uses.get(label as usize);
-            uses.iter().for_each(|&(link, gain)| links[link as usize].load += change * f64::from(gain));
+            uses.iter()
+                .for_each(|&(link, gain)| links[link as usize].load += change * f64::from(gain));
             *work += 1 + uses.len() / 4;
         };
         for (labels, &taken) in block.diagram.labels.windows(2).zip(&block.path) {

@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::curve::Curve;
 use crate::base::{Grouped, Stopped};
-use crate::model::gcd;
 use crate::local::invariants::edges::Link;
 use crate::local::invariants::network::Network;
 use crate::local::invariants::reading::{Form, Source, ZERO};
 use crate::local::invariants::rule::Rule;
 use crate::local::moves::Diagram;
 use crate::local::walker::Walker;
+use crate::model::gcd;
 
 /// Beyond this, a sum's steps would be lost in floating point.
 const WIDEST: i128 = 1 << 48;
@@ -32,8 +32,11 @@ pub struct Sum {
     pub curve: Curve,
 }
 
+/// An invariant, and how many times it has a sum.
+type Multiple = (Source, i64);
+
 /// The uses of each, with no common factor, and the invariants that are multiples of it.
-fn merged(diagrams: &[Diagram], sources: usize) -> Vec<(Vec<Use>, Vec<(Source, i64)>)> {
+fn merged(diagrams: &[Diagram], sources: usize) -> Vec<(Vec<Use>, Vec<Multiple>)> {
     let uses = diagrams.iter().zip(0..).flat_map(|(diagram, block)| {
         diagram.labels.windows(2).zip(0..).flat_map(move |(labels, position)| {
             (labels[0]..labels[1]).flat_map(move |label| {
@@ -81,7 +84,9 @@ pub fn origins(diagrams: &[Diagram], network: &Network) -> Vec<Option<Source>> {
         let is_sum = cell.rule.is_sum() && inputs.iter().all(adds_up);
         is_linear[source] |= is_sum && cell.rule == Rule::Total;
         origins.push(match inputs {
-            [only] if cell.rule.is_sum() && !is_part[only.other as usize] => origins[only.other as usize],
+            [only] if cell.rule.is_sum() && !is_part[only.other as usize] => {
+                origins[only.other as usize]
+            }
             _ => (is_sum || is_part[source]).then_some(source as Source),
         });
     }
@@ -106,7 +111,12 @@ pub fn sums(
             let effects = members.iter().map(|&(source, factor)| {
                 let own = origins[source as usize];
                 let counts = |hard: Source| own.is_some() && origins[hard as usize] == own;
-                walker.network.plain_effect(source, factor.wrapping_mul(value - now), counts, &mut work)
+                walker.network.plain_effect(
+                    source,
+                    factor.wrapping_mul(value - now),
+                    counts,
+                    &mut work,
+                )
             });
             effects.fold([0.0; 2], |all, it| [all[0] + it[0], all[1] + it[1]])
         });

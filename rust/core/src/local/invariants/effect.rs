@@ -27,11 +27,21 @@ impl Network {
     }
 
     /// The same without the search's weights: the change in the violation of the hard constraints that count, and in the costs.
-    pub fn plain_effect(&self, source: Source, gain: i64, counts: impl Fn(Source) -> bool, work: &mut usize) -> [f64; 2] {
+    pub fn plain_effect(
+        &self,
+        source: Source,
+        gain: i64,
+        counts: impl Fn(Source) -> bool,
+        work: &mut usize,
+    ) -> [f64; 2] {
         [true, false].map(|is_hard| {
             self.follow_gain((source, gain), DEEPEST_FOLLOWED, work, &|reached| match reached {
                 Reached::Level(cost) if !is_hard => cost,
-                Reached::Sum { source, cell, step, .. } if is_hard && cell.is_hard && counts(source) => step,
+                Reached::Sum { source, cell, step, .. }
+                    if is_hard && cell.is_hard && counts(source) =>
+                {
+                    step
+                }
                 _ => 0.0,
             })
         })
@@ -92,7 +102,12 @@ impl Network {
                 (edges.of(source), self.spans[source as usize]);
             let mut pass = |terms: &[Term], times: i64| {
                 for term in terms {
-                    total += self.follow_gain((term.sum, term.weight.wrapping_mul(times)), depth - 1, work, cost);
+                    total += self.follow_gain(
+                        (term.sum, term.weight.wrapping_mul(times)),
+                        depth - 1,
+                        work,
+                        cost,
+                    );
                 }
             };
             pass(&edges.linear[linear], step);

@@ -17,6 +17,7 @@ pub mod reading;
 mod reset;
 pub mod rule;
 pub mod sampling;
+mod screen;
 mod start;
 pub mod tally;
 #[cfg(test)]

@@ -36,6 +36,8 @@ pub struct Cell {
     pub is_hard: bool,
     /// Whether it is a hard `Excess` that nothing reads, and so is worked out without waiting.
     pub is_limit: bool,
+    /// Whether it is a limit, and only the lists of the decisions' values lead to it.
+    pub is_by_value: bool,
     /// Whether a change goes on toward a hard constraint, and toward the costs alone.
     pub feeds: [bool; 2],
     /// For a decision, whether the price of a move can be read off without making it.

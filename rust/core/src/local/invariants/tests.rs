@@ -11,6 +11,7 @@ use crate::base::Budget;
 use crate::local::build::build;
 use crate::model::Evaluator;
 use crate::structure::{Reach, Structure};
+use crate::tests::plans::Sketch;
 use crate::tests::{aimed_model, for_all};
 
 /// Computed from nothing, at the values of another network's variables if one is given.
@@ -59,8 +60,11 @@ fn incremental_violation_equals_recomputation() {
             let value = any_value(&network.domains[variable as usize], &mut rng);
             assert!(network.list_suspects(&mut suspects, usize::MAX / 2));
             let (before, floor) = (network.violation, network.best_possible(variable));
+            let is_overfilled = before == 0 && network.overfills(&[(variable, value)], 0.0);
             let (foreseen, change) =
                 (network.probe(variable, value), network.assign(variable, value));
+
+            assert!(!is_overfilled || network.violation > 0, "{model:?}");
 
             let again = fresh(&structure, Some(&network));
             let kept = |network: &Network| -> Vec<i64> {
@@ -88,4 +92,28 @@ fn incremental_violation_equals_recomputation() {
             );
         }
     });
+}
+
+#[test]
+fn a_swap_overfills_a_limit_exactly_if_its_trial_breaks_one() {
+    let (mut sketch, rng) = (Sketch::default(), &mut Rng::with_seed(0));
+    let items = sketch.variables(12, 6);
+    (0..9).for_each(|first| sketch.distinct(&items[first..first + 4]));
+    let structure = Structure::new(sketch.model.into(), Reach::All, &mut Budget::default());
+    let (mut network, mut outcomes) = (fresh(&structure.unwrap(), None), [0; 2]);
+    network.variables.clone().for_each(|it| _ = network.assign(it, i64::from(it % 6)));
+    for _ in 0..500 {
+        let (a, b) = (rng.u32(1..7), rng.u32(7..13));
+        let changes = [(a, network.values[b as usize]), (b, network.values[a as usize])];
+        let is_overfilled = network.overfills(&changes, 0.5);
+        changes.iter().for_each(|&(variable, value)| network.set(variable, value));
+        assert_eq!(is_overfilled, network.change().hard > 0.0);
+        if is_overfilled {
+            network.undo()
+        } else {
+            network.commit()
+        }
+        outcomes[usize::from(is_overfilled)] += 1;
+    }
+    assert!(outcomes[0] > 20 && outcomes[1] > 20, "{outcomes:?}");
 }

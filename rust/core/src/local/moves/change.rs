@@ -10,14 +10,13 @@ impl Mover {
     pub fn change(&mut self) -> bool {
         let variable = self.draw_variable();
         let value = self.draw_value(variable);
-        let differs = value != self.value(variable);
-        self.walker.network.set(variable, value);
-        differs
+        value != self.value(variable) && self.attempt(&[(variable, value)])
     }
 
     /// By how much such a move changes the cost, if it does.
     pub fn usual_change(&mut self) -> Result<f64, Stopped> {
         let (mut total, mut count) = (0.0, 0.0);
+        self.allowance = f64::INFINITY;
         for _ in 0..SAMPLES {
             self.change();
             let change = self.walker.network.change().soft;

@@ -12,13 +12,14 @@ pub enum Kind {
     Shift,
     Reverse,
     TupleChange,
-    TupleSwap,
+    /// In which this part follows its kin.
+    TupleFollow(usize),
     Row,
     Kempe,
 }
 
 impl Kind {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 13] = [
         Self::Change,
         Self::Swap,
         Self::Chain,
@@ -27,7 +28,9 @@ impl Kind {
         Self::Shift,
         Self::Reverse,
         Self::TupleChange,
-        Self::TupleSwap,
+        Self::TupleFollow(0),
+        Self::TupleFollow(1),
+        Self::TupleFollow(2),
         Self::Row,
         Self::Kempe,
     ];
@@ -42,7 +45,7 @@ impl Kind {
             Self::Shift => "shift",
             Self::Reverse => "reverse",
             Self::TupleChange => "tuple change",
-            Self::TupleSwap => "tuple swap",
+            Self::TupleFollow(part) => ["first follows", "second follows", "third follows"][part],
             Self::Row => "row",
             Self::Kempe => "Kempe chain",
         }
@@ -55,12 +58,20 @@ impl Kind {
     }
 
     pub fn applies(self, Mover { shapes, walker, rows, .. }: &Mover) -> bool {
+        let in_tuples: usize = shapes.tuples.iter().map(|it| it.1.len()).sum();
         match self {
             Self::Change | Self::Swap => true,
+            // Moving one part of several items nearly always makes two of them meet.
+            Self::BlockSwap | Self::BlockChange | Self::Shift | Self::Reverse
+                if in_tuples >= walker.network.variables.len() =>
+            {
+                false
+            }
             Self::Chain | Self::Kempe => !walker.network.hard.is_empty(),
             Self::BlockSwap | Self::BlockChange => shapes.strides.iter().any(|&stride| stride > 0),
             Self::Shift | Self::Reverse => !shapes.permutations.is_empty(),
-            Self::TupleChange | Self::TupleSwap => !shapes.tuples.is_empty(),
+            Self::TupleChange => !shapes.tuples.is_empty(),
+            Self::TupleFollow(part) => shapes.tuples.iter().any(|it| part < it.0),
             Self::Row => !rows.is_empty(),
         }
     }
@@ -75,8 +86,8 @@ impl Kind {
             Self::BlockChange => mover.change_block(),
             Self::Shift => mover.shift(),
             Self::Reverse => mover.reverse(),
-            Self::TupleChange => mover.change_tuple(),
-            Self::TupleSwap => mover.swap_tuples(),
+            Self::TupleChange => mover.move_tuple(None),
+            Self::TupleFollow(part) => mover.move_tuple(Some(part)),
             Self::Row => mover.replace_row(),
             Self::Kempe => mover.kempe_chain(),
         }

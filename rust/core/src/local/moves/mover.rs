@@ -25,8 +25,12 @@ pub struct Mover {
     /// Whether those lists have [leant](Self::lean), and so hold some entries many times.
     pub(super) is_leaning: bool,
     pub rows: Rows,
+    /// By list of tuples and a hash of their values, the item that was last seen to have them.
+    pub(super) sightings: Vec<Vec<u32>>,
     /// How much worse than the best a move may look, and still be tried.
     pub temperature: f64,
+    /// What the next move may add to the weighted violations.
+    pub allowance: f64,
 }
 
 impl Mover {
@@ -49,7 +53,13 @@ impl Mover {
             movable,
             is_leaning: false,
             rows: Rows::default(),
+            sightings: shapes
+                .tuples
+                .iter()
+                .map(|it| vec![0; (8 * it.1.len()).next_power_of_two()])
+                .collect(),
             temperature: 0.0,
+            allowance: f64::INFINITY,
             walker,
             shapes,
         }
@@ -136,14 +146,32 @@ impl Mover {
         line.map_or_else(|| self.movable[at], |line| self.shapes.lines.get(line)[at] + 1)
     }
 
-    /// Exchanges two decisions' values, if they differ and each can take the other's.
+    /// Sets these distinct decisions as a whole move, unless that plainly breaks too much.
+    #[inline]
+    pub fn attempt(&mut self, changes: &[(Source, i64)]) -> bool {
+        let network = &mut self.walker.network;
+        let has_hope =
+            self.allowance == f64::INFINITY || !network.overfills(changes, self.allowance);
+        for &(variable, value) in changes.iter().filter(|_| has_hope) {
+            network.set(variable, value);
+        }
+        has_hope
+    }
+
+    /// Whether two decisions' values differ, and each can take the other's.
+    #[inline]
+    pub fn can_exchange(&self, a: Source, b: Source) -> bool {
+        let (first, second, network) = (self.value(a), self.value(b), &self.walker.network);
+        first != second && network.allows(a, second) && network.allows(b, first)
+    }
+
+    /// Exchanges their values if it can, as a part of a move.
     #[inline]
     pub fn exchange(&mut self, a: Source, b: Source) -> bool {
-        let (first, second, network) = (self.value(a), self.value(b), &mut self.walker.network);
-        let can = first != second && network.allows(a, second) && network.allows(b, first);
+        let (first, second, can) = (self.value(a), self.value(b), self.can_exchange(a, b));
         if can {
-            network.set(a, second);
-            network.set(b, first);
+            self.walker.network.set(a, second);
+            self.walker.network.set(b, first);
         }
         can
     }

@@ -16,7 +16,8 @@ impl Mover {
             true => self.draw_holder(line, wanted),
             false => self.draw_member(line),
         };
-        self.exchange(variable, partner)
+        self.can_exchange(variable, partner)
+            && self.attempt(&[(variable, self.value(partner)), (partner, self.value(variable))])
     }
 
     /// A decision of the line that has this value, if one soon turns up; or else any of the line.

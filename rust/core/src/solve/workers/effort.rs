@@ -69,9 +69,10 @@ impl Effort {
                         16 * operands * operands
                     }
                     // The order of each pair.
-                    Global::NoOverlap { .. } | Global::Setups(_) | Global::NoOverlap2d => {
-                        8 * operands * operands.min(PAIRED)
-                    }
+                    Global::NoOverlap { .. }
+                    | Global::Setups(_)
+                    | Global::NoOverlap2d
+                    | Global::Stock => 8 * operands * operands.min(PAIRED),
                     _ => 0,
                 },
                 _ => 0,

@@ -70,7 +70,8 @@ impl Worker for FrankWolfe {
     }
 
     fn summary(&self) -> String {
-        let summary = |it: &(_, Mixer)| format!("{}; {} sweeps", self.outlook.summary(), it.1.sweeps);
+        let summary =
+            |it: &(_, Mixer)| format!("{}; {} sweeps", self.outlook.summary(), it.1.sweeps);
         self.search.as_ref().map_or_else(String::new, summary)
     }
 }

@@ -40,7 +40,9 @@ impl Outlook {
         // Catching up with the best solution is no gain to anyone.
         let is_behind = self.cycles > self.led_in + 2;
         libm::pow(STALING, (self.barren + i32::from(is_behind)).into())
-            * self.gain.zip(lag).map_or(first, |(gain, lag)| (gain / (gain + 2.0 * lag)).sqrt())
+            * self.gain.zip(lag).map_or(first, |(gain, lag)| {
+                (gain / (gain + crate::local::knob!("LAG", 2.0) * lag)).sqrt()
+            })
     }
 
     /// For the log.

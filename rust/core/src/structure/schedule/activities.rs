@@ -68,7 +68,7 @@ impl Activities {
         this.owners.resize(choices.list.len(), Vec::new());
         this.values.resize(choices.list.len(), Vec::new());
         this.enlist(rules);
-        let Rules { list, facts, usages } = rules;
+        let Rules { list, facts, usages, .. } = rules;
         for rule in list.iter_mut().filter(|rule| matches!(rule.effect, Some(Effect::Resource(_))))
         {
             let fits = usages[rule.usages.clone()].iter().all(|usage| {
@@ -99,7 +99,7 @@ impl Activities {
         this
     }
 
-    fn enlist(&mut self, Rules { list, facts, usages }: &Rules) {
+    fn enlist(&mut self, Rules { list, facts, usages, .. }: &Rules) {
         let mut is_activity = vec![false; self.numbers.len()];
         let resources = list.iter().filter(|rule| matches!(rule.effect, Some(Effect::Resource(_))));
         let used = || resources.clone().flat_map(|rule| &usages[rule.usages.clone()]);

@@ -3,7 +3,8 @@
 use super::activities::Activities;
 use super::orders::Order;
 use super::project::Project;
-use crate::model::{Evaluator, VarId};
+use super::spans::Spans;
+use crate::model::{Evaluator, ExprId, VarId};
 use crate::structure::cases::{Atom, Choices, Conditions, Gap, Substitution};
 
 /// Where a variable's value comes from.
@@ -21,6 +22,8 @@ pub struct Decoding {
     pub(super) orders: Vec<Order>,
     /// By variable.
     pub(super) sources: Vec<Option<Source>>,
+    /// The activities that are the start or the end of a span, each with that expression.
+    edges: Vec<(u32, ExprId)>,
 }
 
 impl Decoding {
@@ -29,6 +32,7 @@ impl Decoding {
         choices: Choices,
         activities: Activities,
         orders: Vec<Order>,
+        spans: &Spans,
     ) -> Self {
         let source = |var: VarId| match choices.of(var) {
             Some(choice) => (!activities.owners[choice as usize].is_empty())
@@ -41,7 +45,9 @@ impl Decoding {
                 sources[var.index()] = Some(Source::Order(var, number));
             }
         }
-        Self { substitution, choices, activities, orders, sources }
+        let edges =
+            spans.0.iter().filter_map(|(&expr, &it)| Some((activities.of(it)?, expr))).collect();
+        Self { substitution, choices, activities, orders, sources, edges }
     }
 
     /// The number of expressions that a pass over the model meets.
@@ -109,8 +115,14 @@ impl Decoding {
         evaluator: &mut Evaluator,
     ) -> (Vec<i64>, Vec<Option<i64>>, Vec<u32>) {
         let values = self.substitution.carry(solution, evaluator);
-        let starts =
+        let mut starts: Vec<_> =
             self.activities.points.iter().map(|point| values.get(point.index()).copied()).collect();
+        if !self.edges.is_empty() {
+            evaluator.evaluate(&self.substitution.model, &values);
+        }
+        for &(activity, expr) in &self.edges {
+            starts[activity as usize] = evaluator.value(expr).map(|time| time as i64);
+        }
         let mode = |activity: usize| {
             let digits = project.digits.get(activity).iter().map(|digit| {
                 let (all, value) = (

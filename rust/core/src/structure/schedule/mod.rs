@@ -15,6 +15,7 @@ mod orders;
 mod project;
 mod reader;
 mod rules;
+mod spans;
 mod usage;
 
 pub use decoding::Source;

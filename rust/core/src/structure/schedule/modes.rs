@@ -118,7 +118,7 @@ impl<'a> Draft<'a> {
     }
 
     /// Takes in all but the links and the disjunctions.
-    pub fn fill(&mut self, Rules { list, facts, usages }: &mut Rules) {
+    pub fn fill(&mut self, Rules { list, facts, usages, .. }: &mut Rules) {
         for rule in list.iter_mut() {
             for Fact { when, claim } in &facts[rule.facts.clone()] {
                 rule.is_exact &= self.note_finishes(when, claim);

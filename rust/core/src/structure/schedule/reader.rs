@@ -50,7 +50,7 @@ impl Schedule {
             return Ok(None);
         }
 
-        let decoding = Decoding::new(substitution, choices, activities, orders);
+        let decoding = Decoding::new(substitution, choices, activities, orders, &rules.spans);
         let source = |expr: ExprId| decoding.sources[variable(&model, expr)?.index()];
         let decided = (0..decoding.choices.list.len()).filter(|&it| {
             decoding.sources[decoding.choices.list[it].variables[0].index()].is_some()

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::project::Resource;
+use super::spans::Spans;
 use super::usage::{self, Demand, Usage};
 use crate::base::{Budget, Stopped};
 use crate::model::{ExprId, Function, Global, Node, Relation, Task, VALUE_LIMIT, VarId, halves};
@@ -40,6 +41,7 @@ pub struct Rules {
     pub list: Vec<Rule>,
     pub facts: Vec<Fact>,
     pub usages: Vec<Usage>,
+    pub spans: Spans,
 }
 
 impl Rules {
@@ -90,7 +92,8 @@ impl Rules {
             _ => 0,
         };
         let first = self.usages.len();
-        let (resource, is_exact) = usage::read(cases, expr, axis, &mut self.usages)?;
+        let (resource, is_exact) =
+            usage::read(cases, expr, axis, (&mut self.usages, &mut self.facts, &mut self.spans))?;
         // No task ends before it starts.
         for usage in &self.usages[first..] {
             let Some((until, end)) = usage.until else { continue };

@@ -1,8 +1,9 @@
 //! Reads the constraints on resources: who uses how much, from when until when, in which case.
 
 use super::project::Resource;
+use super::spans::Spans;
 use crate::model::{Event, ExprId, Global, Model, Node, Task, halves};
-use crate::structure::cases::{Atom, Cases, Conditions, Opaque};
+use crate::structure::cases::{Atom, Cases, Conditions, Fact, Opaque};
 
 /// A task on a resource. An event on a stock begins and ends at its time.
 pub struct Demand {
@@ -58,7 +59,7 @@ pub fn read(
     cases: &mut Cases,
     constraint: ExprId,
     axis: usize,
-    usages: &mut Vec<Usage>,
+    (usages, facts, spans): (&mut Vec<Usage>, &mut Vec<Fact>, &mut Spans),
 ) -> Result<(Resource, bool), Opaque> {
     let model = cases.model;
     let (Some(all), Node::Global(global, operands)) =
@@ -75,7 +76,21 @@ pub fn read(
         return Ok((Resource::Strip, true));
     }
     for (position, demand) in all.iter().enumerate() {
-        read_demand(cases, demand, position, usages)?;
+        if !Spans::is_span(cases, demand.task) {
+            read_demand(cases, demand, position, usages)?;
+            continue;
+        }
+        let [from, until] = spans.read(cases, demand.task, facts)?;
+        let amount = |cases: &mut Cases| demand.amount.map_or(Ok(1), |it| cases.number(it));
+        cases.when(&[demand.task.present], &mut |cases| {
+            cases.each(&amount, &mut |cases, amount| {
+                let (when, demand) = (cases.assumed, amount.filter(|&it| it >= 0).ok_or(Opaque)?);
+                let usage =
+                    Usage { when, from, until: Some(until), demand, position, across: None };
+                usages.extend((demand != 0).then_some(usage));
+                Ok(())
+            })
+        })?;
     }
     Ok(match &**global {
         Global::Setups(setups) => {

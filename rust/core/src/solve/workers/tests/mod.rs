@@ -58,6 +58,12 @@ fn annealing_fills_a_roster() {
 }
 
 #[test]
+fn frank_wolfe_fills_a_roster_with_or_without_rules_that_are_no_links() {
+    reaches(plans::roster, FrankWolfe, 0, 10 * MILLION);
+    reaches(|rng| plans::roster_with(rng, true), FrankWolfe, 1, 30 * MILLION);
+}
+
+#[test]
 fn annealing_lays_out_a_grid() {
     reaches(plans::layout, Annealing, 0, 60 * MILLION);
 }

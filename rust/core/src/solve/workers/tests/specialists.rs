@@ -90,6 +90,7 @@ fn list_annealing_serves_every_feature_and_objective() {
         Downtime,
         Crews,
         Stock,
+        Bays,
         Tardiness,
         LateJobs,
         OddRule,
@@ -107,6 +108,7 @@ fn list_annealing_serves_features_together() {
             &[Modes, Setups, Calendars, Stock, Tardiness],
             &[Modes, Rejections, Crews],
             &[GreatestLags],
+            &[Bays, Calendars, Tardiness],
         ],
     );
 }
