@@ -128,9 +128,10 @@ impl Planner {
             (timetable.starts[activity as usize], timetable.ends[activity as usize]) =
                 (start, project.end(mode, start));
         }
-        // Among equal starts, what takes no time goes first.
-        self.work += timetable.sort_by(project, &mut timetable.ends.clone())
-            + timetable.sort_by_start(project);
+        // Among equal starts, what takes no time goes first, and of that what gives something back.
+        let key = |(at, end): (usize, &i64)| 2 * end - i64::from(!project.holders.get(at).is_empty());
+        let mut keys = Vec::from_iter(timetable.ends.iter().enumerate().map(key));
+        self.work += timetable.sort_by(project, &mut keys) + timetable.sort_by_start(project);
         self.consider_starts(&mut timetable);
         self.work += decoding.size();
         self.pay(budget).and(Ok(timetable))
