@@ -8,7 +8,8 @@ use arcwise_core::solve::{Goal, Options, SolveError, Solver, Step};
 use super::read;
 use crate::{Instance, ReadError};
 
-const SAMPLE: &str = include_str!("../../../../tests/samples/version-1.json");
+/// Not a constant, whose uses may lie at different addresses.
+static SAMPLE: &str = include_str!("../../../../tests/samples/version-1.json");
 
 const REPLACEMENTS: [&str; 14] = [
     "0",
