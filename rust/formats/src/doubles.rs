@@ -15,7 +15,7 @@ const PRECISION: i64 = 10_i64.pow(13);
 const LARGEST_PRODUCT: f64 = 1e11;
 
 fn significant_digits(literal: &str) -> usize {
-    let mantissa = literal.split(['e', 'E']).next().unwrap_or_default();
+    let mantissa = literal.split(['e', 'E', 'd', 'D']).next().unwrap_or_default();
     mantissa.trim_matches(['+', '-', '0', '.']).bytes().filter(u8::is_ascii_digit).count()
 }
 
@@ -29,7 +29,8 @@ pub fn meant_within(word: Word, noisy_digits: usize) -> Read<(Number, Number)> {
     let digits = if written.is_whole() { 0 } else { significant_digits(word.text) };
     let prints_so =
         |float: &f64| Number::parse(&format!("{float:.*e}", digits - 1)).as_ref() == Ok(&written);
-    let float = (digits >= noisy_digits).then(|| word.text.parse().ok()).flatten();
+    let as_float = || word.text.replace(['d', 'D'], "e").parse().ok();
+    let float = (digits >= noisy_digits).then(as_float).flatten();
     let Some(float) = float.filter(prints_so) else { return Ok((written, Number::ZERO)) };
     let shortest = format!("{float:e}");
     let value = Number::parse(&shortest).expect("the float is finite");
@@ -68,6 +69,7 @@ mod tests {
         let read = |text| meant(Word { text, offset: 0 }).unwrap();
         let exactly = |text| Number::parse(text).unwrap();
         assert_eq!(read("0.69999999999999996"), exactly("0.7"));
+        assert_eq!(read("6.9999999999999996D-01"), exactly("0.7"));
         assert_eq!(read("123456.78901199999"), exactly("123456.789012"));
         assert_eq!(read("-2.9999999999999996"), exactly("-3"));
         assert_eq!(read("2.000000000000028422e-01"), exactly("0.2"));

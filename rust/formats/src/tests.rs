@@ -110,3 +110,73 @@ fn sums_of_any_size_compare_exactly() {
         }
     }
 }
+
+/// The objective of the best solution, or why the text is refused.
+fn optimum(format: Format, text: &str) -> Result<String, String> {
+    let instance = format.read(text, &mut Budget::default()).map_err(|error| match error {
+        ReadError::Fault(fault) => fault.cause,
+        ReadError::Stopped => unreachable!("there is no limit"),
+    })?;
+    let mut solver = Solver::new(instance.model.clone(), Goal::Solve, Options::default(), None);
+    let mut best = None;
+    while solver.step().unwrap() == Step::Solution {
+        best = Some(solver.score().objectives[0]);
+    }
+    Ok(decimal(best.unwrap(), instance.objective_scale))
+}
+
+#[test]
+fn a_list_of_names_never_swallows_a_keyword_or_loses_a_name_to_one() {
+    let with = |lists: &str| {
+        optimum(Format::Lp, &format!("Maximize\n bin + 2 x\nst\n bin + x <= 9\n{lists}\nEnd"))
+    };
+    for (lists, best) in [
+        ("Binary\n bin\nInt\n x", "18"),
+        ("Generals\n bin\nbin\n x", "10"),
+        ("gen\nbin\n bin x", "3"),
+        ("gen\n bin x\nbin\nsemi", "18"),
+        ("Generals\nx\nunused\nBinaries\n bin", "18"),
+    ] {
+        assert_eq!(with(lists).as_deref(), Ok(best), "{lists}");
+    }
+    for (lists, cause) in [
+        ("Binary\n bin\nGenerl\n x", "`Generl` is not a known section"),
+        ("Binary\n bin\nInts x", "`Ints` is not a known section"),
+        ("Generals\nbin\nx", "`bin` could be the variable"),
+        ("Generals\nbin x", "`bin` could be the variable"),
+        ("Generals\n bin x\nSOS\n s: S1:: x:1 bin:2 x:3", "this set holds `x` twice"),
+    ] {
+        assert!(with(lists).unwrap_err().starts_with(cause), "{lists}");
+    }
+}
+
+#[test]
+fn a_typeset_minus_is_no_part_of_a_name() {
+    for objective in ["\u{2212}x", "y\u{2212}x", "\u{2013}x"] {
+        let text = format!("Minimize\n {objective}\nst\n x <= 9\nGeneral\n x\nEnd");
+        assert!(optimum(Format::Lp, &text).unwrap_err().ends_with("write `-`"));
+    }
+}
+
+#[test]
+fn a_semi_continuous_column_keeps_an_earlier_upper_bound() {
+    for (bounds, best) in [("UP B x 20\n SI B x", "-20"), ("SI B x 0", "-70"), ("SI B x 5", "-5")] {
+        let rows = "ROWS\n N c\n L r\nCOLUMNS\n x c -1 r 1\nRHS\n r 70";
+        let text = format!("{rows}\nBOUNDS\n {bounds}\nENDATA");
+        assert_eq!(optimum(Format::Mps, &text).as_deref(), Ok(best), "{bounds}");
+    }
+}
+
+#[test]
+fn aliases_in_json_may_come_in_any_order() {
+    let ending_in = |last: &str| {
+        let text = format!(
+            r#"{{"variables": {{"a": {{"type": "int", "rhs": "b"}}, "b": {{"type": "int", "rhs": "c"}},
+            "c": {{"type": "int", {last}}}}}, "constraints": [],
+            "solve": {{"method": "maximize", "objective": "a"}}}}"#
+        );
+        optimum(Format::FlatZinc, &text)
+    };
+    assert_eq!(ending_in(r#""domain": [[1, 4]]"#).as_deref(), Ok("4"));
+    assert_eq!(ending_in(r#""rhs": "a""#), Err("`b` has not been declared".into()));
+}

@@ -112,20 +112,7 @@ pub fn parse<'t>(text: &'t str, meter: &mut Meter) -> Read<Program<'t>> {
     for (place, &name) in file.output.iter().enumerate() {
         reader.output.insert(reader.name(name)?.text, place);
     }
-    // An alias may come before the variable that it names.
-    let mut later = Vec::new();
-    for &(name, record) in file.variables.0.iter().chain(&file.arrays.0) {
-        let (name, declared): (_, Declared) = (reader.name(name)?, reader.part(record.get())?);
-        let alias = declared.rhs.and_then(|rhs| reader.name(rhs).ok());
-        if declared.a.is_some()
-            || alias.is_some_and(|it| reader.parser.symbols.get(it.text).is_none())
-        {
-            later.push((name, declared));
-        } else {
-            reader.declare(name, &declared)?;
-        }
-    }
-    later.iter().try_for_each(|(name, declared)| reader.declare(*name, declared))?;
+    reader.declare_all(&file)?;
     file.output.iter().try_for_each(|&name| reader.value(name).map(drop))?;
     file.constraints.iter().try_for_each(|&constraint| reader.constraint(constraint))?;
     reader.solve(file.solve)?;
@@ -239,6 +226,29 @@ impl<'t> Reader<'t, '_, '_> {
         }
         let term = if let Some(name) = name { Term::Call(name, terms) } else { Term::List(terms) };
         Ok(Annotation { offset, term })
+    }
+
+    /// An alias may come before the variable that it names, and that may be an alias too.
+    fn declare_all(&mut self, file: &File<'t>) -> Read {
+        let (mut later, mut ready) = (Vec::new(), Vec::new());
+        let mut waiting: FxHashMap<&str, Vec<_>> = FxHashMap::default();
+        for &(name, record) in file.variables.0.iter().chain(&file.arrays.0) {
+            let (name, declared): (_, Declared) = (self.name(name)?, self.part(record.get())?);
+            let alias = declared.rhs.and_then(|rhs| self.name(rhs).ok());
+            let queue = match alias.filter(|it| self.parser.symbols.get(it.text).is_none()) {
+                _ if declared.a.is_some() => &mut later,
+                Some(alias) => waiting.entry(alias.text).or_default(),
+                None => &mut ready,
+            };
+            queue.push((name, declared));
+            while let Some((name, declared)) = ready.pop() {
+                self.declare(name, &declared)?;
+                ready.extend(waiting.remove(name.text).into_iter().flatten());
+            }
+        }
+        later.extend(waiting.into_values().flatten());
+        later.sort_by_key(|(name, declared)| (declared.a.is_some(), name.offset));
+        later.iter().try_for_each(|(name, declared)| self.declare(*name, declared))
     }
 
     fn declare(&mut self, name: Word<'t>, declared: &Declared<'t>) -> Read {

@@ -52,6 +52,10 @@ impl<'t> Reader<'t, '_> {
             return Err(self.scanner.next.unexpected("a variable"));
         }
         let name = self.scanner.take();
+        // Text from a word processor has these for a minus, and a name would swallow them.
+        if name.text.contains('\u{2212}') || name.text.starts_with('\u{2013}') {
+            return Err(name.refuse("holds a typeset minus or a dash; write `-`"));
+        }
         self.problem.column(name.text, name.offset, Nature::Continuous)
     }
 

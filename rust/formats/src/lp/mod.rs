@@ -1,6 +1,7 @@
 //! CPLEX's LP format, with ordered sets, indicators, and products of integer variables.
 
 mod expression;
+mod lists;
 mod scanner;
 mod sections;
 
@@ -8,10 +9,11 @@ use arcwise_core::base::Budget;
 use arcwise_core::model::{Relation, Sense};
 
 use self::expression::{Reader, restrict};
+use self::lists::Lists;
 use self::scanner::Scanner;
 use self::sections::Section;
 use crate::error::Read;
-use crate::mip::{Force, Interval, Limit, Nature, Problem, Row, Set};
+use crate::mip::{Force, Interval, Limit, Problem, Row, Set};
 use crate::number::Number;
 use crate::word::quoted;
 use crate::{Instance, ReadError, spelling};
@@ -19,7 +21,7 @@ use crate::{Instance, ReadError, spelling};
 pub fn read(text: &str, budget: &mut Budget) -> Read<Instance> {
     let mut reader = Reader { scanner: Scanner::new(text), problem: Problem::default(), budget };
     reader.objective()?;
-    let mut binaries = Vec::new();
+    let mut lists = Lists::default();
     loop {
         let keyword = reader.scanner.next;
         let Some((section, after)) = reader.section() else {
@@ -38,20 +40,14 @@ pub fn read(text: &str, budget: &mut Budget) -> Read<Instance> {
             }
             _ => {}
         }
+        if matches!(section, Section::Generals | Section::Binaries | Section::Semis) {
+            lists.read(section, &mut reader)?;
+        }
         while !reader.is_at_section_end() {
             match section {
                 Section::Constraints => reader.constraint()?,
                 Section::Bounds => reader.bound()?,
-                Section::Sets => reader.set()?,
-                _ => {
-                    let position = reader.column()?;
-                    let column = &mut reader.problem.columns[position];
-                    match section {
-                        Section::Semis => column.is_semi = true,
-                        _ => column.nature = Nature::Integer,
-                    }
-                    binaries.extend((section == Section::Binaries).then_some(position));
-                }
+                _ => reader.set()?,
             }
         }
     }
@@ -59,11 +55,7 @@ pub fn read(text: &str, budget: &mut Budget) -> Read<Instance> {
         return Err(reader.scanner.next.unexpected("nothing after `End`"));
     }
     let mut problem = reader.problem;
-    for column in binaries {
-        let Interval { lower, upper } = &mut problem.columns[column].bounds;
-        *lower = lower.take().max(Some(Number::ZERO));
-        *upper = Some(upper.take().map_or(Number::ONE, |upper| upper.min(Number::ONE)));
-    }
+    lists.bound_binaries(&mut problem);
     warn_of_negative_bounds(&mut problem);
     problem.into_instance(Box::new(spelling::assignments), budget)
 }

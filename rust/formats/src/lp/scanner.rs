@@ -117,6 +117,11 @@ impl<'t> Scanner<'t> {
         self.next.offset == 0 || self.text[..self.next.offset].ends_with('\n')
     }
 
+    /// Whether the next word is the first on its line, after some blanks.
+    pub fn is_indented(&self) -> bool {
+        self.opens_line && !self.is_flush() && !self.next.text.is_empty()
+    }
+
     /// Whether a name and a colon come next.
     pub fn is_at_label(&self) -> bool {
         let is_word = self.is_at_name() || self.is_at_number();

@@ -265,6 +265,11 @@ impl<'t> Problem<'t> {
             terms.retain(|(_, coefficient)| !coefficient.is_zero());
         }
         for Set { offset, size, members } in &mut self.sets {
+            members.sort_by_key(|&(column, _)| column);
+            if let Some(pair) = members.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                let name = quoted(&self.columns[pair[0].0].name);
+                return Err(ReadError::at(*offset, format!("this set holds {name} twice")));
+            }
             members.sort_by(|a, b| a.1.cmp(&b.1));
             if *size > 1 && !members.is_sorted_by(|a, b| a.1 < b.1) {
                 return Err(ReadError::at(

@@ -40,10 +40,11 @@ impl<'t> Reader<'t> {
             ("LO" | "LI", Some(value)) => value.set(bounds, false)?,
             ("UP" | "UI", Some(value)) => value.set(bounds, true)?,
             ("FX", Some(value)) => value.set(bounds, false).and(value.set(bounds, true))?,
-            // Writers of semi-continuous columns put a zero for no upper bound.
+            // Writers of semi-continuous columns put a zero where they give no upper bound.
             ("SC" | "SI", Some(value)) if value.value() != Some(&Number::ZERO) => {
                 value.set(bounds, true)?;
             }
+            ("SC" | "SI", _) => {}
             ("FR", _) => *bounds = Interval::default(),
             ("BV", _) => *bounds = Interval::BINARY,
             ("MI", _) => bounds.lower = None,
