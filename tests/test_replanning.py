@@ -1,13 +1,16 @@
 """`check`, `changes`, `relax` and grouped conflicts, against brute force."""
 
+import copy
 import io
 import itertools
 import operator
 import pickle
 import random
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from unittest.mock import Mock
 
 import pytest
 
@@ -245,9 +248,43 @@ def test_relax_gives_its_best_at_a_limit(by):
 
 def test_relax_counts_its_own_preparation_against_the_time_limit(monkeypatch):
     prepare = _Relaxation._least_broken
-    monkeypatch.setattr(_Relaxation, "_least_broken", lambda it: time.sleep(0.3) or prepare(it))
+    monkeypatch.setattr(_Relaxation, "_least_broken", lambda *it: time.sleep(0.3) or prepare(*it))
     model = pigeonhole(11)
     assert model.relax(time_limit=0.3).stats.seconds < 0.55
+
+
+def test_relax_makes_no_further_copy_past_a_limit(monkeypatch):
+    monkeypatch.delattr(_Relaxation, "_least_broken")
+    model, stop = pigeonhole(5), threading.Event()
+    stop.set()
+    for limit in [{"memory_limit": 1}, {"time_limit": 0}, {"stop": stop}]:
+        assert model.relax(**limit).status in ("UNKNOWN", "FEASIBLE")
+
+
+def test_ctrl_c_between_the_searches_of_relax_keeps_the_first_plan(monkeypatch):
+    monkeypatch.setattr(_Relaxation, "_least_broken", Mock(side_effect=KeyboardInterrupt))
+    with pytest.raises(aw.Interrupted) as caught:
+        pigeonhole(5).relax()
+    assert caught.value.result.relaxed
+
+
+@pytest.mark.parametrize(
+    "read", [lambda it: it, copy.copy, lambda it: pickle.loads(pickle.dumps(it))]
+)
+def test_what_is_listed_late_is_about_the_model_as_it_was(model, monkeypatch, read):
+    monkeypatch.setattr("arcwise._statement._MOST_AT_ONCE", 0)
+    x = model.int_var(0, 9, "x")
+    model.add(x > 7, name="high").add(x < 2, name="low").prefer(x == 5, weight=2).maximize(x)
+    result = model.relax("high")
+    kept = aw.Model()
+    kept.prefer(kept.int_var(0, 1) > 1)
+    wished = kept.solve()
+    kept.prefer(kept.bool_var(), weight=0.5)
+    assert [repr(it.weight) for it in read(wished).violated] == ["1"]
+    model.add(x > model.int_var(3, 4)).prefer(x == 6, weight=0.5)
+    result = read(result)
+    assert listed(result.relaxed) == [("high", 7)] and result.relaxed is result.relaxed
+    assert [repr(it.weight) for it in result.violated] == ["2"]
 
 
 @pytest.mark.parametrize("length", [300, 3000])

@@ -6,6 +6,7 @@ soft constraints and objectives, so that the result's figures are about those al
 
 from __future__ import annotations
 
+from functools import partial
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +15,12 @@ from ._breaches import check
 from ._errors import Interrupted
 from ._result import NO_WORK, Result, Stats
 from ._selection import select
+from ._statement import listing
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from ._types import Condition
     from ._watching import Progress
 
 # The name and the place of what only this module states.
@@ -27,48 +32,50 @@ _PARTS = 4
 
 
 class _Relaxation:
+    """Copies of a large model are slow and large, so each is made only once it is needed."""
+
     def __init__(self, model: _core.Model, names: object, by: str, options: dict[str, Any]) -> None:
         self._started, self._work = perf_counter(), Stats(NO_WORK, 0.0)
-        self._stated, self._options = model.copy(), options
-        chosen = _core.breakable(self._stated, select("relax", names, self._stated.names()))
-        self._breakable = [record[0] for record in self._stated.statements(chosen)]
-        self._rest = _core.without_constraints(self._stated, chosen)
-        loose, self._is_counting = self._stated.copy(), by == "count"
-        if self._is_counting:
-            self._broken, rules = _core.total(map(_core.not_, self._breakable)), list[_core.Expr]()
-        else:
-            self._broken, rules = _core.add_slack(loose, chosen)
-        self._loose = _core.without_constraints(loose, chosen)
-        self._loose.add((rules,), *_UNNAMED)
+        self._stated, self._options, self._is_counting = model.copy(), options, by == "count"
+        self._chosen = _core.breakable(self._stated, select("relax", names, self._stated.names()))
+        self._rest = _core.without_constraints(self._stated, self._chosen)
+        # They are read once, since they may be an iterator.
+        first = self._rest.size()[1]
         if (assumed := options.pop("assume", None)) is not None:
-            # They are read once, since they may be an iterator.
-            first = self._rest.size()[1]
             self._rest.add((assumed,), *_UNNAMED)
-            added = self._rest.statements(range(first, self._rest.size()[1]))
-            self._loose.add((_core.all_of(record[0] for record in added),), *_UNNAMED)
+        self._assumed = _constraints(self._rest, range(first, self._rest.size()[1]))
         self._has_aims = bool(model.preference_count() or model.objectives())
+        # The model with slack variables, and their total, once they have been made.
+        self._slack: tuple[_core.Model, _core.Expr] | None = None
         self._is_interrupted = False
         self._announced: _core.Solution | None = None
 
     def solve(self) -> Result:
         result = self._best()
-        self._work.seconds = perf_counter() - self._started
-        result.stats = self._work
         if result.solution is not None:
             result.solution = _core.without_slack(result.solution, self._stated)
-            result.relaxed = check(self._stated, result.solution)
+            breaches = partial(check, assignment=result.solution)
+            result._relaxed = listing(breaches, self._stated, self._stated.size()[1])
+        self._work.seconds = perf_counter() - self._started
+        result.stats = self._work
         if self._is_interrupted:
             raise Interrupted(result) from None
         return result
 
     def _best(self) -> Result:
-        first = self._first_plan()
-        if self._is_interrupted:
+        model = _without_aims(self._rest)
+        first = self._first_plan(model)
+        try:
+            if self._is_interrupted or self._has_met_a_limit():
+                return self._scored(first, first._status)
+            model = self._least_broken(model)
+        except KeyboardInterrupt:
+            self._is_interrupted = True
             return self._scored(first, first._status)
         # Stating a large model takes time, so what is left of the limit is read afterwards.
-        model = self._least_broken()
         options = self._watched() | ({"hint": first.solution} if first else {})
         least = self._search(model, options, repair=not self._is_counting)
+        del model
         if not least:
             return self._scored(first or least, "feasible" if first else least._status)
         if least._status != "optimal" or self._is_interrupted or not self._has_aims:
@@ -76,37 +83,44 @@ class _Relaxation:
         best = self._search(self._held_to(least), {**self._watched(), "hint": least.solution})
         return best or self._scored(least, "feasible")
 
-    def _without_aims(self, model: _core.Model) -> _core.Model:
-        bare = _core.without_aims(model)
-        for _, objective in model.objectives():
-            # An undefined objective rules a plan out.
-            bare.add((objective == objective,), *_UNNAMED)
-        return bare
-
-    def _first_plan(self) -> Result:
+    def _first_plan(self, bare: _core.Model) -> Result:
         """Any plan at all, since the search for the best may begin from below and end with none."""
         given = self._options
         options = {name: given.get(name) for name in ("memory_limit", "stop", "hint", "seed")}
-        moves = _SPARE_MOVES + 2 * self._rest.size()[0]
+        moves = _SPARE_MOVES + 2 * bare.size()[0]
         options.update(algorithm="breakout", node_limit=moves, progress=False)
         if given.get("node_limit") is not None:
             options["node_limit"] = min(moves, given["node_limit"] // _PARTS)
         if given.get("time_limit") is not None:
             options["time_limit"] = given["time_limit"] / _PARTS
-        return self._search(self._without_aims(self._rest), options)
+        return self._search(bare, options)
 
-    def _least_broken(self) -> _core.Model:
-        model = self._without_aims(self._loose)
-        if self._is_counting and self._breakable:
-            model.prefer(self._breakable, (1, 0), None, _UNNAMED[1:])
-        else:
-            model.set_objectives((self._broken,), False, False)
+    def _has_met_a_limit(self) -> bool:
+        """Only a limit keeps a search from solving the empty model."""
+        options = self._watched()
+        limits = {name: options.get(name) for name in ("time_limit", "memory_limit", "stop")}
+        return not _search.solve(_core.Model(0), {**limits, "progress": False})
+
+    def _least_broken(self, bare: _core.Model) -> _core.Model:
+        """The model whose only aim is to break least. It may be `bare`, with that aim added."""
+        if self._is_counting and self._chosen:
+            bare.prefer(_constraints(self._stated, self._chosen), (1, 0), None, _UNNAMED[1:])
+            return bare
+        loose = self._stated.copy()
+        broken, rules = _core.add_slack(loose, self._chosen)
+        loose = _core.without_constraints(loose, self._chosen)
+        loose.add((rules, self._assumed), *_UNNAMED)
+        self._slack = loose, broken
+        model = _without_aims(loose) if self._has_aims else loose
+        model.set_objectives((broken,), False, False)
         return model
 
     def _held_to(self, least: Result) -> _core.Model:
+        breakable = _constraints(self._stated, self._chosen)
+        model, broken = self._slack or (self._rest.copy(), _core.total(map(_core.not_, breakable)))
         # A float or a Decimal that is read back may have been rounded.
-        model, steps = self._loose.copy(), _core.numerator(self._broken)
-        model.add((steps <= least[steps] if least[steps] else self._breakable,), *_UNNAMED)
+        steps = _core.numerator(broken)
+        model.add((steps <= least[steps] if least[steps] else breakable,), *_UNNAMED)
         return model
 
     def _watched(self) -> dict[str, Any]:
@@ -158,6 +172,18 @@ class _Relaxation:
         result._status, result._history = status, found._history
         result.bound, result.gap, result.penalty_bound = None, found.gap, 0 * result.penalty
         return result
+
+
+def _constraints(model: _core.Model, positions: Sequence[int]) -> list[Condition]:
+    return [record[0] for record in model.statements(positions)]
+
+
+def _without_aims(model: _core.Model) -> _core.Model:
+    bare = _core.without_aims(model)
+    for _, objective in model.objectives():
+        # An undefined objective rules a plan out.
+        bare.add((objective == objective,), *_UNNAMED)
+    return bare
 
 
 def relax(model: _core.Model, names: object, by: str, options: dict[str, Any]) -> Result:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ._core import Solution
     from ._history import Sample
     from ._nearest import Nearest
-    from ._statement import Preference
+    from ._statement import Listing, Preference
     from ._status import Status
 
 _STATUSES: dict[str, Status] = {}
@@ -94,14 +94,12 @@ class Result:
     """
     penalty_bound: Any
     """No solution has a smaller `penalty` than this. `None` if there is known to be none."""
-    violated: list[Preference]
-    """The soft constraints that the solution breaks, each with `.name`, `.weight`, `.priority`."""
-    relaxed: Sequence[Breach]
-    """The hard constraints that `relax` gave up, each with `.name`, `.location` and `.amount`."""
     nearest: Nearest | None
     """After a local search that found no solution, its best assignment, with `.violated`."""
     stats: Stats
     """The work that the search did."""
+    _violated: Listing[list[Preference]]
+    _relaxed: Listing[Sequence[Breach]]
 
     def __init__(
         self,
@@ -113,7 +111,7 @@ class Result:
         gap: float | None = None,
         penalty: Any = None,
         penalty_bound: Any = None,
-        violated: Sequence[Preference] = (),
+        violated: Listing[list[Preference]] = list,
         status: str,
         history: Sequence[Sample] = (),
         nearest: Nearest | None = None,
@@ -123,16 +121,22 @@ class Result:
         self.bound = self.objective if status == "optimal" else one_or_tuple(bounds)
         self.gap = gap
         self.penalty_bound = penalty_bound
-        self.violated = list(violated)
-        self.relaxed = []
+        self._violated = violated
+        self._relaxed = []
         self.nearest = nearest
         self.stats = stats
         self._status = status
         self._penalty = penalty
         self._history = history
 
+    def __getstate__(self) -> dict[str, Any]:
+        state = {**vars(self), "violated": self.violated, "relaxed": self.relaxed}
+        del state["_violated"], state["_relaxed"]
+        return state
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"relaxed": [], "_penalty": None, **state})
+        for name, value in {"relaxed": [], "_penalty": None, **state}.items():
+            setattr(self, name, value)
         if "gap" not in state:
             self._derive_gap()
 
@@ -144,6 +148,28 @@ class Result:
             both = self.objective, self.bound
             levels = zip(*both, strict=True) if isinstance(self.bound, tuple) else [both]
             self.gap = next((gap(*level) for level in levels if level[0] != level[1]), 0.0)
+
+    @property
+    def violated(self) -> list[Preference]:
+        """The soft constraints that are broken, each with `.name`, `.weight` and `.priority`."""
+        if callable(found := self._violated):
+            found = self._violated = found()
+        return found
+
+    @violated.setter
+    def violated(self, preferences: list[Preference]) -> None:
+        self._violated = preferences
+
+    @property
+    def relaxed(self) -> Sequence[Breach]:
+        """The hard constraints that `relax` gave up, each with `.name`, `.location`, `.amount`."""
+        if callable(found := self._relaxed):
+            found = self._relaxed = found()
+        return found
+
+    @relaxed.setter
+    def relaxed(self, breaches: Sequence[Breach]) -> None:
+        self._relaxed = breaches
 
     @property
     def penalty(self) -> Any:

@@ -11,7 +11,7 @@ from ._markers import STOP
 from ._nearest import Nearest
 from ._progress import ProgressLine
 from ._result import Result, Stats
-from ._statement import Preference, statements_of
+from ._statement import preferences_at, statements_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -158,7 +158,7 @@ class _Run:
             gap=gap,
             penalty=penalty,
             penalty_bound=penalty_bound,
-            violated=[Preference(*record) for record in self._model.preferences(violated)],
+            violated=preferences_at(self._model, violated),
             status=status,
             history=self.watcher.history.samples() if self.watcher.history else (),
             nearest=self._nearest(),

@@ -6,15 +6,21 @@ from ._text import plain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable, Sequence
     from types import CodeType
-    from typing import Any
+    from typing import Any, TypeAlias, TypeVar
 
     from ._core import Model
     from ._types import Condition, Members, Stated
 
+    _T = TypeVar("_T")
+    Listing: TypeAlias = _T | Callable[[], _T]
+    """A list, or a function that makes it when it is first read."""
+
 # A line that adds constraints in a loop may account for thousands.
 _SHOWN_FOR_A_LINE = 40
+# Listing more constraints than this would make a result late, so it waits until they are read.
+_MOST_AT_ONCE = 10_000
 
 
 def counted(count: int, noun: str) -> str:
@@ -108,6 +114,22 @@ class _Definedness(Statement):
 
     def _formula(self) -> str:
         return f"{self._objective!r} must be defined"
+
+
+def listing(make: Callable[[Model], _T], model: Model, size: int) -> Listing[_T]:
+    """What `make` gives for the model as it is now. `size` is how many constraints it looks at."""
+    if size <= _MOST_AT_ONCE:
+        return make(model)
+    kept = model.copy()
+    return lambda: make(kept)
+
+
+def preferences_at(model: Model, positions: Sequence[int]) -> Listing[list[Preference]]:
+    return listing(
+        lambda it: [Preference(*record) for record in it.preferences(positions)],
+        model,
+        len(positions),
+    )
 
 
 def under_their_lines(statements: Iterable[Statement]) -> list[str]:

@@ -10,7 +10,7 @@ from .._history import History
 from .._markers import STOP
 from .._result import NO_WORK, Result, Stats
 from .._search import read_limit, require_callback, stray_stop
-from .._statement import Preference
+from .._statement import preferences_at
 from .accounts import Listing, Ranking
 from .dispatcher import Dispatcher
 
@@ -106,7 +106,6 @@ class _Solve:
             status = "infeasible" if dispatcher.is_exhausted else "unknown"
         else:
             status = "optimal" if 0 < ranking.levels == len(ranking.held) else "feasible"
-        broken = self._model.preferences(best.violated if best else [])
         objectives, bounds, penalty, penalty_bound, gap, _ = dispatcher.board.figures()
         result = Result(
             best.solution if best else None,
@@ -116,7 +115,7 @@ class _Solve:
             gap=gap,
             penalty=penalty,
             penalty_bound=penalty_bound,
-            violated=[Preference(*record) for record in broken],
+            violated=preferences_at(self._model, best.violated if best else []),
             status=status,
             history=self._history.samples(),
         )
