@@ -1,9 +1,11 @@
-//! The search loop: propagate, decide, and recover from conflicts in one of three ways.
+//! The search loop: propagate, then go on by a `descent`, a `recovery` or a `restart`.
 //!
 //! An engine can be kept. Those who drive it can pause it, change its strategy, ask it under
 //! assumptions, confine it to the subtree under some decisions, and extend its model.
 
+mod descent;
 mod recovery;
+mod restart;
 mod witness;
 
 use std::sync::Arc;
@@ -23,13 +25,10 @@ use crate::cp::compile::{self, Costs, kernel_var};
 use crate::cp::learning::analysis::Analysis;
 use crate::cp::region::Journal;
 use crate::cp::relaxation::Relaxation;
-use crate::kernel::{Atom, Conflict, Halt, Kernel, Origin, Outcome, Reason, Var, Word};
+use crate::kernel::{Atom, Halt, Kernel, Origin, Outcome, Reason, Var, Word};
 use crate::model::{Model, Sense, VarId};
 
 const DEFAULT_NOGOOD_LIMIT: u64 = 1000;
-
-/// A longer nogood from a restart is unlikely ever to propagate.
-const LONGEST_RESTART_NOGOOD: usize = 64;
 
 /// On a resource of n tasks a descent makes n² changes, and keeps some seventy bytes for each. The
 /// limit is this and a few for each variable, and grows by a small part each time that it is met.
@@ -346,114 +345,6 @@ impl Engine {
         Ok(values)
     }
 
-    /// What the search has gathered under a poor hint would only lead it back there.
-    #[cold]
-    fn start_afresh(&mut self) -> Move {
-        self.stats().restarts += 1;
-        let outcome = self.restart()?;
-        self.plan.forget(&mut self.brancher.experience, &mut self.kernel)?;
-        Ok(outcome)
-    }
-
-    fn may_start_afresh(&self) -> bool {
-        let may_restart = self.strategy.restarts.is_on() || self.is_shared;
-        let has_begun = self.brancher.experience.has_solution || self.given > 0;
-        may_restart && !has_begun && !self.plan.scope.is_enumeration
-    }
-
-    /// Where other workers improve the solutions, a branch that fills the memory is given up.
-    fn is_too_deep(&mut self) -> bool {
-        let is_over = self.kernel.cx.change_count() > self.most_changes
-            && self.is_shared
-            && self.brancher.experience.has_solution;
-        self.most_changes += if is_over { self.most_changes / GROWTH_OF_CHANGES } else { 0 };
-        is_over
-    }
-
-    fn descend(&mut self) -> Move {
-        if std::mem::take(&mut self.is_misled) && self.may_start_afresh() {
-            return self.start_afresh();
-        }
-        if self.strategy.restarts.take_due() || self.is_too_deep() {
-            self.stats().restarts += 1;
-            self.minimum.iter_mut().for_each(Minimum::stop_probing);
-            return self.restart();
-        }
-        if self.given == 0 && (self.clean_ups.take_due() || self.kernel.is_over_nogood_ceiling()) {
-            self.kernel.clean_up_nogoods();
-        }
-        if let Some(relaxation) = self.relaxation.as_mut().filter(|_| self.strategy.uses_relaxation)
-        {
-            match relaxation.tighten(&mut self.kernel) {
-                Err(Halt::Stopped) => return Err(Event::Stopped),
-                Err(Halt::Conflict) => return Ok(Err(Conflict)),
-                Ok(true) => return Ok(Ok(())),
-                Ok(false) => {}
-            }
-        }
-        let forced = self.forced_decision()?;
-        let picked = forced.or_else(|| self.brancher.pick(&self.strategy, &mut self.kernel.cx));
-        let Some(mut decision) = picked else {
-            if !self.kernel.cx.is_true(self.cutoff()) {
-                return self.enforce_cutoff();
-            }
-            self.is_at_solution = !self.kernel.is_unfinished();
-            self.trace(|trace| trace.note_solution());
-            return if self.is_at_solution { Err(Event::Solution) } else { Ok(Ok(())) };
-        };
-        if let Some((view, order)) = self.brancher.to_probe.take() {
-            decision.atom = self.probe(view, order)?.unwrap_or(decision.atom);
-        } else if forced.is_none() && self.may_be_steered() {
-            match self.kernel.steer(decision.atom.var()) {
-                Ok(atom) => decision.atom = atom.unwrap_or(decision.atom),
-                Err(Conflict) => return Ok(Err(Conflict)),
-            }
-        }
-        self.kernel.cx.budget.count_node()?;
-        self.trace_branch(self.path.depth(), decision.atom, true);
-        let is_estimating = self.is_shared && self.strategy.recovery == Recovery::Backtrack;
-        let size = |kernel: &Kernel| {
-            if is_estimating { kernel.cx.size(decision.atom.var()) as i64 as f64 } else { 1.0 }
-        };
-        let (before, outcome) = (size(&self.kernel), self.kernel.decide(decision.atom));
-        self.path.descend(decision, size(&self.kernel) / before);
-        Ok(outcome)
-    }
-
-    #[inline]
-    fn may_be_steered(&self) -> bool {
-        let Plan { guidance, scope, .. } = &self.plan;
-        let is_free = !guidance.is_directed() && guidance.value_order.is_none();
-        is_free && !scope.is_enumeration && self.strategy.recovery == Recovery::Learn
-    }
-
-    fn forced_decision(&mut self) -> Result<Option<Decision>, Event> {
-        let (cx, mut forced) = (&mut self.kernel.cx, None);
-        if !self.assumptions.is_empty() {
-            let (from, end) = (cx.load(self.next_assumption) as usize, self.assumptions.len());
-            let next = (from..end).find(|&at| !cx.is_true(self.assumptions[at]));
-            cx.store(self.next_assumption, next.unwrap_or(end) as u64);
-            forced = next.map(|at| self.assumptions[at]);
-            if forced.is_some_and(|atom| cx.is_false(atom)) {
-                return Err(Event::Refuted);
-            }
-        }
-        if let Some(minimum) = self.minimum.as_ref().filter(|_| cx.level() == self.given) {
-            if self.given == 0 {
-                minimum.report(cx);
-            }
-            forced = forced.or_else(|| {
-                minimum.probe(cx).filter(|_| minimum.stride >= self.strategy.shortest_stride)
-            });
-        }
-        if let Some(relaxation) = self.relaxation.as_mut().filter(|_| self.strategy.uses_relaxation)
-        {
-            forced =
-                forced.or_else(|| relaxation.pick(self.brancher.experience.first_auxiliary, cx));
-        }
-        Ok(forced.map(|atom| Decision { atom, is_projected: true }))
-    }
-
     #[inline]
     pub fn backtrack(&mut self, level: usize) {
         if self.strategy.uses_activity {
@@ -461,70 +352,5 @@ impl Engine {
         }
         self.kernel.backtrack(level);
         self.path.truncate(level);
-    }
-
-    /// Goes back to the root, with nogoods that keep the search out of where it has been.
-    fn restart(&mut self) -> Move {
-        self.brancher.on_restart();
-        if self.given > 0 {
-            self.backtrack(self.given);
-            let cutoff = self.cutoff();
-            return Ok(self.kernel.cx.post(cutoff, Reason::AXIOM));
-        }
-        let path = std::mem::take(&mut self.path);
-        self.share_searched += path.share_searched();
-        self.backtrack(0);
-        (self.floor, self.work_at_restart) = (0, self.work());
-        // Dropping one that covers a listed solution would list it again.
-        let longest = if self.has_listed { usize::MAX } else { LONGEST_RESTART_NOGOOD };
-        for nogood in path.nogoods(longest) {
-            self.kernel.cx.budget.spend(path.depth())?;
-            let nogood: Vec<Atom> = nogood.collect();
-            self.exchange.iter_mut().for_each(|it| it.note_searched(&nogood));
-            self.journal.iter_mut().for_each(|journal| journal.note_searched(&nogood));
-            if self.has_listed {
-                self.kernel.add_nogood(nogood, Origin::NONE);
-            } else {
-                self.kernel.add_lemma(nogood, 1);
-            }
-        }
-        self.kernel.add_nogood([!self.cutoff()], Origin::NONE);
-        self.exchange.iter_mut().for_each(|it| it.take_in(&mut self.kernel));
-        // Another process could not follow a branch on a variable of this engine's own.
-        if let Some(orders) = self.lazy_orders.as_mut().filter(|_| self.journal.is_none()) {
-            orders.make(&mut self.kernel, &mut self.brancher)?;
-        }
-        Ok(Ok(()))
-    }
-
-    fn cutoff(&self) -> Atom {
-        self.minimum.as_ref().map_or(Atom::TRUE, Minimum::cutoff)
-    }
-
-    fn record_solution(&mut self) {
-        let cx = &self.kernel.cx;
-        if let Some(minimum) = &mut self.minimum {
-            minimum.improve(cx.min(minimum.view), cx.budget.stats.failures);
-            self.brancher.remember_solution(cx);
-        }
-    }
-
-    fn leave_solution(&mut self) -> Move {
-        self.is_at_solution = false;
-        if self.minimum.is_none() {
-            self.has_listed = true;
-            return self.close(self.path.last_projected_level());
-        }
-        self.record_solution();
-        self.enforce_cutoff()
-    }
-
-    fn enforce_cutoff(&mut self) -> Move {
-        let stride = self.minimum.as_ref().map_or(0, |minimum| minimum.stride);
-        if stride >= self.strategy.shortest_stride || self.strategy.recovery == Recovery::Learn {
-            return self.restart();
-        }
-        let cutoff = self.cutoff();
-        Ok(self.kernel.cx.post(cutoff, Reason::AXIOM))
     }
 }
