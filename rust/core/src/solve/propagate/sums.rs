@@ -6,7 +6,7 @@
 
 use num_bigint::BigUint;
 
-use crate::base::{Budget, CompileError};
+use crate::base::{Budget, CompileError, root_of};
 use crate::kernel::gcd;
 use crate::model::{Evaluator, ExprId, IntSet, Model, Node, Relation, VarId, Walker};
 
@@ -117,34 +117,27 @@ fn read(model: &Model) -> Option<(Relation, Vec<Term>, i128)> {
 
 /// The terms with no open variable are a group too.
 fn grouped(model: &Model, terms: &[Term], budget: &mut Budget) -> Result<Vec<Group>, CompileError> {
-    fn leader(leaders: &mut [usize], mut member: usize) -> usize {
-        while leaders[member] != member {
-            leaders[member] = leaders[leaders[member]];
-            member = leaders[member];
-        }
-        member
-    }
     let (count, mut walker) = (model.variables().len(), Walker::default());
     let is_open = |var: &VarId| model.domain(*var).len() > 1;
-    let (mut leaders, mut firsts) = (Vec::from_iter(0..=count), Vec::new());
+    let (mut parents, mut firsts) = (Vec::from_iter(0..=count), Vec::new());
     for &(_, term) in terms {
         let scope = walker.scope(model, term);
         budget.spend(16 + 4 * scope.len())?;
         let mut open = scope.into_iter().filter(is_open).map(VarId::index);
-        let first = leader(&mut leaders, open.next().unwrap_or(count));
+        let first = root_of(&mut parents, open.next().unwrap_or(count));
         for other in open {
-            let other = leader(&mut leaders, other);
-            leaders[other] = first;
+            let other = root_of(&mut parents, other);
+            parents[other] = first;
         }
         firsts.push(first);
     }
     let mut groups = Vec::from_iter((0..=count).map(|_| Group::default()));
     for var in model.variables().filter(is_open) {
-        groups[leader(&mut leaders, var.index())].vars.push(var);
+        groups[root_of(&mut parents, var.index())].vars.push(var);
     }
     for (&(weight, term), first) in terms.iter().zip(firsts) {
         let (group, under) =
-            (&mut groups[leader(&mut leaders, first)], walker.exprs_under(model, term));
+            (&mut groups[root_of(&mut parents, first)], walker.exprs_under(model, term));
         budget.spend(4 * under.len())?;
         group.terms.push((weight, term));
         group.exprs.extend(under);
