@@ -31,6 +31,7 @@ import tour
 from checking import WrongAnswer, insist
 from reading import files_by_name, read_text
 
+import arcwise as aw
 import job_shop
 
 # A family's module has CREDIT, ADDRESS, INSTANCES (name: best known value, accepted file names),
@@ -80,7 +81,8 @@ def load(title, names, files):
 def solve(family, problem, best, seed, args):
     """The checked objective, or None if no solution was found."""
     model, variables = family.build(problem)
-    result = model.solve(time_limit=args.limit, seed=seed, threads=args.threads, progress=False)
+    options = {"threads": args.threads, "params": {"_without": args.without}, "progress": False}
+    result = model.solve(time_limit=args.limit, seed=seed, **options)
     insist(result.status != "INFEASIBLE", "called infeasible")
     insist(result.bound is None or result.bound <= best, f"the bound {result.bound} is too high")
     if not result:
@@ -121,7 +123,14 @@ def arguments():
     parser.add_argument("--seeds", type=int, default=3, help="how many seeds to run, from 0")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--only", default="", help="a regular expression for FAMILY/INSTANCE")
+    parser.add_argument(
+        "--without", nargs="+", default=[], metavar="NAME", help="techniques to switch off"
+    )
     args = parser.parse_args()
+    try:
+        aw.Model().solve(params={"_without": args.without})
+    except ValueError as error:
+        parser.error(str(error))
     if not args.folder.is_dir():
         parser.error(f"{args.folder} is not a folder")
     if min(args.limit, args.seeds, args.threads) <= 0:

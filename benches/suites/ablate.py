@@ -1,41 +1,48 @@
 """Measure what each of auto's techniques is worth, by solving a folder's files without it.
 
-Build the solver first: `cargo build --release --example ablate`. The folder holds .fzn and .xml
-files. Speed is compared in work, which is the same on every run, unless there are several threads.
+The folder holds .fzn and .xml files, whose search annotations are not followed. Speed is compared
+in the processor time of solving, or on several threads in wall-clock time.
 """
 
 import argparse
-import json
 import re
-import subprocess
+import time
 from pathlib import Path
-from statistics import median
 
 from answers import Answer, Run
 from comparison import compare
 from instances import Instance, unlisted
 from results import Results
 
-PROGRAM = Path(__file__).parents[2] / "target/release/examples/ablate"
+import arcwise as aw
+
 WHOLE = "all"
+STATUSES = {"OPTIMAL": "optimal", "INFEASIBLE": "unsat", "UNKNOWN": "unknown"}
 
 
-def solve(instance: Instance, without: str, options: argparse.Namespace) -> dict:
-    settings = [str(options.limit), str(options.threads), str(options.seed)]
-    command = [options.program, instance.files[0], *settings, *([without] * (without != WHOLE))]
-    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+def solve(instance: Instance, without: list[str], options: argparse.Namespace) -> Run:
+    model = aw.load(instance.files[0])
+    clock = time.process_time if options.threads == 1 else time.perf_counter
+    started = clock()
+    result = model.solve(
+        time_limit=options.limit,
+        threads=options.threads,
+        seed=options.seed,
+        params={"_without": without},
+        progress=False,
+    )
+    seconds = clock() - started
+    status = STATUSES.get(result.status.name, "sat" if instance.goal == "satisfy" else "feasible")
+    return Run(Answer(status, result.objective), seconds)
 
 
 def measure(options: argparse.Namespace) -> Results:
     results = Results(options.folder.name, options.limit)
     for instance in unlisted(options.folder, options.only):
-        runs = {name: solve(instance, name, options) for name in [WHOLE, *options.techniques]}
-        pace = median(run["seconds"] / max(run["work"], 1) for run in runs.values())
         results.goals[instance.name] = instance.goal
-        for name, run in runs.items():
-            seconds = pace * run["work"] if options.threads == 1 else run["seconds"]
-            answer = Answer(run["status"], run["objective"])
-            results.runs.setdefault(name, {})[instance.name] = Run(answer, seconds)
+        for name in [WHOLE, *options.techniques]:
+            run = solve(instance, [] if name == WHOLE else [name], options)
+            results.runs.setdefault(name, {})[instance.name] = run
     return results
 
 
@@ -43,13 +50,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("folder", type=Path)
-    add("techniques", nargs="+", metavar="technique", help="such as Cores or ObjectiveProbing")
+    add("techniques", nargs="+", metavar="technique", help="such as cores or 'objective probing'")
     add("--only", type=re.compile, default="", metavar="REGEX")
     add("--limit", type=float, default=1.5, metavar="SECONDS")
     add("--threads", type=int, default=1)
     add("--seed", type=int, default=0)
-    add("--program", type=Path, default=PROGRAM)
     options = parser.parse_args()
+    try:
+        aw.Model().solve(params={"_without": options.techniques})
+    except ValueError as error:
+        parser.error(str(error))
     results = measure(options)
     print(f"{results.heading}\n\n| Without | Times as slow | Worse | Better |\n|---|---|---|---|")
     for name in options.techniques:
