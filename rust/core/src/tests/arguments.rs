@@ -181,7 +181,7 @@ fn dominance_keeps_an_optimum_of_covers() {
             match builder.draw.below(5) {
                 0 | 1 => require(builder, Node::Any(row.into())),
                 2 | 3 => {
-                    let sum = any_sum(builder, &[1, 1, 2], &row);
+                    let sum = any_sum(builder, &[1, 1, 1, 2, 2, -1], &row);
                     limit(builder, sum, Relation::Ge, (1, 1));
                 }
                 _ => {
@@ -259,6 +259,46 @@ fn cuts_on_queues_keep_the_optimum() {
         };
         require(builder, resource);
         any_sum(builder, &[1, 2, 3, 5, -1], &costs)
+    });
+}
+
+#[test]
+fn cuts_on_queues_count_the_least_length_and_demand() {
+    check(60, &[Relaxation, Cuts], |builder| {
+        let (starts, mut tasks, mut ends) = (numbers(builder, 4, 0, 4), Vec::new(), Vec::new());
+        let [length, demand] = [(); 2].map(|()| numbers(builder, 1, 1, 2)[0]);
+        for start in starts {
+            let length = if builder.draw.one_in(2) { length } else { builder.literal(1, 2) };
+            let end = dot(builder, &[1, 1], &[start, length]);
+            tasks.extend([start, length, end, builder.literal(1, 1)]);
+            ends.push(end);
+        }
+        tasks.extend([demand, builder.literal(1, 2), demand, builder.literal(2, 2)]);
+        tasks.push(builder.literal(2, 2));
+        require(builder, global(Global::Cumulative, tasks));
+        any_sum(builder, &[1, 2, 3, 5], &ends)
+    });
+}
+
+/// The objective follows only the tasks that are present, and it may be that none is.
+#[test]
+fn a_load_bounds_the_makespan_only_by_what_is_present() {
+    check(40, &[LoadBound], |builder| {
+        let (makespan, flags) = (numbers(builder, 1, 0, 6)[0], numbers(builder, 3, 0, 1));
+        let (release, mut tasks) = (builder.draw.between(0, 2), Vec::new());
+        for &present in &flags {
+            let start = numbers(builder, 1, release, release + 2)[0];
+            let length = builder.draw.between(1, 2);
+            let end = builder.push(Node::Linear { terms: [(1, start)].into(), constant: length });
+            tasks.extend([start, builder.literal(length, length), end, present]);
+            let ways = [Node::Not(present), Node::Compare(Relation::Le, [end, makespan])];
+            let ways = ways.map(|node| builder.push(node));
+            require(builder, Node::Any(ways.into()));
+        }
+        require(builder, global(Global::NoOverlap { strict: false }, tasks));
+        let count = dot(builder, &[1; 3], &flags);
+        limit(builder, count, Relation::Ge, (0, 2));
+        makespan
     });
 }
 

@@ -5,11 +5,14 @@ use std::cell::Cell;
 use super::certificate::{Bounds, Certificate};
 use super::point::Point;
 use super::program::{Affine, Column, Leg, Program, Row, Usage, User};
-use super::{cliques, covers, gomory, mixed_rounding, zero_half};
+use super::{cliques, covers, gomory, mixed_rounding, probing, zero_half};
+use crate::cp::compile::{Settings, compile, kernel_var};
 use crate::cp::constraints::circuit::rows::subtours;
 use crate::cp::constraints::scheduling;
-use crate::kernel::{Domains, Var};
-use crate::tests::{Draw, for_all};
+use crate::kernel::{Atom, Domains, Kernel, Reason, Var};
+use crate::model::{Node, Relation};
+use crate::tests::plans::Sketch;
+use crate::tests::{Draw, brute_force, for_all};
 
 /// Every point of so many 0/1 columns.
 fn corners(columns: usize) -> impl Iterator<Item = Vec<i64>> {
@@ -224,4 +227,114 @@ fn the_nogood_of_a_certificate_keeps_every_point() {
             assert!(!vars.iter().zip(&point).all(holds), "{nogood:?} rules out {point:?}");
         }
     });
+}
+
+/// The solutions lack the kernel's first variable, which is a constant.
+fn all_hold(atoms: &[Atom], solution: &[i64]) -> bool {
+    let values = [&[0], solution].concat();
+    atoms.iter().all(|atom| atom.holds_for(values[atom.var().index()]))
+}
+
+#[test]
+fn the_reasons_of_a_certificate_imply_what_it_infers() {
+    let (failures, narrowings) = (Cell::new(0), Cell::new(0));
+    for_all(1500, |draw| {
+        let (mut kernel, root) = (Kernel::default(), [(0, 2); 4]);
+        let vars = root.map(|(lo, hi)| kernel.cx.new_var(lo, hi));
+        let objective = kernel.cx.new_var(-99, 99).view();
+        let program = Program {
+            columns: vars.map(Column::Value).into(),
+            rows: vec![any_row(4, draw)],
+            costs: (0..4).map(|_| draw.between(-3, 3)).collect(),
+            ..Program::default()
+        };
+        let mut solutions = grid(&root);
+        solutions.retain(|point| meets(&program.rows[0], point));
+        for point in &mut solutions {
+            point.push(point.iter().zip(&program.costs).map(|(value, cost)| value * cost).sum());
+        }
+        kernel.cx.set_explaining(true);
+        kernel.decide(objective.at_most(draw.between(-6, 6))).unwrap();
+        for var in vars {
+            if draw.one_in(2) {
+                kernel.decide(draw.pick(&[var.view().at_least(1), var.view().at_most(1)])).unwrap();
+            }
+        }
+        // Whole multipliers and halves leave no rounding to hide a reason that is one short.
+        let (multiplier, has_costs) = (draw.pick(&[0.0, 1.0, -1.0, 0.5, -0.5]), !draw.one_in(3));
+        let mut certificate = Certificate::default();
+        certificate.combine(&program, &[(0, multiplier)], has_costs);
+        let (here, first) = (vars.map(|var| kernel.cx.bounds(var)), kernel.cx.entry_count());
+        let bounds = Bounds { here: &here, root: &root };
+        let mut nogoods = Vec::new();
+        if certificate.enforce(&program, bounds, objective, &mut kernel.cx).is_err() {
+            let mut premises = Vec::new();
+            kernel.explain_conflict(&mut premises);
+            nogoods.push(premises);
+            failures.set(failures.get() + 1);
+        }
+        for entry in first..kernel.cx.entry_count() {
+            let (cause, mut premises) = (*kernel.cx.entry(entry), Vec::new());
+            assert!(cause.reason != Reason::DECISION);
+            kernel.explain(entry, cause.stated(), &mut premises);
+            premises.push(!cause.stated());
+            nogoods.push(premises);
+            narrowings.set(narrowings.get() + 1);
+        }
+        for nogood in nogoods {
+            let lost = solutions.iter().find(|it| all_hold(&nogood, it));
+            assert_eq!(lost, None, "{nogood:?} {:?} {:?}", program.rows, program.costs);
+        }
+    });
+    assert!(failures.get().min(narrowings.get()) >= 100, "only {failures:?} and {narrowings:?}");
+}
+
+#[test]
+fn probing_keeps_every_solution() {
+    // By their terms: bounds have two, and the others are cliques or rows.
+    let found = [Cell::new(0), Cell::new(0)];
+    for_all(600, |draw| {
+        let mut sketch = Sketch::default();
+        let stated = [(0, 1), (0, 1), (0, 1), (0, 1), (0, 1), (-1, 2), (0, 3)];
+        let items = stated.map(|(lo, hi)| sketch.between(lo, hi));
+        let rows = draw.many(1, 2, |draw| {
+            let mut row = any_row(7, draw);
+            row.terms.retain(|_| !draw.one_in(3));
+            Row { hi: row.hi + 6, ..row }
+        });
+        for row in &rows {
+            let sum = sketch.sum(row.terms.iter().map(|&(at, weight)| (weight, items[at])), 0);
+            sketch.limit(sum, Relation::Ge, row.lo);
+            sketch.limit(sum, Relation::Le, row.hi);
+        }
+        for _ in 0..draw.between(2, 7) {
+            let clause = [5, 7].map(|among| {
+                let relation = draw.pick(&[Relation::Le, Relation::Le, Relation::Gt]);
+                sketch.compare(items[draw.below(among)], relation, 0)
+            });
+            sketch.require(Node::Any(clause.into()));
+        }
+        let (solutions, mut kernel) = (brute_force(&sketch.model), Kernel::default());
+        let is_compiled = compile(&sketch.model, &[], Settings::default(), &mut kernel).is_ok();
+        if !is_compiled || kernel.propagate().is_err() {
+            return;
+        }
+        let vars = Vec::from_iter((0..7).map(kernel_var));
+        let columns = vars.iter().copied().map(Column::Value).collect();
+        let program = Program { columns, rows, costs: vec![0; 7], ..Program::default() };
+        let bounds = Vec::from_iter(vars.iter().map(|&var| kernel.cx.bounds(var)));
+        let Ok(cuts) = probing::cuts(&program, &any_point(&bounds, draw), u64::MAX, &mut kernel)
+        else {
+            return assert!(solutions.is_empty(), "{:?}", sketch.model);
+        };
+        for solution in &solutions {
+            let is_left = vars.iter().zip(solution).all(|(&var, &it)| kernel.cx.has(var, it));
+            let is_kept = is_left && cuts.iter().all(|cut| meets(cut, solution));
+            assert!(is_kept, "{solution:?} {cuts:?} {:?}", sketch.model);
+        }
+        for count in cuts.iter().map(|cut| &found[usize::from(cut.terms.len() > 2)]) {
+            count.set(count.get() + 1);
+        }
+    });
+    assert!(found.iter().all(|count| count.get() >= 50), "only {found:?} cuts");
 }
