@@ -218,3 +218,76 @@ impl<'a> Graph<'a> {
                 .is_none_or(|it| images[it.expr.index()] == self.forms[it.expr.index()])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+    use crate::model::{Evaluator, IntSet, Objective, Sense};
+    use crate::tests::plans::Sketch;
+    use crate::tests::{brute_force, for_all};
+
+    const KINDS: usize = 10;
+
+    /// Each kind comes in two forms, which differ in one detail.
+    fn rule(sketch: &mut Sketch, kind: usize, is_other: bool, [a, b, c]: [ExprId; 3]) -> Node {
+        let (detail, pair) = (i64::from(is_other), if is_other { [b, a] } else { [a, b] });
+        let mut is_one =
+            |node| Node::Compare(Relation::Eq, [sketch.push(node), sketch.constant(1)]);
+        match kind {
+            0 => is_one(Node::Linear { terms: [(1, a), (-1, b)].into(), constant: detail }),
+            1 => is_one(Node::Linear { terms: [(1 + detail, a), (-1, b)].into(), constant: 0 }),
+            2 => is_one(Node::Count([c, pair[0], pair[1]].into())),
+            3 => is_one(Node::Arithmetic(Operator::FloorDiv, pair)),
+            4 => Node::Compare(Relation::Le, pair),
+            5 => Node::Compare(if is_other { Relation::Lt } else { Relation::Le }, [a, b]),
+            6 => Node::In(a, IntSet::interval(0, detail).into()),
+            7 => {
+                let rows = Rows::new(2, 2, vec![0, 1, 2, 2]).unwrap().into();
+                Node::Table { items: [a, b].into(), rows, forbidden: is_other }
+            }
+            8 => {
+                let except = Some(IntSet::interval(detail, detail).into());
+                Node::AllDifferent { items: [a, b].into(), except, strength: None }
+            }
+            _ => Node::Global(Global::Increasing { strict: is_other }.into(), [a, b].into()),
+        }
+    }
+
+    /// The colours turn most false exchanges away first, so a whole search seldom asks about one.
+    #[test]
+    fn an_accepted_exchange_keeps_solutions_and_their_costs() {
+        let accepted = Cell::new(0);
+        for_all(400, |draw| {
+            let mut sketch = Sketch::default();
+            let [a, b, c, d, shared] =
+                [(); 5].map(|()| sketch.between(0, 2 + i64::from(draw.one_in(20))));
+            let kind = draw.below(KINDS);
+            for items in [[a, c, shared], [b, d, shared]] {
+                let node = rule(&mut sketch, kind, draw.one_in(3), items);
+                sketch.require(node);
+            }
+            let terms = [a, b, c, d].map(|it| (1 + i64::from(draw.one_in(12)), it));
+            let sum = sketch.sum(terms, 0);
+            let (expr, mut model) = (draw.pick(&[sum, sum, sum, shared, a]), sketch.model);
+            model.set_objectives([Objective { sense: Sense::Minimize, expr }]).unwrap();
+            if !Graph::new(&model).is_symmetric_in(&[[0, 1], [2, 3]].map(|it| it.map(VarId))) {
+                return;
+            }
+            accepted.set(accepted.get() + 1);
+            let cost = |values: &[i64]| {
+                let mut evaluator = Evaluator::default();
+                evaluator.evaluate(&model, values);
+                evaluator.value(expr)
+            };
+            let solutions = brute_force(&model);
+            for it in &solutions {
+                let image = vec![it[1], it[0], it[3], it[2], it[4]];
+                let is_kept = solutions.binary_search(&image).is_ok() && cost(&image) == cost(it);
+                assert!(is_kept, "{it:?} {model:?}");
+            }
+        });
+        assert!(accepted.get() >= 50, "only {accepted:?}");
+    }
+}

@@ -181,7 +181,7 @@ fn apply(mut model: Model, changes: Vec<Change>) -> Result<Model, ModelError> {
 mod tests {
     use super::*;
     use crate::base::Techniques;
-    use crate::model::{Evaluator, VarId};
+    use crate::model::{Evaluator, Operator, VarId};
     use crate::presolve::presolve;
     use crate::tests::plans::Sketch;
 
@@ -240,8 +240,24 @@ mod tests {
     }
 
     #[test]
+    fn halves_that_can_both_be_false_are_no_equivalence() {
+        for (least_divisor, left) in [(1, 2), (0, 3)] {
+            let mut sketch = Sketch::default();
+            let (sides, flag) =
+                ([sketch.between(0, 3), sketch.between(least_divisor, 2)], sketch.between(0, 1));
+            let quotient = sketch.push(Node::Arithmetic(Operator::FloorDiv, sides));
+            let rules = [Relation::Le, Relation::Gt].map(|it| sketch.compare(quotient, it, 1));
+            sketch.imply(&[flag], rules[0]);
+            sketch.require(Node::Any([flag, rules[1]].into()));
+            assert_eq!(left_of(&sketch.model), left);
+        }
+    }
+
+    #[test]
     fn exactly_one_of_some_optional_tasks_becomes_a_mode() {
-        for (total, is_tied, left) in [(1, false, 3), (2, false, 5), (1, true, 5)] {
+        let plain = [([1; 3], 1, false, 3), ([1; 3], 2, false, 5), ([1; 3], 1, true, 5)];
+        let weighted = [([2; 3], 2, false, 3), ([2, 1, 1], 2, false, 5), ([1, 1, 2], 2, false, 5)];
+        for (weights, total, is_tied, left) in plain.into_iter().chain(weighted) {
             let mut sketch = Sketch::default();
             let (start, flags) = (sketch.between(0, 3), sketch.variables(3, 2));
             let other = sketch.fixed_task(2, 5);
@@ -249,7 +265,7 @@ mod tests {
                 let task = [start, sketch.constant(length), sketch.sum([(1, start)], length), flag];
                 sketch.global(Global::NoOverlap { strict: false }, [task, other].concat());
             }
-            let count = sketch.sum(flags.iter().map(|&flag| (1, flag)), 0);
+            let count = sketch.sum(weights.into_iter().zip(flags.iter().copied()), 0);
             sketch.limit(count, Relation::Eq, total);
             if is_tied {
                 sketch.limit(flags[0], Relation::Ne, 1);

@@ -19,6 +19,7 @@ mod local_search;
 mod memory;
 pub mod plans;
 mod planted;
+mod presolve;
 pub mod projects;
 mod proofs;
 mod propagators;
