@@ -9,8 +9,9 @@ use super::network::{Change, Network};
 use super::sampling::any_value;
 use crate::base::Budget;
 use crate::local::build::build;
-use crate::model::Evaluator;
+use crate::model::{Evaluator, Global};
 use crate::structure::{Reach, Structure};
+use crate::tests::plans::Sketch;
 use crate::tests::{aimed_model, for_all};
 
 /// Computed from nothing, at the values of another network's variables if one is given.
@@ -44,48 +45,98 @@ fn check_against_evaluator(network: &Network, structure: &Structure) {
     }
 }
 
+fn check_against_recomputation(network: &Network, structure: &Structure) {
+    let again = fresh(structure, Some(network));
+    let kept = |network: &Network| -> Vec<i64> {
+        let cells = network.values.iter().zip(&network.cells);
+        cells.filter(|it| !it.1.is_dormant).map(|it| *it.0).collect()
+    };
+    assert_eq!((kept(network), network.violation), (kept(&again), again.violation));
+    assert_eq!(network.broken.members().len(), again.broken.members().len());
+    assert!(again.broken.members().iter().all(|&it| network.broken.contains(it)));
+}
+
+/// Moves one decision at a time, and then all at once by a reset.
+fn check_moves(structure: &Structure, rng: &mut Rng) -> Network {
+    let (model, mut network) = (&structure.model, fresh(structure, None));
+    let mut suspects = Suspects::new(&network);
+    check_against_evaluator(&network, structure);
+    for _ in 0..if network.variables.is_empty() { 0 } else { 20 } {
+        let variable = rng.u32(network.variables.clone());
+        let value = any_value(&network.domains[variable as usize], rng);
+        assert!(network.list_suspects(&mut suspects, usize::MAX / 2));
+        let (before, floor) = (network.violation, network.best_possible(variable));
+        let (foreseen, change) = (network.probe(variable, value), network.assign(variable, value));
+
+        check_against_recomputation(&network, structure);
+        check_against_evaluator(&network, structure);
+        // Floating point holds small changes exactly.
+        if before.max(network.violation) < 1 << 50 {
+            assert_eq!(foreseen.hard, change.hard, "{model:?}");
+            assert!(floor.is_none_or(|floor: Change| floor <= change), "{model:?}");
+            assert_eq!(change.hard, (network.violation - before) as f64, "{model:?}");
+        }
+        let error = (foreseen.soft - change.soft).abs();
+        assert!(error <= 1e-9 * change.soft.abs().max(1.0), "{foreseen:?} {change:?} {model:?}");
+        assert!(network.violation >= before || suspects.variables.contains(variable), "{model:?}");
+    }
+    for variable in network.variables.clone().map(|it| it as usize) {
+        network.values[variable] = any_value(&network.domains[variable], rng);
+    }
+    network.reset(true, &mut Budget::default()).unwrap();
+    check_against_recomputation(&network, structure);
+    network
+}
+
 #[test]
 fn incremental_violation_equals_recomputation() {
     for_all(3000, |draw| {
         let mut rng = Rng::with_seed(draw.below(1000) as u64);
         let model = Arc::new(aimed_model(draw));
         let reach = if rng.bool() { Reach::All } else { Reach::Equations };
-        let structure = Structure::new(model.clone(), reach, &mut Budget::default()).unwrap();
-        let mut network = fresh(&structure, None);
-        let mut suspects = Suspects::new(&network);
-        check_against_evaluator(&network, &structure);
-        for _ in 0..if network.variables.is_empty() { 0 } else { 20 } {
-            let variable = rng.u32(network.variables.clone());
-            let value = any_value(&network.domains[variable as usize], &mut rng);
-            assert!(network.list_suspects(&mut suspects, usize::MAX / 2));
-            let (before, floor) = (network.violation, network.best_possible(variable));
-            let (foreseen, change) =
-                (network.probe(variable, value), network.assign(variable, value));
+        check_moves(&Structure::new(model, reach, &mut Budget::default()).unwrap(), &mut rng);
+    });
+}
 
-            let again = fresh(&structure, Some(&network));
-            let kept = |network: &Network| -> Vec<i64> {
-                network
-                    .values
-                    .iter()
-                    .zip(&network.cells)
-                    .filter(|it| !it.1.is_dormant)
-                    .map(|it| *it.0)
-                    .collect()
-            };
-            assert_eq!((kept(&network), network.violation), (kept(&again), again.violation));
-            assert_eq!(network.broken.members().len(), again.broken.members().len());
-            assert!(again.broken.members().iter().all(|&it| network.broken.contains(it)));
-            check_against_evaluator(&network, &structure);
-            // Floating point holds small changes exactly.
-            if before.max(network.violation) < 1 << 50 {
-                assert_eq!(foreseen.hard, change.hard, "{model:?}");
-                assert!(floor.is_none_or(|floor: Change| floor <= change), "{model:?}");
-                assert_eq!(change.hard, (network.violation - before) as f64, "{model:?}");
-            }
-            assert!(
-                network.violation >= before || suspects.variables.contains(variable),
-                "{model:?}"
-            );
+#[test]
+fn costs_of_pairs_are_foreseen() {
+    for_all(20, |draw| {
+        let mut sketch = Sketch::default();
+        let items = sketch.variables(4, 4);
+        let pairs = (0..4).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let cost = |(a, b): (usize, usize)| {
+            let entries = (0..16).map(|_| draw.between(0, 9));
+            let entry = sketch.look_up(entries, &[items[a], items[b]], 4);
+            (draw.pick(&[1, 3, -2]), entry)
+        };
+        let terms = Vec::from_iter(pairs.map(cost));
+        let model = sketch.minimise(terms, 0).model;
+        let structure = Structure::new(model, Reach::Equations, &mut Budget::default()).unwrap();
+        assert!(!check_moves(&structure, &mut Rng::with_seed(0)).pairs.is_empty());
+    });
+}
+
+/// Only so many items and values get a tally. All but a few items are constants, each on a value
+/// of its own, so that some moves meet the limits.
+#[test]
+fn tallies_equal_recomputation() {
+    for_all(20, |draw| {
+        let (mut sketch, count) = (Sketch::default(), 260);
+        let mut operands = Vec::from_iter((3..count).map(|value| sketch.constant(value)));
+        operands.extend((0..3).map(|_| sketch.between(-1, 3)));
+        for value in 0..count {
+            let limits = [i64::from(value > 2 || draw.one_in(3)), 1 + i64::from(value < 3)];
+            operands.extend(limits.map(|limit| sketch.constant(limit)));
         }
+        let global = if draw.one_in(2) {
+            Global::Cardinality { values: (0..count).collect() }
+        } else {
+            Global::BinPacking { sizes: (0..count).map(|at| 1 + at / (count - 1)).collect() }
+        };
+        sketch.global(global, operands);
+        let structure =
+            Structure::new(sketch.model.into(), Reach::Equations, &mut Budget::default()).unwrap();
+        let rng = &mut Rng::with_seed(draw.below(1000) as u64);
+        assert!(!check_moves(&structure, rng).tallies.is_empty());
     });
 }
