@@ -334,3 +334,43 @@ impl Counter {
 fn variables(rules: &Rules) -> Vec<Var> {
     rules.model.variables().map(|var| kernel_var(var.index())).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Origin;
+    use crate::model::{Node, Relation};
+    use crate::tests::brute_force;
+    use crate::tests::plans::Sketch;
+
+    /// Under the gate, three flags have no solution, which takes a search to see. So a nogood on
+    /// the gate and a pair of other flags holds, and yet lowers the count of the pair alone.
+    #[test]
+    fn a_count_beside_a_component_without_a_solution_is_not_kept() {
+        let mut sketch = Sketch::default();
+        let flags = sketch.variables(6, 2);
+        sketch.require(Node::Any([flags[1], flags[2]].into()));
+        for bits in 0..8 {
+            let tests = [(0, 0), (3, bits & 1), (4, bits >> 1 & 1), (5, bits >> 2)];
+            let tests = tests.map(|(at, value)| sketch.compare(flags[at], Relation::Eq, value));
+            sketch.require(Node::Any(tests.into()));
+        }
+        let (expected, budget) = (brute_force(&sketch.model).len(), &mut Budget::default());
+        let [gate, a, b] = [0, 1, 2].map(|at| kernel_var(at).view().at_least(1));
+        let mut was_at_risk = false;
+        // The count under the gate is given up after each of its steps in turn, and at last ends.
+        for steps in 1.. {
+            let mut counter = Counter::new(sketch.model.clone(), None, budget).unwrap();
+            counter.kernel.add_nogood([gate, a, b], Origin::NONE);
+            counter.assume(vec![gate]);
+            let total = (0..steps).find_map(|_| counter.run(1, budget).unwrap());
+            let provisional = counter.frames.first().and_then(|root| root.provisional);
+            was_at_risk |= provisional.is_some_and(|node| node < counter.diagram.next());
+            counter.assume(vec![!gate]);
+            assert_eq!(counter.run(u64::MAX, budget), Ok(Some(expected.into())), "after {steps}");
+            if let Some(total) = total {
+                return assert!(total == BigUint::ZERO && was_at_risk);
+            }
+        }
+    }
+}

@@ -7,12 +7,18 @@ use std::time::Instant;
 use fastrand::Rng;
 use num_bigint::BigUint;
 
+use super::generate::RELATIONS;
+use super::plans::Sketch;
 use super::whole_models::{any_model, small_number};
-use super::{brute_force, for_all};
+use super::{Draw, brute_force, for_all};
 use crate::base::{Budget, CompileError};
 use crate::count::Counter;
+use crate::cp::compile::kernel_var;
 use crate::cp::search::guidance::Goal;
-use crate::model::{Evaluator, ExprId, IntSet, Model, Node, Relation};
+use crate::kernel::Atom;
+use crate::model::{
+    Automaton, Evaluator, ExprId, Global, IntSet, Model, Node, Operator, Relation, Transition,
+};
 use crate::solve::{Answer, Call, Options, Request, Session, Solver, Step};
 
 fn shown(model: &Model, items: &[ExprId], solution: &[i64]) -> Vec<Option<i128>> {
@@ -42,6 +48,104 @@ fn counts_and_samples_are_right_under_any_ceiling() {
         assert_eq!(samples.len(), if expected.is_empty() { 0 } else { 4 });
         assert!(samples.iter().all(|it| expected.contains(&shown(&model, &items, it))));
     });
+}
+
+/// A rule on many of these, of which different values can leave nearly the same.
+fn long_rule(sketch: &mut Sketch, items: &[ExprId], draw: &mut Draw) -> ExprId {
+    let items = Vec::from_iter(draw.shuffled(6).into_iter().map(|at| items[at as usize]));
+    let mut sums = |sketch: &mut Sketch| -> Box<[ExprId]> {
+        let sum = |it: &[ExprId]| sketch.sum([(1, it[0]), (draw.pick(&[1, -1]), it[1])], 0);
+        items.chunks(2).map(sum).collect()
+    };
+    let (sums, relation) = (sums(sketch), draw.pick(&RELATIONS));
+    let number = match draw.below(8) {
+        0 => Node::Max(sums),
+        1 => Node::NValues(sums),
+        2 => Node::Count(sums.iter().copied().chain([sketch.constant(1)]).collect()),
+        3 => return sketch.push(Node::AllDifferent { items: sums, except: None, strength: None }),
+        4 => {
+            let quotient = sketch.push(Node::Arithmetic(Operator::FloorDiv, [items[0], items[1]]));
+            let mut sides = [sums[1], quotient];
+            sides.rotate_left(draw.below(2));
+            let test = sketch.push(Node::Compare(draw.pick(&RELATIONS), sides));
+            Node::Linear { terms: [(1, test), (1, sums[2])].into(), constant: 0 }
+        }
+        5 => {
+            let step = |at: u32| Transition {
+                from: at / 3,
+                value: (at % 3).into(),
+                to: draw.below(3) as u32,
+            };
+            let automaton = Automaton::new((0..9).map(step).collect(), 0, vec![0, 1]);
+            return sketch
+                .push(Node::Global(Global::Regular(automaton.into()).into(), items.into()));
+        }
+        _ => {
+            let test = |&item: &ExprId| sketch.compare(item, Relation::Eq, draw.between(0, 2));
+            let tests = items[..4].iter().map(test).collect();
+            return sketch.push(Node::Any(tests));
+        }
+    };
+    let number = sketch.push(number);
+    sketch.compare(number, relation, draw.between(1, 2))
+}
+
+fn counter_of(model: &Model) -> Option<Counter> {
+    match Counter::new(model.clone(), None, &mut Budget::default()) {
+        Err(CompileError::Refuted) => None,
+        counter => Some(counter.unwrap()),
+    }
+}
+
+fn count_under(counter: &mut Counter, assumed: &[Atom]) -> BigUint {
+    counter.assume(assumed.to_vec());
+    counter.run(u64::MAX, &mut Budget::default()).unwrap().unwrap()
+}
+
+/// The cache outlives a count, so assumptions bring it many components that are nearly the same.
+#[test]
+fn the_cache_tells_apart_what_different_assumptions_leave() {
+    for_all(200, |draw| {
+        let mut sketch = Sketch::default();
+        let items = sketch.variables(6, 3);
+        for _ in 0..draw.between(1, 3) {
+            let rule = long_rule(&mut sketch, &items, draw);
+            sketch.model.add(rule).unwrap();
+        }
+        let solutions = brute_force(&sketch.model);
+        let Some(mut counter) = counter_of(&sketch.model) else {
+            return assert!(solutions.is_empty());
+        };
+        for _ in 0..20 {
+            let assumed = draw.many(0, 3, |draw| {
+                let (var, value) = (kernel_var(draw.below(6)), draw.between(0, 2));
+                if draw.one_in(3) { var.not_equal(value) } else { var.equal(value) }
+            });
+            let first = kernel_var(0).index();
+            let fits = |values: &&Vec<i64>| {
+                assumed.iter().all(|atom| atom.holds_for(values[atom.var().index() - first]))
+            };
+            let expected = solutions.iter().filter(fits).count().into();
+            assert_eq!(count_under(&mut counter, &assumed), expected, "{:?}", sketch.model);
+        }
+    });
+}
+
+#[test]
+fn the_cache_tells_the_holes_of_a_domain_apart() {
+    for values in [8, 63, 64, 65, 200] {
+        let mut sketch = Sketch::default();
+        let sides = [sketch.between(0, values - 1), sketch.between(0, values - 1)];
+        sketch.require(Node::Compare(Relation::Le, sides));
+        let mut counter = counter_of(&sketch.model).unwrap();
+        for hole in [1, 2, values - 3, values - 2] {
+            let expected = (values * (values + 1) / 2 - (values - hole)) as u64;
+            assert_eq!(
+                count_under(&mut counter, &[kernel_var(0).not_equal(hole)]),
+                expected.into()
+            );
+        }
+    }
 }
 
 /// Numbers from 0 to 2 that never fall.
