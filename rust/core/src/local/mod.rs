@@ -27,13 +27,3 @@ pub use named::{Local, LocalParams, LocalSearch};
 
 pub use specialist::{Question, Specialist};
 pub use weighting::Weigher;
-
-macro_rules! knob {
-    ($name:literal, $usual:expr) => {{
-        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var($name).map_or($usual, |it| it.parse().unwrap())
-        });
-        *K
-    }};
-}
-pub(crate) use knob;

@@ -45,6 +45,12 @@ pub const UNSOLVED: [f64; 2] = [0.4, 0.9];
 /// Remainders are looked at after this much work, and so many times that of compiling.
 pub const HARD: (u64, u64) = (1 << 21, 8);
 
+/// The work that a slow core does in a second. A time limit is planned for at this rate, so that the
+/// search still repeats exactly.
+pub const WORK_PER_SECOND: f64 = 8e7;
+/// From this share of that work on, an annealer that leads takes the rest for one cycle.
+pub const FINALE: f64 = 0.2;
+
 /// The weight of a worker that runs only once, and as soon as it is ready.
 pub const AT_ONCE: f64 = 1e6;
 
@@ -75,11 +81,9 @@ fn table(worker: Technique) -> [f64; 4] {
         LpFeasibility => [4.0, 4.0, 24.0, 0.0],
         Congruences => [AT_ONCE, AT_ONCE, AT_ONCE, 0.0],
         FirstSolution => [2.0, 0.3, 2.0, 12.0],
-        Neighbourhoods => [4.0, 0.6, crate::local::knob!("NM", 6.0), 0.0],
+        Neighbourhoods => [4.0, 0.6, 6.0, 0.0],
         SubModels => [1.0, 0.15, 6.0, 0.0],
-        Annealing | PricedAnnealing | Weighting => {
-            [2.0, 0.08, 2.0, crate::local::knob!("AS", 48.0)]
-        }
+        Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
         FrankWolfe => [8.0, 0.08, 2.0, 96.0],
         Recognition => [AT_ONCE, AT_ONCE, AT_ONCE, 0.0],
         Dispatch => [12.0, 0.5, 12.0, 48.0],

@@ -89,6 +89,15 @@ impl Annealer {
         self.penalties.reset(&mut landscape.mover.walker.network);
     }
 
+    /// The work of this cycle so far, in paces.
+    pub fn progress(&self) -> f64 {
+        self.cooling.progress
+    }
+
+    pub fn set_pace(&mut self, pace: f64) {
+        self.cooling.pace = pace;
+    }
+
     pub fn is_frozen(&self) -> bool {
         self.cooling.is_frozen()
     }

@@ -16,6 +16,8 @@ pub struct Cooling {
     pub temperature: f64,
     /// The work in which the temperature falls by a factor of e, at its slowest.
     pub pace: f64,
+    /// The work so far, in paces.
+    pub progress: f64,
     activity: f64,
     stiff_fall: f64,
     whole_fall: f64,
@@ -25,7 +27,7 @@ impl Cooling {
     pub const FROZEN: Self = Self { whole_fall: WHOLE_FALL, ..Self::new(1.0, 1.0) };
 
     pub const fn new(temperature: f64, pace: f64) -> Self {
-        Self { temperature, pace, activity: FLUID, stiff_fall: 0.0, whole_fall: 0.0 }
+        Self { temperature, pace, progress: 0.0, activity: FLUID, stiff_fall: 0.0, whole_fall: 0.0 }
     }
 
     /// After some moves, which took this work and climbed this much on average.
@@ -36,7 +38,7 @@ impl Cooling {
             (climb / self.temperature + 1e-12 - self.activity) * (16.0 * fall).min(1.0);
         self.temperature *= libm::exp(-fall);
         self.stiff_fall = if self.activity < STIFF { self.stiff_fall + fall } else { 0.0 };
-        self.whole_fall += fall;
+        (self.whole_fall, self.progress) = (self.whole_fall + fall, self.progress + fall / haste);
     }
 
     pub fn is_frozen(&self) -> bool {

@@ -1,10 +1,12 @@
 //! Anneals in cycles that grow longer. Between them it warms up a better solution of another's.
+//! Under a time limit the last cycle is paced to end in time, since one that is cut off is lost.
 
 use super::outlook::Outlook;
 use crate::base::Stopped;
 use crate::cp::search::engine::Event;
 use crate::local::{Annealer, Landscape, Prices};
 use crate::solve::context::Context;
+use crate::solve::weights::{FINALE, WORK_PER_SECOND};
 use crate::solve::worker::{Readiness, Report, Worker};
 
 /// The pace of the first cycle, in work for each input of an invariant and at least; and its growth.
@@ -14,6 +16,11 @@ const GROWTH: f64 = 2.5;
 /// A warm cycle's share of the heat, and of the pace.
 const WARMTH: f64 = 0.1;
 const WARM_PACE: f64 = 0.1;
+/// A cycle is made the last if it is at most this far on. The last is reckoned to take this many
+/// times the paces of the one before, and always to have this share of those left.
+const YOUNG: f64 = 0.4;
+const MARGIN: f64 = 1.05;
+const LEAST_LEFT: f64 = 0.04;
 
 struct Search {
     landscape: Box<Landscape>,
@@ -24,6 +31,10 @@ struct Search {
     outlook: Outlook,
     /// Its best cost when this cycle began.
     record: Option<i64>,
+    /// The paces that the last hot cycle took.
+    length: f64,
+    /// The count of work at which this cycle is to end, if it is the last.
+    end: Option<f64>,
 }
 
 #[derive(Default)]
@@ -54,6 +65,7 @@ impl Worker for Annealing {
         if search.annealer.is_frozen() {
             search.begin_cycle(!self.is_priced, context)?;
         }
+        search.plan_end(context);
         let until = until.min(context.next_offer());
         search.annealer.run(&mut search.landscape, until, context.budget_mut())?;
         if !context.publish_from(&mut search.landscape)? {
@@ -61,6 +73,11 @@ impl Worker for Annealing {
         }
         search.outlook.note_lead();
         Ok(Event::Solution)
+    }
+
+    fn overtime(&mut self, slice: u64, _: &mut Context) -> u64 {
+        let is_ending = |it: &Search| it.end.is_some() && !it.annealer.is_frozen();
+        if self.search.as_ref().is_some_and(is_ending) { slice } else { 0 }
     }
 
     fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
@@ -99,7 +116,16 @@ impl Search {
             FIRST_PACE.1
         });
         let outlook = Outlook::default();
-        Ok(Some(Self { landscape, annealer, pace, is_warm: true, outlook, record: None }))
+        Ok(Some(Self {
+            landscape,
+            annealer,
+            pace,
+            is_warm: true,
+            outlook,
+            record: None,
+            length: 0.0,
+            end: None,
+        }))
     }
 
     /// Prices hold some decisions fast, so under them it may not go to another's solution.
@@ -113,7 +139,7 @@ impl Search {
             .as_ref()
             .filter(|best| may_follow && !self.is_warm && own.is_none_or(|own| best.costs < own));
         self.is_warm = foreign.is_some();
-        self.record = self.first_cost();
+        (self.record, self.end) = (self.first_cost(), None);
         match foreign {
             Some(best) => {
                 self.landscape.load(&best.values, context.budget_mut())?;
@@ -124,6 +150,22 @@ impl Search {
         Ok(())
     }
 
+    fn plan_end(&mut self, context: &Context) {
+        let Some(limit) = context.problem.options.time_limit else { return };
+        let (work, whole) = (context.work() as f64, limit.as_secs_f64() * WORK_PER_SECOND);
+        let (progress, length) = (self.annealer.progress(), MARGIN * self.length);
+        let paces = (length - progress).max(LEAST_LEFT * length);
+        // It is not worth hurrying through a cycle faster than through the one before.
+        let has_room = whole - work > paces * self.pace / GROWTH;
+        let is_due = work >= FINALE * whole && has_room && progress <= YOUNG * length;
+        if is_due && !self.is_warm && self.outlook.is_promising() {
+            self.end = Some(whole);
+        }
+        if let Some(end) = self.end {
+            self.annealer.set_pace(((end - work) / paces).max(WARM_PACE * self.pace));
+        }
+    }
+
     fn first_cost(&self) -> Option<i64> {
         self.landscape.costs()?.first().copied()
     }
@@ -132,6 +174,6 @@ impl Search {
     fn review(&mut self) {
         let record = self.first_cost().filter(|&own| Some(own) != self.record);
         self.outlook.review(record.or(self.annealer.outcome));
-        self.pace *= GROWTH;
+        (self.length, self.pace) = (self.annealer.progress(), GROWTH * self.pace);
     }
 }

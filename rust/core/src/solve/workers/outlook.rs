@@ -40,9 +40,12 @@ impl Outlook {
         // Catching up with the best solution is no gain to anyone.
         let is_behind = self.cycles > self.led_in + 2;
         libm::pow(STALING, (self.barren + i32::from(is_behind)).into())
-            * self.gain.zip(lag).map_or(first, |(gain, lag)| {
-                (gain / (gain + crate::local::knob!("LAG", 2.0) * lag)).sqrt()
-            })
+            * self.gain.zip(lag).map_or(first, |(gain, lag)| (gain / (gain + 2.0 * lag)).sqrt())
+    }
+
+    /// Whether it has led and gained of late, so that a long cycle is likely the best use of the time.
+    pub fn is_promising(&self) -> bool {
+        self.gain.is_some() && self.barren <= 1 && self.cycles <= self.led_in + 2
     }
 
     /// For the log.

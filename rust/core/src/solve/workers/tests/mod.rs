@@ -4,6 +4,7 @@
 mod specialists;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use fastrand::Rng;
 
@@ -18,6 +19,7 @@ use crate::solve::context::Context;
 use crate::solve::problem::Problem;
 use crate::solve::scheduler::Scheduler;
 use crate::solve::shared::Shared;
+use crate::solve::weights::WORK_PER_SECOND;
 use crate::tests::plans::{self, Plan};
 
 const MILLION: u64 = 1_000_000;
@@ -71,6 +73,20 @@ fn annealing_lays_out_a_grid() {
 #[test]
 fn annealing_makes_a_timetable() {
     reaches(plans::timetable, Annealing, 0, 60 * MILLION);
+}
+
+#[test]
+fn annealing_ends_a_cycle_with_the_work_that_a_time_limit_is_good_for() {
+    let (model, whole) = (plans::wishes(&mut Rng::with_seed(0), 3000).model, 160 * MILLION);
+    let techniques = Techniques::from_iter([FirstSolution, Annealing]);
+    let cost = |time_limit, work| {
+        let context =
+            search(&model, Options { techniques, time_limit, ..Options::default() }, 0, work);
+        context.shared.solutions.best_cost().unwrap()
+    };
+    // The limit is only planned for here: the budget has no deadline.
+    let limit = Duration::from_secs_f64(whole as f64 / WORK_PER_SECOND);
+    assert!(cost(Some(limit), whole) < cost(None, whole));
 }
 
 #[test]
