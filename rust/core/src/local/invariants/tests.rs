@@ -69,6 +69,7 @@ fn check_moves(structure: &Structure, rng: &mut Rng) -> Network {
         let is_overfilled = before == 0 && network.overfills(&[(variable, value)], 0.0);
         let (foreseen, change) = (network.probe(variable, value), network.assign(variable, value));
 
+        assert!(!is_overfilled || network.violation > 0, "{model:?}");
         check_against_recomputation(&network, structure);
         check_against_evaluator(&network, structure);
         // Floating point holds small changes exactly.
