@@ -32,12 +32,13 @@ def engines(seed):
     workers = worker_names()
     specialists = workers[workers.index("dispatch") :]
     partner = ["failure rate"] * (seed % 3 > 0)
-    options = ENGINES | {"no head start": {"params": {"_head_start": 0}}}
+    early = {"_head_start": 0, "_shortest_slice": [1 << 9, 1 << 12][seed % 2]}
+    options = ENGINES | {"no head start": {"params": early}}
     for name in workers:
         kept = [name, "recognition", "dispatch"] if name in specialists else [name]
         kept += partner * (workers.index(name) > workers.index("stated order"))
         without = [it for it in workers if it not in kept]
-        options[name] = {"params": {"_without": without, "_head_start": 0}}
+        options[name] = {"params": {"_without": without, **early}}
     del options["recognition"], options["annotated learning"]  # neither can act alone here
     return options
 
