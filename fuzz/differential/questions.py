@@ -26,8 +26,8 @@ CALLS = {
     "count": "{asked}.count(on={items} or None, assume={assume}, **limit)",
     "possible": "possible({asked}, {items}, assume={assume}, **limit)",
     "bounds": "{asked}.bounds(*{items}, assume={assume}, **limit)",
-    "sample": f"{{asked}}.sample({DRAWS}, {{items}} or None, assume={{assume}}, **limit)",
-    "diverse": "model.diverse(4, {items} or None, assume={assume}, **limit)",
+    "sample": f"{{asked}}.sample({DRAWS}, on={{items}} or None, assume={{assume}}, **limit)",
+    "diverse": "model.diverse(4, on={items} or None, assume={assume}, **limit)",
 }
 
 
