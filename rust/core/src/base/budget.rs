@@ -129,6 +129,10 @@ impl Budget {
         }
     }
 
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
     /// Until this is called, memory is no limit.
     pub fn hold_within(&mut self, memory: Memory) {
         self.gauge = Some(Gauge::new(memory));
@@ -218,7 +222,7 @@ impl Budget {
     }
 
     /// Work done so far, in units of roughly one term or watcher visited. It is the same on
-    /// every machine, so whatever steers the search measures this and never time.
+    /// every machine, so this steers the search, and time only ends it.
     pub fn work(&self) -> u64 {
         self.work
     }

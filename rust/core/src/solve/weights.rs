@@ -45,12 +45,6 @@ pub const UNSOLVED: [f64; 2] = [0.4, 0.9];
 /// Remainders are looked at after this much work, and so many times that of compiling.
 pub const HARD: (u64, u64) = (1 << 21, 8);
 
-/// The work that a slow core does in a second. A time limit is planned for at this rate, so that the
-/// search still repeats exactly.
-pub const WORK_PER_SECOND: f64 = 8e7;
-/// From this share of that work on, an annealer that leads takes the rest for one cycle.
-pub const FINALE: f64 = 0.2;
-
 /// The weight of a worker that runs only once, and as soon as it is ready.
 pub const AT_ONCE: f64 = 1e6;
 

@@ -25,6 +25,9 @@ pub struct Shapes {
     pub lines_of: Grouped<u32>,
     /// Lists of decisions whose values are best only rearranged.
     pub permutations: Vec<Vec<u32>>,
+    /// By decision, whether it is in just one all-different, a permutation of equal domains. Swaps
+    /// and moves to spare values reach every solution of that.
+    pub is_arranged: Vec<bool>,
     /// For each all-different whose items are made of several decisions: how many each item has,
     /// and all of them, item after item.
     pub tuples: Vec<(usize, Vec<u32>)>,
@@ -76,6 +79,8 @@ impl Shapes {
             .flat_map(|at| lines.get(at).iter().map(move |&it| (it as usize, at as u32)));
         shapes.lines_of = Grouped::new(decisions.len(), members);
 
+        shapes.is_arranged = arranged(structure);
+
         for &constraint in &structure.rows.required {
             match model.node(constraint) {
                 Node::AllDifferent { items, .. } => shapes.note_distinct(structure, items, &scopes),
@@ -92,10 +97,7 @@ impl Shapes {
 
     fn note_distinct(&mut self, structure: &Structure, items: &[ExprId], scopes: &[Scope]) {
         if let Some(decisions) = plain(structure, items) {
-            let (count, domain) =
-                (decisions.len() as u64, &structure.decisions[decisions[0] as usize]);
-            self.permutations
-                .extend((domain.len() <= count + count / ITEMS_PER_SPARE).then_some(decisions));
+            self.permutations.extend(has_few_spare(structure, &decisions).then_some(decisions));
         } else if items.len() > 1 && items.iter().all(|item| scopes[item.index()] == Scope::Many) {
             let mut walker = Walker::default();
             let mut tuple_of = |&item: &ExprId| {
@@ -114,6 +116,31 @@ impl Shapes {
             }
         }
     }
+}
+
+fn has_few_spare(structure: &Structure, decisions: &[u32]) -> bool {
+    let count = decisions.len() as u64;
+    structure.decisions[decisions[0] as usize].len() <= count + count / ITEMS_PER_SPARE
+}
+
+fn arranged(structure: &Structure) -> Vec<bool> {
+    let Structure { model, decisions: domains, rows, .. } = structure;
+    let lists = rows.required.iter().filter_map(|&constraint| match model.node(constraint) {
+        Node::AllDifferent { items, .. } => plain(structure, items),
+        _ => None,
+    });
+    let (lists, mut counts) = (Vec::from_iter(lists), vec![0u32; domains.len()]);
+    lists.iter().flatten().for_each(|&it| counts[it as usize] += 1);
+    let mut is_arranged = vec![false; domains.len()];
+    for list in lists.iter().filter(|list| has_few_spare(structure, list)) {
+        let fits = |&it: &u32| {
+            counts[it as usize] == 1 && domains[it as usize] == domains[list[0] as usize]
+        };
+        if list.iter().all(fits) {
+            list.iter().for_each(|&it| is_arranged[it as usize] = true);
+        }
+    }
+    is_arranged
 }
 
 /// The decisions that the items are, constants aside, if they all are and are more than two.

@@ -56,3 +56,10 @@ fn each_move_is_taken_where_its_structure_is() {
     let untried = Kind::ALL.into_iter().filter(|kind| !cases.iter().any(|it| it.1.contains(kind)));
     assert_eq!(Vec::from_iter(untried), [Kind::TupleFollow(2)]);
 }
+
+#[test]
+fn no_move_breaks_a_lone_permutation() {
+    let taken = anneal(plans::layout(&mut Rng::with_seed(0)), false);
+    let breaking = [Kind::Change, Kind::Chain, Kind::BlockChange, Kind::Kempe];
+    assert!(breaking.iter().all(|kind| !taken.contains(kind.name())), "{taken:?}");
+}

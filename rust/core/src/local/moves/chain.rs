@@ -11,7 +11,7 @@ impl Mover {
     pub fn chain(&mut self) -> bool {
         let mut moved = [self.draw_variable(); MOST_LINKS];
         let (vacated, mut value) = (self.value(moved[0]), self.draw_value(moved[0]));
-        if value == vacated {
+        if value == vacated || self.keeps_distinct(moved[0]) {
             return false;
         }
         let links = 2 + self.below(MOST_LINKS - 1);

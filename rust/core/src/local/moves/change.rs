@@ -10,6 +10,9 @@ impl Mover {
     pub fn change(&mut self) -> bool {
         let variable = self.draw_variable();
         let value = self.draw_value(variable);
+        if self.allowance.is_finite() && self.keeps_distinct(variable) {
+            self.allowance = 0.0;
+        }
         value != self.value(variable) && self.attempt(&[(variable, value)])
     }
 

@@ -12,6 +12,9 @@ const MOST_INPUTS: usize = 128;
 impl Mover {
     pub fn kempe_chain(&mut self) -> bool {
         let mut chain = [self.draw_variable(); MOST_LINKS];
+        if self.keeps_distinct(chain[0]) {
+            return false;
+        }
         let values = [self.value(chain[0]), self.draw_value(chain[0])];
         let (mut len, mut done) = (usize::from(values[0] != values[1]), 0);
         while done < len {

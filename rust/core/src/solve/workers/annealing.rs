@@ -1,12 +1,14 @@
 //! Anneals in cycles that grow longer. Between them it warms up a better solution of another's.
-//! Under a time limit the last cycle is paced to end in time, since one that is cut off is lost.
+//! If it leads under a time limit, one cycle becomes the `finale`.
 
+use std::time::Instant;
+
+use super::finale::Finale;
 use super::outlook::Outlook;
 use crate::base::Stopped;
 use crate::cp::search::engine::Event;
 use crate::local::{Annealer, Landscape, Prices};
 use crate::solve::context::Context;
-use crate::solve::weights::{FINALE, WORK_PER_SECOND};
 use crate::solve::worker::{Readiness, Report, Worker};
 
 /// The pace of the first cycle, in work for each input of an invariant and at least; and its growth.
@@ -33,8 +35,7 @@ struct Search {
     record: Option<i64>,
     /// The paces that the last hot cycle took.
     length: f64,
-    /// The count of work at which this cycle is to end, if it is the last.
-    end: Option<f64>,
+    finale: Option<Finale>,
 }
 
 #[derive(Default)]
@@ -65,7 +66,7 @@ impl Worker for Annealing {
         if search.annealer.is_frozen() {
             search.begin_cycle(!self.is_priced, context)?;
         }
-        search.plan_end(context);
+        search.pace_finale(context);
         let until = until.min(context.next_offer());
         search.annealer.run(&mut search.landscape, until, context.budget_mut())?;
         if !context.publish_from(&mut search.landscape)? {
@@ -76,7 +77,7 @@ impl Worker for Annealing {
     }
 
     fn overtime(&mut self, slice: u64, _: &mut Context) -> u64 {
-        let is_ending = |it: &Search| it.end.is_some() && !it.annealer.is_frozen();
+        let is_ending = |it: &Search| it.finale.is_some() && !it.annealer.is_frozen();
         if self.search.as_ref().is_some_and(is_ending) { slice } else { 0 }
     }
 
@@ -124,7 +125,7 @@ impl Search {
             outlook,
             record: None,
             length: 0.0,
-            end: None,
+            finale: None,
         }))
     }
 
@@ -139,7 +140,7 @@ impl Search {
             .as_ref()
             .filter(|best| may_follow && !self.is_warm && own.is_none_or(|own| best.costs < own));
         self.is_warm = foreign.is_some();
-        (self.record, self.end) = (self.first_cost(), None);
+        (self.record, self.finale) = (self.first_cost(), None);
         match foreign {
             Some(best) => {
                 self.landscape.load(&best.values, context.budget_mut())?;
@@ -150,19 +151,19 @@ impl Search {
         Ok(())
     }
 
-    fn plan_end(&mut self, context: &Context) {
+    fn pace_finale(&mut self, context: &Context) {
         let Some(limit) = context.problem.options.time_limit else { return };
-        let (work, whole) = (context.work() as f64, limit.as_secs_f64() * WORK_PER_SECOND);
+        let (now, work, deadline) = (Instant::now(), context.work(), context.budget().deadline());
         let (progress, length) = (self.annealer.progress(), MARGIN * self.length);
         let paces = (length - progress).max(LEAST_LEFT * length);
-        // It is not worth hurrying through a cycle faster than through the one before.
-        let has_room = whole - work > paces * self.pace / GROWTH;
-        let is_due = work >= FINALE * whole && has_room && progress <= YOUNG * length;
-        if is_due && !self.is_warm && self.outlook.is_promising() {
-            self.end = Some(whole);
+        let pace = |finale: &Finale| finale.work_left(now, work, deadline) / paces;
+        let may_begin = self.finale.is_none() && !self.is_warm && progress <= YOUNG * length;
+        if may_begin && self.outlook.is_promising(context.shared.solutions.best_cost()) {
+            // It is not worth hurrying through a cycle faster than through the one before.
+            self.finale = Finale::new(limit, now, work).filter(|it| pace(it) > self.pace / GROWTH);
         }
-        if let Some(end) = self.end {
-            self.annealer.set_pace(((end - work) / paces).max(WARM_PACE * self.pace));
+        if let Some(finale) = &self.finale {
+            self.annealer.set_pace(pace(finale).max(WARM_PACE * self.pace));
         }
     }
 

@@ -8,6 +8,7 @@ mod cores;
 mod driver;
 mod effort;
 mod failure_directed;
+mod finale;
 mod first_solution;
 mod frank_wolfe;
 mod free_parts;

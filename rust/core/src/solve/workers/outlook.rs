@@ -35,7 +35,7 @@ impl Outlook {
 
     /// By whether its next few cycles would overtake the best solution.
     pub fn prospect(&self, best: Option<i64>) -> f64 {
-        let lag = self.reached.zip(best).map(|(own, best)| (own as f64 - best as f64).max(0.0));
+        let lag = self.lag(best);
         let first = FIRST_PROSPECT[usize::from(lag == Some(0.0))];
         // Catching up with the best solution is no gain to anyone.
         let is_behind = self.cycles > self.led_in + 2;
@@ -43,9 +43,16 @@ impl Outlook {
             * self.gain.zip(lag).map_or(first, |(gain, lag)| (gain / (gain + 2.0 * lag)).sqrt())
     }
 
-    /// Whether it has led and gained of late, so that a long cycle is likely the best use of the time.
-    pub fn is_promising(&self) -> bool {
-        self.gain.is_some() && self.barren <= 1 && self.cycles <= self.led_in + 2
+    /// Whether it has gained of late and is about to lead, so that a long cycle is likely the best
+    /// use of the time.
+    pub fn is_promising(&self, best: Option<i64>) -> bool {
+        self.barren <= 1
+            && self.gain.zip(self.lag(best)).is_some_and(|(gain, lag)| 2.0 * lag <= gain)
+            && self.cycles <= self.led_in + 2
+    }
+
+    fn lag(&self, best: Option<i64>) -> Option<f64> {
+        self.reached.zip(best).map(|(own, best)| (own as f64 - best as f64).max(0.0))
     }
 
     /// For the log.

@@ -48,14 +48,15 @@ impl Cover {
                 {
                     let covered = self.cited[applied..].iter().map(|first| words[first + index]);
                     word &= !covered.fold(0, |all, rows| all | rows);
-                    work += (self.cited.len() - applied) / WORDS_PER_CELL;
+                    // Each word lies in another line of the cache.
+                    work += self.cited.len() - applied;
                     applied = self.cited.len();
                     continue;
                 }
                 let row = 64 * index + bits::ones(word).next().expect("it is not zero");
                 premises.extend(self.cite_for_row(row, columns, supports, past));
                 word &= word - 1;
-                work += columns.len();
+                work += 4 * columns.len();
             }
         }
         past.charge(work + self.rows.len() + 2 * self.examined.len());

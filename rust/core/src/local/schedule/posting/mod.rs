@@ -31,7 +31,7 @@ const SPARSEST: usize = 10;
 const STEPS_PER_CYCLES: u32 = 5;
 const FAILURES: usize = 24;
 /// In mean lengths of an activity.
-const TEMPERATURE: f64 = 0.1;
+const TEMPERATURE: f64 = 0.4;
 const MOST_RESOURCES: usize = 64;
 
 pub struct Posting {

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
+use super::finale::WORK_PER_SECOND;
 use super::roster;
 use crate::base::Technique::{self, *};
 use crate::base::{Budget, Named, Techniques};
@@ -19,7 +20,6 @@ use crate::solve::context::Context;
 use crate::solve::problem::Problem;
 use crate::solve::scheduler::Scheduler;
 use crate::solve::shared::Shared;
-use crate::solve::weights::WORK_PER_SECOND;
 use crate::tests::plans::{self, Plan};
 
 const MILLION: u64 = 1_000_000;
@@ -77,16 +77,18 @@ fn annealing_makes_a_timetable() {
 
 #[test]
 fn annealing_ends_a_cycle_with_the_work_that_a_time_limit_is_good_for() {
-    let (model, whole) = (plans::wishes(&mut Rng::with_seed(0), 3000).model, 160 * MILLION);
+    let model = plans::wishes(&mut Rng::with_seed(0), 3000).model;
     let techniques = Techniques::from_iter([FirstSolution, Annealing]);
-    let cost = |time_limit, work| {
+    // The limit is only planned for here: the budget has no deadline.
+    let cost = |work: u64, is_planned: bool| {
+        let time_limit = is_planned.then(|| Duration::from_secs_f64(work as f64 / WORK_PER_SECOND));
         let context =
             search(&model, Options { techniques, time_limit, ..Options::default() }, 0, work);
         context.shared.solutions.best_cost().unwrap()
     };
-    // The limit is only planned for here: the budget has no deadline.
-    let limit = Duration::from_secs_f64(whole as f64 / WORK_PER_SECOND);
-    assert!(cost(Some(limit), whole) < cost(None, whole));
+    let costs = |is_planned| [70, 100, 140].map(|it| cost(it * MILLION, is_planned));
+    let (planned, cut_off) = (costs(true), costs(false));
+    assert!(planned.iter().sum::<i64>() < cut_off.iter().sum(), "{planned:?} {cut_off:?}");
 }
 
 #[test]
