@@ -1,7 +1,7 @@
 //! A model's constraints one by one, and those of them that bound a sum.
 
 use crate::base::{Budget, Stopped};
-use crate::model::{ExprId, Model, Node, Relation, VarId};
+use crate::model::{ExprId, Model, Node, Relation, VALUE_LIMIT, VarId};
 
 /// Beyond any sum.
 pub const INFINITE: i128 = 1 << 125;
@@ -26,6 +26,17 @@ pub struct Rows {
 
 pub fn variable(model: &Model, expr: ExprId) -> Option<VarId> {
     if let Node::Variable(var) = model.node(expr) { Some(*var) } else { None }
+}
+
+impl Row {
+    /// Its variable with the least and the greatest value that it allows, if it says no more.
+    pub fn as_bounds(&self, model: &Model) -> Option<(VarId, i64, i64)> {
+        let [(weight @ (1 | -1), term)] = self.terms[..] else { return None };
+        let ends = if weight > 0 { [self.lo, self.hi] } else { [-self.hi, -self.lo] };
+        let limit = i128::from(2 * VALUE_LIMIT);
+        let [lo, hi] = ends.map(|end| end.clamp(-limit, limit) as i64);
+        Some((variable(model, term)?, lo, hi))
+    }
 }
 
 impl Rows {
@@ -111,6 +122,9 @@ impl Rows {
                         unread.push((weight.checked_mul(inner)?, term));
                     }
                 }
+                Node::Count(operands) if self.uses[term.index()] < 2 && is_sum(model, operands) => {
+                    unread.extend(operands.iter().rev().skip(1).map(|&item| (weight, item)));
+                }
                 _ => opened.push((weight, term)),
             }
         }
@@ -122,6 +136,12 @@ impl Rows {
         let objective = model.objective().map(|it| (it.sense.orient(1), it.expr));
         self.open(model, Vec::from_iter(objective))
     }
+}
+
+/// Whether a count with these operands is that of the ones among Booleans.
+fn is_sum(model: &Model, operands: &[ExprId]) -> bool {
+    operands.last().is_some_and(|&value| model.constant(value) == Some(1))
+        && operands.iter().all(|&it| model.range(it).require_boolean().is_ok())
 }
 
 /// The constraints, with conjunctions taken apart.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::rows::{Rows, variable};
+use super::rows::Rows;
 use crate::base::{Budget, Stopped};
-use crate::model::{Evaluator, ExprId, IntSet, Model, Node, VALUE_LIMIT, Walker};
+use crate::model::{Evaluator, ExprId, IntSet, Model, Node, Walker};
 
 /// A domain up to this size is tried value by value. A larger one follows only plain bounds.
 const MOST_TRIED: u64 = 256;
@@ -56,12 +56,7 @@ pub fn narrow(
         }
     };
     for row in &rows.list {
-        if let [(weight @ (1 | -1), term)] = row.terms[..]
-            && let Some(var) = variable(model, term).filter(|var| var.index() >= given)
-        {
-            let ends = if weight > 0 { [row.lo, row.hi] } else { [-row.hi, -row.lo] };
-            let limit = i128::from(2 * VALUE_LIMIT);
-            let [lo, hi] = ends.map(|end| end.clamp(-limit, limit) as i64);
+        if let Some((var, lo, hi)) = row.as_bounds(model).filter(|it| it.0.index() >= given) {
             let left = IntSet::from_intervals(domains[var.index()].within(lo, hi));
             restrict(&mut domains[var.index()], left, row.constraint);
         }

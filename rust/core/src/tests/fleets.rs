@@ -33,6 +33,8 @@ pub enum Rule {
     Balanced,
     BigM,
     Sparse,
+    /// Its degrees are counts, and its least loads are constraints, on which a tight M relies.
+    Restated,
 }
 
 /// Those that routes can have.
@@ -250,7 +252,13 @@ pub fn flow(rng: &mut Rng, stops: usize, vehicles: usize, rules: &[Rule]) -> Arc
     let (table, windows) = (distances(rng, stops, has(OneWay)), windows(rng, stops));
     let amounts = Vec::from_iter((0..stops).map(|_| if has(Capacity) { rng.i64(1..6) } else { 1 }));
     let room = amounts.iter().sum::<i64>() / if has(Capacity) { vehicles as i64 } else { 1 } + 4;
-    let load = Vec::from_iter(amounts.iter().map(|&amount| sketch.between(amount, room)));
+    let load = Vec::from_iter(amounts.iter().map(|&amount| {
+        let load = sketch.between(if has(Restated) { 0 } else { amount }, room);
+        if has(Restated) {
+            sketch.limit(load, Ge, amount);
+        }
+        load
+    }));
     let begin = Vec::from_iter(windows.iter().map(|it| sketch.between(it.0, it.1)));
     let (mut degrees, mut costs) = (vec![[Vec::new(), Vec::new()]; stops + 1], Vec::new());
     let zero = sketch.constant(0);
@@ -267,14 +275,14 @@ pub fn flow(rng: &mut Rng, stops: usize, vehicles: usize, rules: &[Rule]) -> Arc
         let mut gaps = Vec::new();
         if is_inner {
             let [from, to] = if has(Backward) { [head, tail] } else { [tail, head] };
-            gaps.push((load[from], amounts[to], load[to]));
+            gaps.push((load[from], amounts[to], load[to], if has(Restated) { room } else { 1000 }));
         }
         if has(Windows) && head < stops {
-            gaps.push((*begin.get(tail).unwrap_or(&zero), length + 2, begin[head]));
+            gaps.push((*begin.get(tail).unwrap_or(&zero), length + 2, begin[head], 1000));
         }
-        for (from, lag, to) in gaps {
+        for (from, lag, to, big) in gaps {
             if has(BigM) {
-                let excused = sketch.sum([(1, from), (1000, arc)], lag - 1000);
+                let excused = sketch.sum([(1, from), (big, arc)], lag - big);
                 sketch.require(Node::Compare(Le, [excused, to]));
             } else {
                 let rule = sketch.relate(from, lag, Le, to);
@@ -285,7 +293,14 @@ pub fn flow(rng: &mut Rng, stops: usize, vehicles: usize, rules: &[Rule]) -> Arc
     for [leaving, entering] in &degrees[..stops] {
         let visits = if has(Prizes) { sketch.between(0, 1) } else { sketch.constant(1) };
         costs.push((-rng.i64(5..40), visits));
-        let [leaving, entering] = [leaving, entering].map(|it| sketch.sum(it.clone(), 0));
+        let [leaving, entering] = [leaving, entering].map(|arcs| {
+            if has(Restated) && !has(Balanced) {
+                let operands = arcs.iter().map(|it| it.1).chain([sketch.constant(1)]).collect();
+                sketch.push(Node::Count(operands))
+            } else {
+                sketch.sum(arcs.clone(), 0)
+            }
+        });
         sketch.require(Node::Compare(Eq, [entering, visits]));
         sketch.require(Node::Compare(Eq, [leaving, if has(Balanced) { entering } else { visits }]));
     }

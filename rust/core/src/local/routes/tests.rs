@@ -94,6 +94,7 @@ fn booleans_for_arcs_are_routes() {
         if mix.contains(&Sparse) {
             mix.retain(|&it| it != Balanced);
         }
+        mix.extend((seed % 2 == 1).then_some(Restated));
         let (model, place) = (flow(rng, 8, vehicles, &mix), format!("seed {seed}, {mix:?}"));
         let plan = plan(&model, seed);
         let fleet = &plan.routing.fleet;

@@ -17,18 +17,23 @@ use crate::structure::Residue;
 use crate::structure::routes::Routing;
 use crate::structure::schedule::{Project, Schedule};
 
+/// The work allowed for reading a schedule, and more for each expression: without tasks, and with.
+/// A real one takes under a hundred for each. Mistaking quantities for modes can take millions.
+const MOST_WORK: [(u64, u64); 2] = [(1 << 21, 200), (1 << 23, 600)];
+
 pub struct Recognition {
     /// The general searches at first, and in the end all that it recruits.
     recruits: Vec<Recruit>,
     bias: f64,
+    is_structured: bool,
     is_done: bool,
 }
 
 type Candidate = (Technique, f64, Maker);
 
 impl Recognition {
-    pub fn new(general: Vec<Recruit>, bias: f64) -> Self {
-        Self { recruits: general, bias, is_done: false }
+    pub fn new(general: Vec<Recruit>, bias: f64, is_structured: bool) -> Self {
+        Self { recruits: general, bias, is_structured, is_done: false }
     }
 }
 
@@ -40,15 +45,20 @@ impl Worker for Recognition {
     fn run(&mut self, _: u64, context: &mut Context) -> Result<Event, Event> {
         let (problem, budget) = (context.problem.clone(), context.budget_mut());
         let size = problem.model.exprs().len();
+        let (least, each) = MOST_WORK[usize::from(self.is_structured)];
+        let most_work = least + each * size as u64;
         let (mut candidates, is_covered) = match Routing::find(&problem.model, budget)? {
             Some(routing) => (for_routes(routing.into()), true),
-            None => match Schedule::find(&problem.model, budget)? {
-                Some(schedule) => {
-                    let is_covered = schedule.residue.as_ref().is_none_or(|it| is_minor(it, size));
-                    (for_schedule(schedule.into()), is_covered)
+            None => {
+                match budget.within(most_work, |it| Schedule::find(&problem.model, it))?.flatten() {
+                    Some(schedule) => {
+                        let is_covered =
+                            schedule.residue.as_ref().is_none_or(|it| is_minor(it, size));
+                        (for_schedule(schedule.into()), is_covered)
+                    }
+                    None => (Vec::new(), false),
                 }
-                None => (Vec::new(), false),
-            },
+            }
         };
         candidates.retain(|it| problem.options.techniques.has(it.0));
         if !candidates.is_empty() {

@@ -71,7 +71,8 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
             };
             compilation.effort = if usual == 0 { effort.engine } else { 0 };
             let lead = (effort.engine as f64 / PROVABLE.0).clamp(PROVABLE.1[0], PROVABLE.1[1]);
-            let worker = Box::new(Recognition::new(std::mem::take(&mut recruits), bias * lead));
+            let general = std::mem::take(&mut recruits);
+            let worker = Box::new(Recognition::new(general, bias * lead, effort.is_structured));
             let due_at = options.head_start.unwrap_or(usual);
             recruits.push(Recruit { technique: Technique::Recognition, worker, bias, due_at });
         }

@@ -12,7 +12,7 @@ use crate::base::{Budget, Grouped, Stopped};
 use crate::model::Model;
 use crate::structure::cases::{Cases, Gap};
 use crate::structure::residue::{Leftovers, cost_terms};
-use crate::structure::rows::conjuncts;
+use crate::structure::rows::{Rows, conjuncts};
 
 /// Each takes a table of all pairs.
 const MOST_DIMENSIONS: usize = 8;
@@ -31,6 +31,9 @@ pub fn read(
     let (mut cases, mut arcs, mut leftovers) =
         (Cases::new(&model, &choices), Arcs::new(&tour, &choices), Leftovers::default());
     cases.keeps_met_gaps = true;
+    if matches!(tour.ties, Ties::Flow { .. }) {
+        tighten(&mut cases, budget)?;
+    }
     for constraint in conjuncts(&model).into_iter().filter(|it| !tour.own.contains(it)) {
         leftovers.constraints.extend(
             (!arcs.read_constraint(&tour, &mut cases, constraint, budget)?).then_some(constraint),
@@ -100,4 +103,16 @@ pub fn read(
     let depots = fleet.vehicles.iter().map(|it| (it.start, it.end)).collect();
     let decoding = Decoding { substitution, choices, links, measures, stops: fleet.stops, depots };
     Ok(Some((fleet, decoding, leftovers)))
+}
+
+/// A big M is often just big enough for bounds that are stated as constraints.
+fn tighten(cases: &mut Cases, budget: &mut Budget) -> Result<(), Stopped> {
+    let rows = Rows::new(cases.model, budget)?;
+    for (var, lo, hi) in rows.list.iter().filter_map(|row| row.as_bounds(cases.model)) {
+        let bounds = &mut cases.bounds[var.index()];
+        let tighter = (bounds.0.max(lo), bounds.1.min(hi));
+        // With one value it would be read as a constant, and never be given that value.
+        *bounds = if tighter.0 < tighter.1 { tighter } else { *bounds };
+    }
+    Ok(())
 }

@@ -9,9 +9,10 @@ use super::{MILLION, search};
 use crate::base::Technique::{self, *};
 use crate::base::{Named, Techniques};
 use crate::cp::search::guidance::Goal;
-use crate::model::Model;
+use crate::model::{Model, Node, Operator, Relation};
 use crate::solve::{Algorithm, Options, Solver, Step};
 use crate::tests::fleets::{RULES, Rule, circuit, routes};
+use crate::tests::plans::Sketch;
 use crate::tests::projects::Feature::{self, *};
 use crate::tests::projects::{project, strip};
 
@@ -226,4 +227,25 @@ fn lin_kernighan_finds_the_shortest_tour_or_path() {
     for mix in [&[][..], &[OneWay], &[Mixed], &[Mixed, OneWay]] {
         solves(&[LinKernighan], &format!("{mix:?}"), |rng| routes(rng, 8, 1, mix));
     }
+}
+
+#[test]
+fn recognition_gives_up_on_modes_by_the_hundred() {
+    let mut sketch = Sketch::default();
+    let (starts, choices) = (sketch.variables(12, 9000), sketch.variables(12, 250));
+    let squares =
+        choices.iter().map(|&it| sketch.push(Node::Arithmetic(Operator::Product, [it, it])));
+    let jobs = Vec::from_iter(starts.iter().copied().zip(squares));
+    for (a, b) in (0..12).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        let orders = [(a, b), (b, a)].map(|(first, second)| {
+            let end = sketch.sum([(1, jobs[first].0), (1, jobs[first].1)], 1);
+            sketch.push(Node::Compare(Relation::Le, [end, jobs[second].0]))
+        });
+        sketch.require(Node::Any(orders.into()));
+    }
+    let model = sketch.minimise(starts.iter().map(|&it| (1, it)), 0).model;
+    let techniques = Techniques::from_iter([Recognition, Dispatch, FirstSolution]);
+    let context = search(&model, Options { techniques, ..Options::default() }, i64::MAX, MILLION);
+    assert!((2 * MILLION..4 * MILLION).contains(&context.work()), "{}", context.work());
+    assert!(!context.budget().fired.has(Recognition));
 }
