@@ -16,6 +16,7 @@ pub mod routes;
 pub mod schedule;
 mod side_rules;
 mod specialist;
+mod tabu;
 mod thermostat;
 mod walker;
 mod weighting;
@@ -26,4 +27,5 @@ pub use landscape::Landscape;
 pub use named::{Local, LocalParams, LocalSearch};
 
 pub use specialist::{Question, Specialist};
+pub use tabu::TabuList;
 pub use weighting::Weigher;

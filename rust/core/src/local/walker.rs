@@ -58,6 +58,8 @@ pub struct Walker {
     pub has_seen_all: bool,
     /// By source, the number of values.
     sizes: Vec<u64>,
+    /// By value, what the last decision that was priced whole would break.
+    clashes: Vec<f64>,
     can_scan_all: bool,
     calls_out: bool,
 }
@@ -72,6 +74,7 @@ impl Walker {
             suspects: Suspects::new(&network),
             has_seen_all: false,
             sizes: searched.iter().map(|domain| domain.len()).collect(),
+            clashes: Vec::new(),
             can_scan_all: false,
             calls_out: !network.evaluated.is_empty() && network.model.calls_out(),
             network,
@@ -241,6 +244,7 @@ impl Walker {
             }
             _ => hi,
         };
+        let is_priced = is_listed && self.network.probe_all(variable, &mut self.clashes);
         for count in 0..if is_listed { size as usize } else { SAMPLES } {
             value = match () {
                 _ if !is_listed => self.sample(variable, count),
@@ -251,7 +255,14 @@ impl Walker {
             if value == old {
                 continue;
             }
-            let candidate = Move { variable, value, change: self.network.probe(variable, value) };
+            let change = if is_priced {
+                let [new, own] = [value, old].map(|it| self.clashes[(it - lo) as usize]);
+                self.network.work += 1;
+                Change { hard: new - own, soft: 0.0 }
+            } else {
+                self.network.probe(variable, value)
+            };
+            let candidate = Move { variable, value, change };
             self.pay()?;
             let rank = self.rank(candidate.change);
             let order = choice

@@ -27,6 +27,9 @@ pub const LIGHT: (f64, u64) = (12.0, 1 << 18);
 pub const HEAD_START: u64 = 1 << 22;
 pub const LARGE: [(u64, u64); 2] = [(1 << 25, 4), (1 << 22, 1)];
 
+/// The bias of annealing in a model with neither an objective nor rows.
+pub const UNAIMED: f64 = 0.2;
+
 /// A specialist's prospect, if it suits the structure best, and if it is there for what that misses.
 pub const SUITED: f64 = 1.0;
 pub const SPARE: f64 = 0.25;
@@ -75,6 +78,7 @@ fn table(worker: Technique) -> [f64; 4] {
         LpFeasibility => [4.0, 4.0, 24.0, 0.0],
         Congruences => [AT_ONCE, AT_ONCE, AT_ONCE, 0.0],
         FirstSolution => [2.0, 0.3, 2.0, 12.0],
+        TabuSearch => [0.5, 0.08, 6.0, 1.5],
         Neighbourhoods => [4.0, 0.6, 6.0, 0.0],
         SubModels => [1.0, 0.15, 6.0, 0.0],
         Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
@@ -123,10 +127,8 @@ impl Weight {
 
     fn room(&self, total_work: f64) -> f64 {
         let room = (1.0 + total_work / WORK_PER_ROOM).min(MOST_ROOM);
-        let is_improver = matches!(
-            self.worker,
-            Neighbourhoods | SubModels | Annealing | PricedAnnealing | Weighting | FrankWolfe
-        );
+        let is_improver = matches!(self.worker, Neighbourhoods | SubModels | TabuSearch)
+            || matches!(self.worker, Annealing | PricedAnnealing | Weighting | FrankWolfe);
         if is_improver || is_specialist(self.worker) { room } else { 1.0 }
     }
 

@@ -3,6 +3,7 @@
 //! Everything is found in the plain model, whichever calls or file it came from. Nothing here
 //! decides an answer: a search that follows a misread structure only finds less.
 
+mod bottleneck;
 mod cases;
 mod choices;
 mod decisions;
@@ -20,6 +21,7 @@ mod slacks;
 mod tests;
 mod unary;
 
+pub use bottleneck::Bottleneck;
 pub use decisions::{Reach, Role, Structure};
 pub use definition::{Definition, Need};
 pub use distance::is_distance;

@@ -6,6 +6,8 @@ use super::reading::Source;
 use super::rule::Rule;
 use super::update::{HARD, SOFT};
 
+const MOST_SWEPT: u64 = 1 << 10;
+
 impl Network {
     /// What [`Network::assign`] would give. No move may be under trial.
     #[inline]
@@ -44,6 +46,31 @@ impl Network {
             }
         }
         change
+    }
+
+    /// Prices every value of a decision in one pass, if all that it is in are disequalities. Gives
+    /// the weight of those that each value would break, from the least value on.
+    pub fn probe_all(&mut self, variable: Source, clashes: &mut Vec<f64>) -> bool {
+        let Cell { is_direct, feeds, .. } = self.cells[variable as usize];
+        let (edges, (lo, hi)) = (&self.edges[HARD], self.spans[variable as usize]);
+        let [linear, links, _] = edges.of(variable);
+        let is_plain = is_direct && !feeds[SOFT] && self.pairs.is_empty() && links.is_empty();
+        if !is_plain || !(2..MOST_SWEPT).contains(&hi.abs_diff(lo)) {
+            return false;
+        }
+        clashes.clear();
+        clashes.resize((hi - lo) as usize + 1, 0.0);
+        self.work += clashes.len() / 8;
+        for &Term { weight, sum } in &edges.linear[linear] {
+            let cell = &self.cells[sum as usize];
+            self.work += 1;
+            if cell.rule != Rule::IsZero || weight.abs() != 1 {
+                return false;
+            }
+            let at = (self.values[variable as usize] - lo).wrapping_sub(weight * cell.sum);
+            clashes.get_mut(at as usize).into_iter().for_each(|it| *it += f64::from(cell.weight));
+        }
+        true
     }
 
     /// Adds what it would cost for a sum that nothing reads to gain this much.

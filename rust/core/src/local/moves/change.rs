@@ -10,10 +10,15 @@ impl Mover {
     pub fn change(&mut self) -> bool {
         let variable = self.draw_variable();
         let value = self.draw_value(variable);
-        if self.allowance.is_finite() && self.keeps_distinct(variable) {
-            self.allowance = 0.0;
+        let is_strict = self.allowance.is_finite() && self.keeps_distinct(variable);
+        self.allowance = if is_strict { 0.0 } else { self.allowance };
+        let is_made = value != self.value(variable) && self.attempt(&[(variable, value)]);
+        // The screen does not see into a large all-different.
+        if is_made && is_strict && self.walker.network.hard_change() > 0.0 {
+            self.walker.network.undo();
+            return false;
         }
-        value != self.value(variable) && self.attempt(&[(variable, value)])
+        is_made
     }
 
     /// By how much such a move changes the cost, if it does.

@@ -1,8 +1,6 @@
 //! The algorithms, which differ in the choice of the next move. `docs/large-problems.md` gives
 //! their sources.
 
-use rustc_hash::FxHashMap;
-
 use super::algorithm::Local;
 use super::algorithm::LocalParams;
 use super::annealing::Annealing;
@@ -10,6 +8,7 @@ use crate::base::Stopped;
 use crate::local::invariants::network::Change;
 use crate::local::invariants::reading::Source;
 use crate::local::record::Record;
+use crate::local::tabu::TabuList;
 use crate::local::walker::{Among, Move, Walker};
 
 const WALK: f64 = 0.05;
@@ -37,9 +36,7 @@ pub struct Method {
     last_descent: u64,
     /// That of the last move.
     pub last_change: Change,
-    tenure: Option<u64>,
-    /// The last move in which a variable may not take a value again.
-    tabu_until: FxHashMap<(Source, i64), u64>,
+    tabu: TabuList,
     annealing: Annealing,
 }
 
@@ -65,8 +62,7 @@ impl Method {
                 .then_some(flips),
             last_descent: 0,
             last_change: Change::default(),
-            tenure: params.tenure,
-            tabu_until: FxHashMap::default(),
+            tabu: TabuList::new(params.tenure),
             annealing: Annealing::new(params, variables),
         }
     }
@@ -90,37 +86,15 @@ impl Method {
             }
             Local::SteepestWalk | Local::Gsat => walker.best_move(Among::All, |_| true)?.into(),
             Local::HillClimbing => climb(walker)?,
-            Local::Tabu => self.avoid_tabu(walker, record)?,
+            Local::Tabu => self.tabu.next(walker, record)?.into(),
             Local::Annealing => self.annealing.next(walker).into(),
             Local::Breakout => break_out(walker)?,
         };
         if matches!(next, Next::Restart) {
             (self.flips, self.last_descent) = (0, 0);
-            self.tabu_until.clear();
+            self.tabu.clear();
         }
         Ok(next)
-    }
-
-    /// A tabu move is allowed if it beats the best so far. By default the tenure follows the number
-    /// of variables in conflict, after Galinier and Hao (1999).
-    fn avoid_tabu(&mut self, walker: &mut Walker, record: &Record) -> Result<Next, Stopped> {
-        let (now, to_record) = (self.flips, record.distance(&walker.network));
-        let found = walker.best_move(Among::InConflict, |it| {
-            it.change < to_record
-                || self.tabu_until.get(&(it.variable, it.value)).is_none_or(|&end| end < now)
-        })?;
-        if let Some(Move { variable, .. }) = found {
-            let in_conflict = walker.suspects.variables.members().len() as u64;
-            let tenure =
-                self.tenure.unwrap_or_else(|| walker.rng.u64(1..=10) + 3 * in_conflict / 5);
-            if self.tabu_until.len() == self.tabu_until.capacity() {
-                self.tabu_until.retain(|_, end| *end >= now);
-                self.tabu_until.reserve(self.tabu_until.len());
-            }
-            let left = (variable, walker.network.values[variable as usize]);
-            self.tabu_until.insert(left, now.saturating_add(tenure));
-        }
-        Ok(found.into())
     }
 }
 

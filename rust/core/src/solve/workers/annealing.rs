@@ -134,7 +134,7 @@ impl Search {
         let best = context.shared.solutions.best();
         let own = self.landscape.costs().map(<[_]>::to_vec);
         if !self.is_warm {
-            self.review();
+            self.review(context.problem.is_optimising());
         }
         let foreign = best
             .as_ref()
@@ -171,10 +171,11 @@ impl Search {
         self.landscape.costs()?.first().copied()
     }
 
-    /// After a hot cycle.
-    fn review(&mut self) {
+    /// After a hot cycle. Without an objective it is judged by its violation.
+    fn review(&mut self, is_optimising: bool) {
         let record = self.first_cost().filter(|&own| Some(own) != self.record);
-        self.outlook.review(record.or(self.annealer.outcome));
+        let violation = self.landscape.violation().try_into().ok().filter(|_| !is_optimising);
+        self.outlook.review(record.or(self.annealer.outcome).or(violation));
         (self.length, self.pace) = (self.annealer.progress(), GROWTH * self.pace);
     }
 }

@@ -26,6 +26,7 @@ mod small_core;
 mod specialised;
 mod sub_models;
 mod sub_search;
+mod tabu_search;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -7,28 +7,28 @@ use super::first_solution::FirstSolution;
 use super::frank_wolfe::FrankWolfe;
 use super::recognition::Recognition;
 use super::sub_models::SubModels;
+use super::tabu_search::TabuSearch;
 use super::weighting::Weighting;
 use crate::base::Technique;
 use crate::solve::context::Context;
-use crate::solve::weights::{AT_ONCE, HEAD_START, LARGE, LOCAL_ROLE, PROVABLE, STRUCTURED};
+use crate::solve::weights::{
+    AT_ONCE, HEAD_START, LARGE, LOCAL_ROLE, PROVABLE, STRUCTURED, UNAIMED,
+};
 use crate::solve::worker::{Recruit, Worker};
 
-/// Short of an objective, only rows give the others an edge on jumps.
-fn local_searches(is_optimising: bool, has_rows: bool) -> Vec<(Technique, Box<dyn Worker>)> {
-    let mut workers: Vec<(Technique, Box<dyn Worker>)> = vec![
-        (Technique::FirstSolution, Box::<FirstSolution>::default()),
-        (Technique::FrankWolfe, Box::<FrankWolfe>::default()),
-        (Technique::PricedAnnealing, Box::new(Annealing::new(true))),
-        (Technique::Annealing, Box::new(Annealing::new(false))),
-        (Technique::Weighting, Box::<Weighting>::default()),
-        (Technique::SubModels, Box::<SubModels>::default()),
-    ];
-    workers.retain(|it| {
-        is_optimising
-            || it.0 == Technique::FirstSolution
-            || (matches!(it.0, Technique::Annealing | Technique::FrankWolfe) && has_rows)
-    });
-    workers
+/// Each with its own bias. Without an objective a prover mostly finishes first, unless there are rows.
+fn local_searches(is_optimising: bool, has_rows: bool) -> Vec<(Technique, Box<dyn Worker>, f64)> {
+    let when = |applies: bool| f64::from(applies);
+    let annealing = if is_optimising || has_rows { 1.0 } else { UNAIMED };
+    vec![
+        (Technique::FirstSolution, Box::<FirstSolution>::default(), 1.0),
+        (Technique::FrankWolfe, Box::<FrankWolfe>::default(), when(is_optimising || has_rows)),
+        (Technique::PricedAnnealing, Box::new(Annealing::new(true)), when(is_optimising)),
+        (Technique::Annealing, Box::new(Annealing::new(false)), annealing),
+        (Technique::Weighting, Box::<Weighting>::default(), when(is_optimising)),
+        (Technique::SubModels, Box::<SubModels>::default(), when(is_optimising)),
+        (Technique::TabuSearch, Box::<TabuSearch>::default(), 1.0),
+    ]
 }
 
 pub fn roster(context: &Context) -> Vec<Recruit> {
@@ -51,11 +51,11 @@ pub fn roster(context: &Context) -> Vec<Recruit> {
         compilation.effort = if goes_first { effort.engine } else { 0 };
         let chosen = local_searches(problem.is_optimising(), effort.has_rows)
             .into_iter()
-            .filter(|it| options.techniques.has(it.0));
-        recruits.extend(chosen.map(|(technique, worker)| Recruit {
+            .filter(|it| it.2 > 0.0 && options.techniques.has(it.0));
+        recruits.extend(chosen.map(|(technique, worker, own)| Recruit {
             technique,
             worker,
-            bias,
+            bias: bias * own,
             due_at,
         }));
         if options.techniques.has(Technique::Recognition)
