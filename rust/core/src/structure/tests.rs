@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::{Reach, Role, Shapes, Structure};
+use super::{Bottleneck, Reach, Role, Shapes, Structure};
 use crate::base::Budget;
 use crate::model::{Evaluator, Model, Relation};
-use crate::tests::plans::{self, Sketch};
+use crate::tests::plans::{self, Palette, Sketch};
 use crate::tests::{any_case, brute_force, for_all};
 
 fn read(model: &Arc<Model>) -> (Structure, Shapes) {
@@ -65,4 +65,22 @@ fn a_solution_s_decisions_give_one_that_is_no_worse() {
             assert!(after.is_some_and(|after| after <= before), "{model:?}");
         }
     });
+}
+
+#[test]
+fn a_tightened_bottleneck_has_solutions_and_only_better_ones() {
+    for palette in Palette::ALL {
+        let model = plans::colouring(&mut Rng::with_seed(0), [8, 2, 3], palette).model;
+        let cost = |values: &[i64]| {
+            let mut evaluator = Evaluator::default();
+            assert!(evaluator.is_solution(&model, values), "{palette:?}");
+            evaluator.value(model.objectives()[0].expr).unwrap() as i64
+        };
+        let worst = brute_force(&model).into_iter().max_by_key(|it| cost(it)).unwrap();
+        let bottleneck = Bottleneck::find(&read(&model).0).expect("it is one");
+        let better = brute_force(&bottleneck.tightened(&model, &worst, cost(&worst)).unwrap());
+        assert!(!better.is_empty(), "{palette:?}");
+        assert!(better.iter().all(|it| cost(it) < cost(&worst)), "{palette:?}");
+    }
+    assert!(Bottleneck::find(&read(&plans::layout(&mut Rng::with_seed(0)).model).0).is_none());
 }

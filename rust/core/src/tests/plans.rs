@@ -265,3 +265,55 @@ pub fn wishes(rng: &mut Rng, count: usize) -> Plan {
     let costs: Vec<_> = pairs.filter(|[a, b]| a % 3 != b % 3).take(3 * count).map(clash).collect();
     sketch.minimise(ones(costs), 0)
 }
+
+/// The ways to say how many colours are used, less one.
+#[derive(Clone, Copy, Debug)]
+pub enum Palette {
+    Greatest,
+    Ceiling,
+    Named,
+    Mirrored,
+    Counted,
+}
+
+impl Palette {
+    pub const ALL: [Self; 5] =
+        [Self::Greatest, Self::Ceiling, Self::Named, Self::Mirrored, Self::Counted];
+}
+
+/// A graph with so many nodes, hidden colours and colours on offer.
+pub fn colouring(rng: &mut Rng, [nodes, hidden, offered]: [usize; 3], palette: Palette) -> Plan {
+    let mut sketch = Sketch::default();
+    let colours = sketch.variables(nodes, offered);
+    for (a, b) in (0..nodes).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        if a % hidden != b % hidden && rng.u32(..3) == 0 {
+            sketch.require(Node::Compare(Relation::Ne, [colours[a], colours[b]]));
+        }
+    }
+    let greatest = sketch.push(Node::Max(colours[..].into()));
+    let cost = match palette {
+        Palette::Greatest => greatest,
+        Palette::Ceiling => {
+            let ceiling = sketch.variables(1, offered)[0];
+            colours
+                .iter()
+                .for_each(|&it| sketch.require(Node::Compare(Relation::Le, [it, ceiling])));
+            ceiling
+        }
+        Palette::Named => {
+            let name = sketch.variables(1, offered)[0];
+            sketch.require(Node::Compare(Relation::Eq, [greatest, name]));
+            name
+        }
+        Palette::Mirrored => {
+            let mirrored = colours.iter().map(|&it| sketch.sum([(-1, it)], 5)).collect();
+            let least = sketch.push(Node::Min(mirrored));
+            sketch.sum([(-1, least)], 5)
+        }
+        Palette::Counted => {
+            let count = sketch.push(Node::NValues(colours.into()));
+            sketch.sum([(1, count)], -1)
+        }
+    };
+    sketch.minimise([(3, cost)], 3 * (hidden as i64 - 1))
+}

@@ -330,6 +330,7 @@ fn each_technique_finds_the_optimum_and_a_true_bound() {
     firings.require(&[Learning, AnnotatedLearning, WeightedDegree, FailureRate, StatedOrder]);
     firings.require(&[Greedy, Shaving, ObjectiveProbing, Cores, Relaxation, Neighbourhoods]);
     firings.require(&[FirstSolution, Annealing, PricedAnnealing, Weighting, SubModels]);
+    firings.require(&[TabuSearch]);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use super::network::{Change, Network};
 use super::sampling::any_value;
 use crate::base::Budget;
 use crate::local::build::build;
-use crate::model::{Evaluator, Global};
+use crate::model::{Evaluator, Global, Node, Relation};
 use crate::structure::{Reach, Structure};
 use crate::tests::plans::Sketch;
 use crate::tests::{aimed_model, for_all};
@@ -165,4 +165,25 @@ fn a_swap_overfills_a_limit_exactly_if_its_trial_breaks_one() {
         outcomes[usize::from(is_overfilled)] += 1;
     }
     assert!(outcomes[0] > 20 && outcomes[1] > 20, "{outcomes:?}");
+}
+
+#[test]
+fn all_values_are_priced_at_once_as_one_by_one() {
+    let (mut sketch, rng) = (Sketch::default(), &mut Rng::with_seed(0));
+    let items = sketch.variables(10, 7);
+    for (a, b) in (0..10).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        let other = sketch.sum([(if rng.bool() { 1 } else { -1 }, items[b])], rng.i64(0..5));
+        sketch.require(Node::Compare(Relation::Ne, [items[a], other]));
+    }
+    let structure = Structure::new(sketch.model.into(), Reach::All, &mut Budget::default());
+    let (mut network, mut clashes) = (fresh(&structure.unwrap(), None), Vec::new());
+    for _ in 0..200 {
+        let variable = rng.u32(network.variables.clone());
+        let old = network.values[variable as usize] as usize;
+        assert!(network.probe_all(variable, &mut clashes));
+        for value in 0..7 {
+            assert_eq!(network.probe(variable, value as i64).hard, clashes[value] - clashes[old]);
+        }
+        network.assign(variable, rng.i64(0..7));
+    }
 }

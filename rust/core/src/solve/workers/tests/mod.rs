@@ -20,7 +20,7 @@ use crate::solve::context::Context;
 use crate::solve::problem::Problem;
 use crate::solve::scheduler::Scheduler;
 use crate::solve::shared::Shared;
-use crate::tests::plans::{self, Plan};
+use crate::tests::plans::{self, Palette, Plan};
 
 const MILLION: u64 = 1_000_000;
 
@@ -105,6 +105,25 @@ fn priced_annealing_fills_capacities() {
 fn weighting_finds_a_partition_with_or_without_a_rule_that_is_no_row() {
     reaches(|rng| plans::cover(rng, false), Weighting, 0, 60 * MILLION);
     reaches(|rng| plans::cover(rng, true), Weighting, 0, 60 * MILLION);
+}
+
+#[test]
+fn tabu_search_drops_colours_however_they_are_counted() {
+    for palette in Palette::ALL {
+        reaches(|rng| plans::colouring(rng, [120, 6, 30], palette), TabuSearch, 0, 40 * MILLION);
+    }
+}
+
+#[test]
+fn tabu_search_and_annealing_each_find_a_solution_without_an_objective() {
+    let plan = plans::colouring(&mut Rng::with_seed(0), [120, 6, 7], Palette::Greatest);
+    let mut model = Arc::unwrap_or_clone(plan.model);
+    model.take_aims();
+    for worker in [TabuSearch, Annealing] {
+        let options = Options { techniques: Techniques::NONE.with(worker), ..Options::default() };
+        let context = search(&model.clone().into(), options, i64::MAX, 60 * MILLION);
+        assert_eq!(context.shared.solutions.best().map(|it| it.source), Some(worker.name()));
+    }
 }
 
 #[test]
