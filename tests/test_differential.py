@@ -45,6 +45,11 @@ def test_the_workers_and_sessions_agree_with_cp_sat(mixed):
     assert all(mixed.ACTIVITY[it]["found"] for it in ("annealing", "dispatch", "relaxation"))
 
 
+def test_a_tour_whose_successors_have_two_values(mixed):
+    # A subtour's cut then names one column twice.
+    assert mixed.compare(mixed.KINDS[104260 % len(mixed.KINDS)], 104260, 1) == "same optimum"
+
+
 def test_a_wrong_meaning_is_found_and_shrunk(mixed, monkeypatch, capsys):
     monkeypatch.setattr(aw, "avoid", lambda items, patterns: True)
     roster = next(it for it in mixed.KINDS if it.__name__ == "roster")

@@ -118,10 +118,10 @@ impl Simplex {
         (self.variables[column].lo, self.variables[column].hi) = (lo, hi);
     }
 
-    /// The new row's slack is basic.
+    /// The new row's slack is basic. A column may occur twice.
     pub fn add_row(&mut self, terms: Entries, lo: f64, hi: f64) {
         let position = self.rows.len();
-        terms.iter().for_each(|&(at, it)| self.columns[at as usize].push((position as u32, it)));
+        enter(&mut self.columns, position as u32, &terms);
         let value = terms.iter().map(|&(at, weight)| weight * self.value(at as usize)).sum();
         let basic = terms.iter().map(|&(at, weight)| (self.variables[at as usize], weight));
         let basic = basic.filter(|(it, _)| it.position != NONBASIC);
@@ -145,7 +145,7 @@ impl Simplex {
         self.variables.append(&mut slacks);
         self.columns.iter_mut().for_each(Vec::clear);
         for (terms, row) in self.rows.iter().zip(0..) {
-            terms.iter().for_each(|&(at, weight)| self.columns[at as usize].push((row, weight)));
+            enter(&mut self.columns, row, terms);
         }
         self.is_stale = true;
     }
@@ -396,6 +396,16 @@ impl Simplex {
                 }
             }
             return Some((number, entry, flipped));
+        }
+    }
+}
+
+/// Adds a last row to the columns, with one entry in each: elimination would never end on two.
+fn enter(columns: &mut [Entries], row: u32, terms: &Entries) {
+    for &(at, weight) in terms {
+        match columns[at as usize].last_mut() {
+            Some(last) if last.0 == row => last.1 += weight,
+            _ => columns[at as usize].push((row, weight)),
         }
     }
 }

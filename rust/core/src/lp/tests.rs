@@ -94,6 +94,29 @@ fn the_simplex_agrees_with_highs_as_bounds_change() {
     assert!(verdicts.iter().all(|&count| count > 20), "{verdicts:?}");
 }
 
+/// As in a subtour's cut, where a successor with two values has one column for both its legs.
+#[test]
+fn a_column_may_occur_twice_in_a_row() {
+    for_all(100, |draw| {
+        let costs = draw.many(8, 8, |draw| draw.between(1, 9) as f64);
+        let term = |draw: &mut Draw| (draw.below(8) as u32, draw.pick(&[1.0, 1.0, 2.0, -1.0]));
+        let rows = draw.many(3, 8, |draw| draw.many(4, 9, term));
+        let outcomes = [false, true].map(|is_merged| {
+            let mut simplex = Simplex::new(costs.clone());
+            (0..8).for_each(|column| simplex.set_bounds(column, 0.0, 3.0));
+            let solve = |terms: &Entries| {
+                let merged = (0..).zip(spread(8, terms)).filter(|it| it.1 != 0.0).collect();
+                simplex.add_row(if is_merged { merged } else { terms.clone() }, 2.0, 40.0);
+                let verdict = simplex.solve(f64::INFINITY, 1 << 30, &mut Budget::default());
+                (verdict == Ok(Verdict::Optimal)).then(|| simplex.objective())
+            };
+            Vec::from_iter(rows.iter().map_while(solve))
+        });
+        assert_eq!(outcomes[0].len(), outcomes[1].len());
+        assert!(outcomes[0].iter().zip(&outcomes[1]).all(|(a, b)| (a - b).abs() < 1e-6));
+    });
+}
+
 #[test]
 fn the_gradient_method_comes_close_to_the_simplex() {
     for_all(40, |draw| {

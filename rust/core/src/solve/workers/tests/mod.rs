@@ -20,16 +20,22 @@ use crate::solve::context::Context;
 use crate::solve::problem::Problem;
 use crate::solve::scheduler::Scheduler;
 use crate::solve::shared::Shared;
+use crate::solve::worker::Worker;
 use crate::tests::plans::{self, Palette, Plan};
 
 const MILLION: u64 = 1_000_000;
 
-/// Stops once the cost is at most the goal.
-fn search(model: &Arc<Model>, options: Options, goal: i64, work: u64) -> Context {
+fn context(model: &Arc<Model>, options: Options) -> Context {
     let problem =
         Problem::new(model.clone(), Goal::Solve, Options { head_start: Some(0), ..options });
     let shared = Arc::new(Shared::new(&problem));
-    let context = Context::new(problem, shared.clone(), None, Budget::default());
+    Context::new(problem, shared, None, Budget::default())
+}
+
+/// Stops once the cost is at most the goal.
+fn search(model: &Arc<Model>, options: Options, goal: i64, work: u64) -> Context {
+    let context = context(model, options);
+    let shared = context.shared.clone();
     let mut recruits = roster(&context);
     recruits.retain(|recruit| recruit.technique != Compilation);
     let mut scheduler = Scheduler::new(context, recruits);
@@ -77,18 +83,17 @@ fn annealing_makes_a_timetable() {
 
 #[test]
 fn annealing_ends_a_cycle_with_the_work_that_a_time_limit_is_good_for() {
-    let model = plans::wishes(&mut Rng::with_seed(0), 3000).model;
-    let techniques = Techniques::from_iter([FirstSolution, Annealing]);
+    let (model, whole) = (plans::wishes(&mut Rng::with_seed(0), 3000).model, 100 * MILLION);
     // The limit is only planned for here: the budget has no deadline.
-    let cost = |work: u64, is_planned: bool| {
-        let time_limit = is_planned.then(|| Duration::from_secs_f64(work as f64 / WORK_PER_SECOND));
-        let context =
-            search(&model, Options { techniques, time_limit, ..Options::default() }, 0, work);
-        context.shared.solutions.best_cost().unwrap()
-    };
-    let costs = |is_planned| [70, 100, 140].map(|it| cost(it * MILLION, is_planned));
-    let (planned, cut_off) = (costs(true), costs(false));
-    assert!(planned.iter().sum::<i64>() < cut_off.iter().sum(), "{planned:?} {cut_off:?}");
+    let time_limit = Some(Duration::from_secs_f64(whole as f64 / WORK_PER_SECOND));
+    let context = &mut context(&model, Options { time_limit, ..Options::default() });
+    let (mut worker, mut finale) = (super::annealing::Annealing::new(false), Vec::new());
+    while context.work() < 2 * whole {
+        worker.run(context.work() + MILLION / 10, context).unwrap();
+        finale.extend((worker.overtime(1, context) > 0).then(|| 100 * context.work() / whole));
+    }
+    let (first, last) = (finale[0], finale[finale.len() - 1]);
+    assert!((20..60).contains(&first) && (80..110).contains(&last), "from {first}% to {last}%");
 }
 
 #[test]
