@@ -3,7 +3,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::usage::Time;
 use crate::model::{ExprId, Node, Task, VarId};
 use crate::structure::cases::{Atom, Cases, Fact, Opaque};
 
@@ -25,7 +24,7 @@ impl Spans {
         cases: &mut Cases,
         task: Task<ExprId>,
         facts: &mut Vec<Fact>,
-    ) -> Result<[Time; 2], Opaque> {
+    ) -> Result<[Atom; 2], Opaque> {
         let mut time = |sign: i64, expr: ExprId| {
             let range = Some(cases.model.range(expr)).filter(|it| it.is_narrow()).ok_or(Opaque)?;
             let new = || cases.new_point(range.lo as i64, range.hi as i64);
@@ -37,7 +36,7 @@ impl Spans {
             cases.each(&difference, &mut |cases, sum| {
                 cases.at_most_zero(sum.ok_or(Opaque)?, facts)
             })?;
-            Ok((Some(point), 0))
+            Ok(point)
         };
         Ok([time(-1, task.start)?, time(1, task.end)?])
     }

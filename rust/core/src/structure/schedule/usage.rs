@@ -80,7 +80,7 @@ pub fn read(
             read_demand(cases, demand, position, usages)?;
             continue;
         }
-        let [from, until] = spans.read(cases, demand.task, facts)?;
+        let [from, until] = spans.read(cases, demand.task, facts)?.map(|it| (Some(it), 0));
         let amount = |cases: &mut Cases| demand.amount.map_or(Ok(1), |it| cases.number(it));
         cases.when(&[demand.task.present], &mut |cases| {
             cases.each(&amount, &mut |cases, amount| {
