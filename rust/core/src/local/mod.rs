@@ -25,7 +25,6 @@ pub use annealing::{Annealer, Prices};
 pub use frank_wolfe::Mixer;
 pub use landscape::Landscape;
 pub use named::{Local, LocalParams, LocalSearch};
-
-pub use specialist::{Question, Specialist};
+pub use specialist::{Keeper, Question, Specialist};
 pub use tabu::TabuList;
 pub use weighting::Weigher;

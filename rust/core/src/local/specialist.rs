@@ -13,15 +13,20 @@ pub struct Question {
     pub has_pools: bool,
 }
 
+/// Holds the best that a specialist has found or adopted.
+pub trait Keeper {
+    /// The cost is the model's own.
+    fn best(&self) -> Score;
+
+    /// As values of the model's variables.
+    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64>;
+}
+
 pub trait Specialist: Send {
     /// Goes on until about that count of work.
     fn advance(&mut self, until: u64, budget: &mut Budget) -> Result<(), Stopped>;
 
-    /// That of the best that it has found or adopted. The cost is the model's own.
-    fn best(&self) -> Score;
-
-    /// That best, as values of the model's variables.
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64>;
+    fn keeper(&mut self) -> &mut dyn Keeper;
 
     /// Takes a better solution of the model into account, if it can.
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped>;

@@ -137,6 +137,13 @@ impl Context {
         Ok(Box::new(Landscape::new(structure, seed, self.budget_mut())?))
     }
 
+    /// The same, at a greedy start from the hint.
+    pub fn landscape_at_hint(&mut self) -> Result<Box<Landscape>, Stopped> {
+        let (mut landscape, problem) = (self.take_landscape()?, self.problem.clone());
+        landscape.start(&problem.options.hint, self.budget_mut())?;
+        Ok(landscape)
+    }
+
     /// Puts a landscape at the best solution, or else at a greedy start.
     pub fn place(&mut self, landscape: &mut Landscape) -> Result<(), Stopped> {
         match self.shared.solutions.best() {

@@ -17,8 +17,8 @@ const MOST_SHARE: f64 = 0.4;
 /// The bias of the prover that suits the kind of model, and of the workers in a thread's role.
 pub const FAVOURITE: f64 = 2.0;
 pub const ROLE: f64 = 6.0;
-/// That of the local searches, on a thread that has them beside others that do not.
-pub const LOCAL_ROLE: f64 = 1.5;
+/// That of the local searches on one of several threads: an even one, and an odd.
+pub const LOCAL_ROLE: [f64; 2] = [1.5, ROLE];
 /// The further bias of the stated order, where it suits a model that takes this little to compile.
 pub const LIGHT: (f64, u64) = (12.0, 1 << 18);
 
@@ -29,6 +29,31 @@ pub const LARGE: [(u64, u64); 2] = [(1 << 25, 4), (1 << 22, 1)];
 
 /// The bias of annealing in a model with neither an objective nor rows.
 pub const UNAIMED: f64 = 0.2;
+
+/// The prospect of a search in cycles before it has gained on its first: behind the best, and leading.
+pub const FIRST_PROSPECT: [f64; 2] = [0.35, 0.7];
+/// What is left of it after a cycle that gains nothing.
+pub const STALING: f64 = 0.55;
+/// What its lag behind the best solution counts for, against the gain of one cycle.
+pub const LAG_WEIGHT: f64 = 2.0;
+/// The prospect of row weighting: behind the best, and leading.
+pub const WEIGHTING: [f64; 2] = [0.2, 1.0];
+
+/// The last cycle under a time limit.
+pub mod finale {
+    /// The work that a slow core does in a second.
+    pub const WORK_PER_SECOND: f64 = 8e7;
+    /// It may begin after this share of the limit's work, in a cycle that is at most this far on.
+    pub const EARLIEST: f64 = 0.2;
+    pub const YOUNG: f64 = 0.4;
+    /// It is reckoned to take this many times the paces of the one before, and always to have this
+    /// share of those left.
+    pub const MARGIN: f64 = 1.05;
+    pub const LEAST_LEFT: f64 = 0.04;
+    /// The clock has a say in this last share of the limit, and leaves a little of what remains spare.
+    pub const WATCHED: f64 = 0.5;
+    pub const SPARE: f64 = 0.05;
+}
 
 /// A specialist's prospect, if it suits the structure best, and if it is there for what that misses.
 pub const SUITED: f64 = 1.0;

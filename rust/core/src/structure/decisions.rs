@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::choices::{self, Choice};
 use super::order::{self, Definitions};
 use super::rows::{Rows, variable};
-use super::{equations, slacks, unary};
+use super::{equations, look_ups, slacks, unary};
 use crate::base::{Budget, Stopped};
 use crate::model::{Evaluator, ExprId, IntSet, Model, VarId};
 
@@ -14,7 +14,7 @@ use crate::model::{Evaluator, ExprId, IntSet, Model, VarId};
 pub enum Reach {
     /// Each decision is a variable with several values, and every solution can be reached.
     Equations,
-    /// Also choices, slacks and narrowed domains. A decision may have one value.
+    /// Also choices, slacks, look-ups and narrowed domains. A decision may have one value.
     All,
 }
 
@@ -43,6 +43,7 @@ impl Role {
 }
 
 pub struct Structure {
+    /// With the variables and the solutions of the one that was read, but perhaps other constraints.
     pub model: Arc<Model>,
     pub rows: Rows,
     /// By variable.
@@ -59,7 +60,8 @@ pub struct Structure {
 
 impl Structure {
     pub fn new(model: Arc<Model>, reach: Reach, budget: &mut Budget) -> Result<Self, Stopped> {
-        Self::with_given(model, reach, 0, budget)
+        let restated = if reach == Reach::All { look_ups::restate(&model, budget)? } else { None };
+        Self::with_given(restated.map_or(model, Arc::new), reach, 0, budget)
     }
 
     /// The first few variables are the first decisions, each with its whole domain.

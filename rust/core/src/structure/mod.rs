@@ -10,6 +10,7 @@ mod decisions;
 mod definition;
 mod distance;
 mod equations;
+mod look_ups;
 mod order;
 mod residue;
 pub mod routes;

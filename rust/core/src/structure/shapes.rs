@@ -79,11 +79,18 @@ impl Shapes {
             .flat_map(|at| lines.get(at).iter().map(move |&it| (it as usize, at as u32)));
         shapes.lines_of = Grouped::new(decisions.len(), members);
 
-        shapes.is_arranged = arranged(structure);
-
+        let mut distinct = Vec::new();
         for &constraint in &structure.rows.required {
             match model.node(constraint) {
-                Node::AllDifferent { items, .. } => shapes.note_distinct(structure, items, &scopes),
+                Node::AllDifferent { items, .. } => match plain(structure, items) {
+                    Some(list) => {
+                        shapes
+                            .permutations
+                            .extend(has_few_spare(structure, &list).then(|| list.clone()));
+                        distinct.push(list);
+                    }
+                    None => shapes.note_tuples(structure, items, &scopes),
+                },
                 Node::Global(global, items)
                     if matches!(**global, Global::Cardinality { .. } | Global::Inverse) =>
                 {
@@ -92,13 +99,12 @@ impl Shapes {
                 _ => {}
             }
         }
+        shapes.is_arranged = arranged(structure, &distinct);
         Ok(shapes)
     }
 
-    fn note_distinct(&mut self, structure: &Structure, items: &[ExprId], scopes: &[Scope]) {
-        if let Some(decisions) = plain(structure, items) {
-            self.permutations.extend(has_few_spare(structure, &decisions).then_some(decisions));
-        } else if items.len() > 1 && items.iter().all(|item| scopes[item.index()] == Scope::Many) {
+    fn note_tuples(&mut self, structure: &Structure, items: &[ExprId], scopes: &[Scope]) {
+        if items.len() > 1 && items.iter().all(|item| scopes[item.index()] == Scope::Many) {
             let mut walker = Walker::default();
             let mut tuple_of = |&item: &ExprId| {
                 let decision = |var: VarId| match structure.roles[var.index()] {
@@ -123,13 +129,10 @@ fn has_few_spare(structure: &Structure, decisions: &[u32]) -> bool {
     structure.decisions[decisions[0] as usize].len() <= count + count / ITEMS_PER_SPARE
 }
 
-fn arranged(structure: &Structure) -> Vec<bool> {
-    let Structure { model, decisions: domains, rows, .. } = structure;
-    let lists = rows.required.iter().filter_map(|&constraint| match model.node(constraint) {
-        Node::AllDifferent { items, .. } => plain(structure, items),
-        _ => None,
-    });
-    let (lists, mut counts) = (Vec::from_iter(lists), vec![0u32; domains.len()]);
+/// `lists` has the decisions of each plain all-different.
+fn arranged(structure: &Structure, lists: &[Vec<u32>]) -> Vec<bool> {
+    let domains = &structure.decisions;
+    let mut counts = vec![0u32; domains.len()];
     lists.iter().flatten().for_each(|&it| counts[it as usize] += 1);
     let mut is_arranged = vec![false; domains.len()];
     for list in lists.iter().filter(|list| has_few_spare(structure, list)) {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::{Bottleneck, Reach, Role, Shapes, Structure};
+use super::{Bottleneck, Reach, Role, Shapes, Structure, look_ups};
 use crate::base::Budget;
-use crate::model::{Evaluator, Model, Relation};
+use crate::model::{Evaluator, IntSet, Model, Node, Relation, Rows};
 use crate::tests::plans::{self, Palette, Sketch};
 use crate::tests::{any_case, brute_force, for_all};
 
@@ -83,4 +83,54 @@ fn a_tightened_bottleneck_has_solutions_and_only_better_ones() {
         assert!(better.iter().all(|it| cost(it) < cost(&worst)), "{palette:?}");
     }
     assert!(Bottleneck::find(&read(&plans::layout(&mut Rng::with_seed(0)).model).0).is_none());
+}
+
+#[test]
+fn tables_with_keys_become_look_ups_with_the_same_solutions() {
+    let mut restated = 0;
+    for seed in 0..400 {
+        let (rng, mut sketch) = (&mut Rng::with_seed(seed), Sketch::default());
+        let lo = rng.i64(-1..2);
+        let new = |_| {
+            let var = sketch.model.new_variable(IntSet::interval(lo, lo + 2)).unwrap();
+            sketch.model.expr_of(var)
+        };
+        let all: Vec<_> = (0..4).map(new).collect();
+        if rng.bool() {
+            sketch.distinct(&all[..rng.usize(2..4)]);
+        }
+        for _ in 0..2 {
+            let (keys, lacks_twins, is_turned) = (rng.usize(1..3), rng.bool(), rng.bool());
+            let mut rows = Vec::new();
+            for at in (0..3i64.pow(keys as u32)).chain(rng.bool().then_some(1)) {
+                let mut row = [lo + at % 3, lo + at / 3][..keys].to_vec();
+                let is_gap = if lacks_twins { at % 4 == 0 } else { rng.u8(..8) == 0 };
+                row.push(if rng.u8(..40) == 0 { Rows::ANY } else { lo + rng.i64(0..4) });
+                row.rotate_right(is_turned.into());
+                rows.extend((!is_gap).then_some(row));
+            }
+            let rows = Rows::new(keys + 1, rows.len(), rows.concat()).unwrap().into();
+            let items = (0..=keys).map(|_| all[rng.usize(..4)]).collect();
+            sketch.require(Node::Table { items, rows, forbidden: false });
+        }
+        if let Some(model) = look_ups::restate(&sketch.model, &mut Budget::default()).unwrap() {
+            assert_eq!(brute_force(&model), brute_force(&sketch.model), "{model:?}");
+            restated += 1;
+        }
+    }
+    assert!(restated > 200, "{restated}");
+}
+
+#[test]
+fn a_cost_that_a_table_gives_is_no_decision() {
+    let mut sketch = Sketch::default();
+    let (places, cost) = (sketch.variables(3, 3), sketch.variables(1, 9)[0]);
+    sketch.distinct(&places);
+    let cells = (0..9).filter(|at| at % 4 != 0).flat_map(|at| [at / 3, at % 3, 8 - at]);
+    let rows = Rows::new(3, 6, cells.collect()).unwrap().into();
+    let items = [places[0], places[1], cost].into();
+    sketch.require(Node::Table { items, rows, forbidden: false });
+    let (structure, _) = read(&sketch.minimise([(1, cost)], 1).model);
+    assert_eq!(structure.complete(&[1, 2, 0], &mut Evaluator::default()), [1, 2, 0, 3]);
+    assert_eq!(structure.model.constraints().len(), 2);
 }

@@ -37,10 +37,8 @@ impl Mover {
     }
 
     /// Gives a block one value.
-    pub fn change_block(&mut self) -> bool {
-        let variable = self.draw_variable();
-        let block = self.draw_block(variable).filter(|_| !self.keeps_distinct(variable));
-        let Some((first, stride, len)) = block else { return false };
+    pub fn change_block(&mut self, variable: Source) -> bool {
+        let Some((first, stride, len)) = self.draw_block(variable) else { return false };
         let (value, network) = (self.draw_value(variable), &mut self.walker.network);
         for member in (0..len).map(|at| first + at * stride) {
             if network.allows(member, value) {

@@ -8,10 +8,10 @@ use crate::local::walker::Walker;
 const MOST_LINKS: usize = 3;
 
 impl Mover {
-    pub fn chain(&mut self) -> bool {
-        let mut moved = [self.draw_variable(); MOST_LINKS];
+    pub fn chain(&mut self, first: Source) -> bool {
+        let mut moved = [first; MOST_LINKS];
         let (vacated, mut value) = (self.value(moved[0]), self.draw_value(moved[0]));
-        if value == vacated || self.keeps_distinct(moved[0]) {
+        if value == vacated {
             return false;
         }
         let links = 2 + self.below(MOST_LINKS - 1);

@@ -2,19 +2,23 @@
 
 use super::mover::Mover;
 use crate::base::Stopped;
+use crate::local::invariants::reading::Source;
 
 const SAMPLES: usize = 512;
 
 impl Mover {
     #[inline]
-    pub fn change(&mut self) -> bool {
-        let variable = self.draw_variable();
+    pub fn change(&mut self, variable: Source) -> bool {
         let value = self.draw_value(variable);
-        let is_strict = self.allowance.is_finite() && self.keeps_distinct(variable);
-        self.allowance = if is_strict { 0.0 } else { self.allowance };
-        let is_made = value != self.value(variable) && self.attempt(&[(variable, value)]);
+        value != self.value(variable) && self.attempt(&[(variable, value)])
+    }
+
+    /// The same, if that breaks nothing.
+    pub fn change_harmlessly(&mut self, variable: Source) -> bool {
+        self.allowance = 0.0;
+        let is_made = self.change(variable);
         // The screen does not see into a large all-different.
-        if is_made && is_strict && self.walker.network.hard_change() > 0.0 {
+        if is_made && self.walker.network.hard_change() > 0.0 {
             self.walker.network.undo();
             return false;
         }
@@ -26,7 +30,8 @@ impl Mover {
         let (mut total, mut count) = (0.0, 0.0);
         self.allowance = f64::INFINITY;
         for _ in 0..SAMPLES {
-            self.change();
+            let variable = self.draw_variable();
+            self.change(variable);
             let change = self.walker.network.change().soft;
             self.walker.network.undo();
             self.walker.pay()?;

@@ -10,11 +10,8 @@ const MOST_LINKS: usize = 4;
 const MOST_INPUTS: usize = 128;
 
 impl Mover {
-    pub fn kempe_chain(&mut self) -> bool {
-        let mut chain = [self.draw_variable(); MOST_LINKS];
-        if self.keeps_distinct(chain[0]) {
-            return false;
-        }
+    pub fn kempe_chain(&mut self, first: Source) -> bool {
+        let mut chain = [first; MOST_LINKS];
         let values = [self.value(chain[0]), self.draw_value(chain[0])];
         let (mut len, mut done) = (usize::from(values[0] != values[1]), 0);
         while done < len {

@@ -1,6 +1,7 @@
 //! The kinds of move, and where each applies.
 
 use super::mover::Mover;
+use crate::local::invariants::reading::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -79,17 +80,28 @@ impl Kind {
     #[inline]
     pub fn propose(self, mover: &mut Mover) -> bool {
         match self {
-            Self::Change => mover.change(),
+            Self::Change => self.reassign(mover, Mover::change),
             Self::Swap => mover.swap(),
-            Self::Chain => mover.chain(),
+            Self::Chain => self.reassign(mover, Mover::chain),
             Self::BlockSwap => mover.swap_blocks(),
-            Self::BlockChange => mover.change_block(),
+            Self::BlockChange => self.reassign(mover, Mover::change_block),
             Self::Shift => mover.shift(),
             Self::Reverse => mover.reverse(),
             Self::TupleChange => mover.move_tuple(None),
             Self::TupleFollow(part) => mover.move_tuple(Some(part)),
             Self::Row => mover.replace_row(),
-            Self::Kempe => mover.kempe_chain(),
+            Self::Kempe => self.reassign(mover, Mover::kempe_chain),
         }
+    }
+
+    /// Makes a move that begins by giving a decision any value. A lone permutation stays whole, as
+    /// the penalty that parts two items again would shake up what had been gained.
+    #[inline]
+    fn reassign(self, mover: &mut Mover, make: impl Fn(&mut Mover, Source) -> bool) -> bool {
+        let variable = mover.draw_variable();
+        if mover.walker.network.violation == 0 && mover.shapes.is_arranged[variable as usize - 1] {
+            return self == Self::Change && mover.change_harmlessly(variable);
+        }
+        make(mover, variable)
     }
 }

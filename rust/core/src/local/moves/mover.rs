@@ -108,13 +108,6 @@ impl Mover {
         self.movable[at]
     }
 
-    /// Whether its permutation is to stay whole. Two items in one place often save much, and the
-    /// penalty that parts them again shakes up what had been gained.
-    #[inline]
-    pub fn keeps_distinct(&self, variable: Source) -> bool {
-        self.walker.network.violation == 0 && self.shapes.is_arranged[variable as usize - 1]
-    }
-
     /// It differs from the present one, unless that is the only one.
     #[inline]
     pub fn draw_value(&mut self, variable: Source) -> i64 {

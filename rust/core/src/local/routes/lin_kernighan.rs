@@ -11,7 +11,7 @@ use super::plan::Plan;
 use super::tour::Tour;
 use crate::base::{Budget, Grouped, Stopped};
 use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::structure::routes::{Fleet, NEVER, Vehicle};
 
 const NEIGHBOURS: usize = 12;
@@ -322,12 +322,8 @@ impl Specialist for LinKernighan {
         self.plan.pay(budget)
     }
 
-    fn best(&self) -> Score {
-        self.plan.best
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.plan.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.plan
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

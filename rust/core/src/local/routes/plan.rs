@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::route::{Route, width};
 use crate::base::{Budget, IndexSet, Stopped};
+use crate::local::Keeper;
 use crate::local::side_rules::{Score, SideRules, own_values};
 use crate::model::Evaluator;
 use crate::structure::routes::{Fleet, NEVER, NO_BUNDLE, Routing};
@@ -360,8 +361,14 @@ impl Plan {
         self.work += values.len();
         self.load(&lists)
     }
+}
 
-    pub(super) fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
+impl Keeper for Plan {
+    fn best(&self) -> Score {
+        self.best
+    }
+
+    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
         let Routing { decoding, residue, .. } = &*self.routing;
         budget.charge(decoding.model().exprs().len());
         let others = own_values(residue.as_ref(), &self.best_decisions, &mut self.evaluator);

@@ -11,7 +11,7 @@ use super::plan::Plan;
 use super::removal::{remove_strings, take_off};
 use crate::base::{Budget, Grouped, Stopped};
 use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::local::thermostat::{Cycles, Thermostat};
 use crate::structure::routes::{Fleet, NEVER};
 
@@ -242,12 +242,8 @@ impl Specialist for RuinAndRecreate {
         Ok(())
     }
 
-    fn best(&self) -> Score {
-        self.plan.best
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.plan.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.plan
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

@@ -11,7 +11,7 @@ use super::sub_model::{SubModel, Time};
 use super::timetable::Timetable;
 use crate::base::{Budget, Grouped, Stopped};
 use crate::local::side_rules::Score;
-use crate::local::specialist::{Question, Specialist};
+use crate::local::specialist::{Keeper, Question, Specialist};
 use crate::local::thermostat::{self, Thermostat};
 use crate::structure::schedule::{Anchor, NONE, Project, Resource, Use};
 
@@ -279,12 +279,8 @@ impl Specialist for Blocks {
         self.allowance = FIRST_WORK;
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

@@ -12,7 +12,7 @@ use super::priorities::{CLASSICAL, Priorities, Rule};
 use super::timetable::{Timetable, is_pinned};
 use crate::base::{Budget, Stopped};
 use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::structure::schedule::{NONE, Project, Resource};
 
 /// An activity moves on to wait elsewhere at most this often.
@@ -77,12 +77,8 @@ impl Specialist for Dispatch {
         Ok(())
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, _: &[i64], _: &mut Budget) -> Result<(), Stopped> {

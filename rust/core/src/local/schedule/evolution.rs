@@ -9,7 +9,7 @@ use super::planner::Planner;
 use super::timetable::Timetable;
 use crate::base::{Budget, Stopped};
 use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::structure::schedule::Project;
 
 /// In makespans: the most noise on a child's times, and the mean distance within which two are alike.
@@ -250,12 +250,8 @@ impl<I: Improver> Specialist for Evolution<I> {
         Ok(())
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

@@ -9,8 +9,7 @@ use super::planner::Planner;
 use super::shop::is_shop;
 use super::timetable::Timetable;
 use crate::base::{Budget, Grouped, Stopped};
-use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::structure::schedule::{NO_LAG, NONE, Project, Resource};
 
 const REMOVED: usize = 4;
@@ -268,12 +267,8 @@ impl Specialist for JobInsertion {
         Ok(())
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, _: &[i64], _: &mut Budget) -> Result<(), Stopped> {

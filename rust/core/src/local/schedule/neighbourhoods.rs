@@ -10,8 +10,7 @@ use super::planner::Planner;
 use super::sub_model::{SubModel, Time};
 use super::timetable::Timetable;
 use crate::base::{Budget, Stopped};
-use crate::local::side_rules::Score;
-use crate::local::specialist::{Question, Specialist};
+use crate::local::specialist::{Keeper, Question, Specialist};
 use crate::structure::schedule::{Project, Resource};
 
 /// One in how many activities of the stretch is set free, and whether those are whole jobs.
@@ -141,12 +140,8 @@ impl Specialist for Neighbourhoods {
         true
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

@@ -7,7 +7,8 @@ use fastrand::Rng;
 use super::generator::Generator;
 use super::timetable::Timetable;
 use crate::base::{Budget, Stopped};
-use crate::local::side_rules::{SideRules, own_values};
+use crate::local::Keeper;
+use crate::local::side_rules::{Score, SideRules, own_values};
 use crate::model::Evaluator;
 use crate::structure::schedule::Schedule;
 
@@ -97,18 +98,6 @@ impl Planner {
         self.best.clone()
     }
 
-    pub(super) fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        let Schedule { project, decoding, residue, .. } = &*self.schedule;
-        budget.charge(decoding.size());
-        let others = own_values(residue.as_ref(), &self.best_decisions, &mut self.evaluator);
-        decoding.assignment(
-            project,
-            (&self.best.starts, &self.best.modes),
-            others.into_iter(),
-            &mut self.evaluator,
-        )
-    }
-
     /// Notes a solution of the model, and gives it as a timetable with the solution's own times.
     pub(super) fn adopt(
         &mut self,
@@ -136,5 +125,23 @@ impl Planner {
         self.consider_starts(&mut timetable);
         self.work += decoding.size();
         self.pay(budget).and(Ok(timetable))
+    }
+}
+
+impl Keeper for Planner {
+    fn best(&self) -> Score {
+        self.best.score
+    }
+
+    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
+        let Schedule { project, decoding, residue, .. } = &*self.schedule;
+        budget.charge(decoding.size());
+        let others = own_values(residue.as_ref(), &self.best_decisions, &mut self.evaluator);
+        decoding.assignment(
+            project,
+            (&self.best.starts, &self.best.modes),
+            others.into_iter(),
+            &mut self.evaluator,
+        )
     }
 }

@@ -9,7 +9,7 @@ use super::planner::Planner;
 use super::timetable::Timetable;
 use crate::base::{Budget, Grouped, Stopped};
 use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::local::thermostat::{Cycles, Thermostat};
 use crate::structure::schedule::{NONE, Project};
 
@@ -282,12 +282,8 @@ impl Specialist for Reinsertion {
         Ok(())
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

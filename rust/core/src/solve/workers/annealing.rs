@@ -9,6 +9,7 @@ use crate::base::Stopped;
 use crate::cp::search::engine::Event;
 use crate::local::{Annealer, Landscape, Prices};
 use crate::solve::context::Context;
+use crate::solve::weights::finale::{LEAST_LEFT, MARGIN, YOUNG};
 use crate::solve::worker::{Readiness, Report, Worker};
 
 /// The pace of the first cycle, in work for each input of an invariant and at least; and its growth.
@@ -18,11 +19,6 @@ const GROWTH: f64 = 2.5;
 /// A warm cycle's share of the heat, and of the pace.
 const WARMTH: f64 = 0.1;
 const WARM_PACE: f64 = 0.1;
-/// A cycle is made the last if it is at most this far on. The last is reckoned to take this many
-/// times the paces of the one before, and always to have this share of those left.
-const YOUNG: f64 = 0.4;
-const MARGIN: f64 = 1.05;
-const LEAST_LEFT: f64 = 0.04;
 
 struct Search {
     landscape: Box<Landscape>,

@@ -5,13 +5,7 @@
 
 use std::time::{Duration, Instant};
 
-/// The work that a slow core does in a second.
-pub const WORK_PER_SECOND: f64 = 8e7;
-/// It may begin after this share of the limit's work.
-const EARLIEST: f64 = 0.2;
-/// The clock has a say in this last share of the limit, and leaves a little of what remains spare.
-const WATCHED: f64 = 0.5;
-const SPARE: f64 = 0.05;
+use crate::solve::weights::finale::{EARLIEST, SPARE, WATCHED, WORK_PER_SECOND};
 
 pub struct Finale {
     limit: Duration,

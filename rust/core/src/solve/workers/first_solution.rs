@@ -26,8 +26,7 @@ impl Worker for FirstSolution {
         let landscape = match &mut self.landscape {
             Some(landscape) => landscape,
             unbuilt => {
-                let (mut landscape, problem) = (context.take_landscape()?, context.problem.clone());
-                landscape.start(&problem.options.hint, context.budget_mut())?;
+                let landscape = context.landscape_at_hint()?;
                 self.violation = landscape.violation();
                 context.fire();
                 unbuilt.insert(landscape)

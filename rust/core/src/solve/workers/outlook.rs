@@ -1,9 +1,25 @@
-//! The prospect of a search that works in cycles, judged by what each has reached.
+//! What a local search may still bring, judged by its cycles so far or by when it last gained.
 
-/// Until it has two cycles to compare: if it has no solution or lags, and if it leads.
-const FIRST_PROSPECT: [f64; 2] = [0.35, 0.7];
-/// What is left of it after a cycle that gains nothing.
-const STALING: f64 = 0.55;
+use crate::solve::weights::{FIRST_PROSPECT, LAG_WEIGHT, STALING};
+
+/// A worker's own work: in all, and up to its last gain.
+#[derive(Default)]
+pub struct Freshness {
+    pub work: u64,
+    fruitful_work: u64,
+}
+
+impl Freshness {
+    pub fn note(&mut self, work: u64, has_gained: bool) {
+        self.work += work;
+        self.fruitful_work = if has_gained { self.work } else { self.fruitful_work };
+    }
+
+    /// One after a gain, and less as the work goes on without another.
+    pub fn get(&self) -> f64 {
+        (self.fruitful_work as f64 / self.work.max(1) as f64).sqrt()
+    }
+}
 
 #[derive(Default)]
 pub struct Outlook {
@@ -40,14 +56,17 @@ impl Outlook {
         // Catching up with the best solution is no gain to anyone.
         let is_behind = self.cycles > self.led_in + 2;
         libm::pow(STALING, (self.barren + i32::from(is_behind)).into())
-            * self.gain.zip(lag).map_or(first, |(gain, lag)| (gain / (gain + 2.0 * lag)).sqrt())
+            * self
+                .gain
+                .zip(lag)
+                .map_or(first, |(gain, lag)| (gain / (gain + LAG_WEIGHT * lag)).sqrt())
     }
 
     /// Whether it has gained of late and is about to lead, so that a long cycle is likely the best
     /// use of the time.
     pub fn is_promising(&self, best: Option<i64>) -> bool {
         self.barren <= 1
-            && self.gain.zip(self.lag(best)).is_some_and(|(gain, lag)| 2.0 * lag <= gain)
+            && self.gain.zip(self.lag(best)).is_some_and(|(gain, lag)| LAG_WEIGHT * lag <= gain)
             && self.cycles <= self.led_in + 2
     }
 

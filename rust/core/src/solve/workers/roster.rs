@@ -33,13 +33,13 @@ fn local_searches(is_optimising: bool, has_rows: bool) -> Vec<(Technique, Box<dy
 
 pub fn roster(context: &Context) -> Vec<Recruit> {
     let (problem, options) = (&*context.problem, &context.problem.options);
-    // With a thread to spare, the first only proves.
+    // Without an objective one solution is enough, so every other thread only proves.
     let searches_locally = options.is_free()
         && !problem.is_enumeration()
-        && context.thread.is_none_or(|thread| thread % 2 == 1)
+        && context.thread.is_none_or(|thread| thread % 2 == 1 || problem.is_optimising())
         && !problem.model.calls_out();
     let (mut recruits, mut compilation) = (Vec::new(), Compilation::default());
-    let bias = if context.thread.is_some() { LOCAL_ROLE } else { 1.0 };
+    let bias = context.thread.map_or(1.0, |thread| LOCAL_ROLE[thread % 2]);
     if searches_locally {
         let effort = Effort::of(&problem.model);
         let (large, times) = LARGE[usize::from(problem.is_optimising())];

@@ -48,9 +48,8 @@ impl Specialised {
 
     fn advance(&mut self, until: u64, context: &mut Context) -> Result<(), Event> {
         let Some(search) = &mut self.search else { return Ok(()) };
-        let is_better = |cost: i64| {
-            cost < self.known && (search.best().violation > 0 || cost < search.best().cost)
-        };
+        let own = search.keeper().best();
+        let is_better = |cost: i64| cost < self.known && (own.violation > 0 || cost < own.cost);
         if let Some(best) = context.shared.solutions.best().filter(|best| is_better(best.cost())) {
             self.known = best.cost();
             search.adopt(&best.values, context.budget_mut())?;
@@ -76,14 +75,14 @@ impl Specialised {
     /// Says whether it has given the pool its best.
     fn offer(&mut self, context: &mut Context) -> bool {
         let Some(search) = &mut self.search else { return false };
-        let (score, best) = (search.best(), context.shared.solutions.best_cost());
+        let (score, best) = (search.keeper().best(), context.shared.solutions.best_cost());
         if score.violation < self.violation / 2 {
             (self.violation, self.fruitful_at) = (score.violation, context.work());
         }
         if score.violation > 0 || score.cost >= self.known.min(best.unwrap_or(i64::MAX)) {
             return false;
         }
-        let values = search.assignment(context.budget_mut());
+        let values = search.keeper().assignment(context.budget_mut());
         let verdict = context.publish_if_valid(values);
         (self.known, self.misreadings) =
             (score.cost, if verdict.is_some() { 0 } else { self.misreadings + 1 });

@@ -108,7 +108,7 @@ impl Search {
         }
         defined.sort_unstable();
         let (cutter, parts) = (
-            Cutter::new(problem.model.clone(), &defined, budget)?,
+            Cutter::new(structure.model.clone(), &defined, budget)?,
             FreeParts::new(structure, budget)?,
         );
         context.fire();

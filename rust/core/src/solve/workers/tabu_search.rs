@@ -1,6 +1,7 @@
 //! Tabu search for a first solution. Under a bottleneck it goes on, each time for a solution of the
 //! model that asks for one less than the best cost.
 
+use super::outlook::Freshness;
 use crate::base::Stopped;
 use crate::cp::search::engine::Event;
 use crate::local::{Landscape, TabuList};
@@ -23,9 +24,8 @@ pub struct TabuSearch {
     /// Once there is a solution.
     bottleneck: Option<Bottleneck>,
     is_spent: bool,
-    /// Its own work: in all, and up to when it last lowered a violation.
-    work: u64,
-    fruitful_work: u64,
+    /// Lowering a violation counts as a gain.
+    freshness: Freshness,
 }
 
 impl TabuSearch {
@@ -34,10 +34,12 @@ impl TabuSearch {
         best: &Solution,
         context: &mut Context,
     ) -> Result<Option<Box<Landscape>>, Stopped> {
-        let (problem, seed) = (context.problem.clone(), context.seed().wrapping_add(self.work));
-        let (model, budget) = (&problem.model, context.budget_mut());
+        let (problem, seed) =
+            (context.problem.clone(), context.seed().wrapping_add(self.freshness.work));
+        let (structure, budget) = (problem.structure(context.budget_mut())?, context.budget_mut());
+        let model = &structure.model;
         if self.bottleneck.is_none() {
-            self.bottleneck = Bottleneck::find(&*problem.structure(budget)?);
+            self.bottleneck = Bottleneck::find(&structure);
         }
         let Some(bottleneck) = &self.bottleneck else { return Ok(None) };
         budget.reserve(model.bytes())?;
@@ -62,14 +64,31 @@ impl TabuSearch {
         self.list.clear();
         let landscape = match best {
             Some(best) => self.tighten(&best, context)?,
-            None => {
-                let (mut landscape, problem) = (context.take_landscape()?, context.problem.clone());
-                landscape.start(&problem.options.hint, context.budget_mut())?;
-                Some(landscape)
-            }
+            None => Some(context.landscape_at_hint()?),
         };
         self.attempt = landscape.map(|landscape| Attempt { landscape, cost });
         Ok(())
+    }
+
+    /// `None` if there is nothing more to try.
+    fn search(&mut self, until: u64, context: &mut Context) -> Result<Option<Event>, Event> {
+        let started = context.work();
+        self.follow_pool(context)?;
+        let Some(Attempt { landscape, cost }) = &mut self.attempt else { return Ok(None) };
+        let before = landscape.violation();
+        context.fire();
+        if landscape.can_move() {
+            self.list.run(landscape, until.min(context.next_offer()), context.budget_mut())?;
+        }
+        self.freshness.note(context.work() - started, landscape.violation() < before);
+        if landscape.violation() > 0 {
+            return Ok(landscape.can_move().then_some(Event::Paused));
+        }
+        let values = landscape.best_assignment(context.budget_mut());
+        let (beaten, is_best) = (*cost, context.publish(values, &[])?);
+        self.attempt = None;
+        let goes_on = beaten != context.shared.solutions.best_cost();
+        Ok(if is_best { Some(Event::Solution) } else { goes_on.then_some(Event::Paused) })
     }
 }
 
@@ -79,37 +98,13 @@ impl Worker for TabuSearch {
     }
 
     fn run(&mut self, until: u64, context: &mut Context) -> Result<Event, Event> {
-        if self.is_spent {
-            return Ok(Event::Paused);
-        }
-        let started = context.work();
-        self.follow_pool(context)?;
-        // Unless it gives a better solution or goes on searching, there is nothing more to try.
-        self.is_spent = true;
-        let Some(Attempt { landscape, .. }) = &mut self.attempt else { return Ok(Event::Paused) };
-        let before = landscape.violation();
-        context.fire();
-        if landscape.can_move() {
-            self.list.run(landscape, until.min(context.next_offer()), context.budget_mut())?;
-        }
-        self.work += context.work() - started;
-        if landscape.violation() < before {
-            self.fruitful_work = self.work;
-        }
-        if landscape.violation() > 0 {
-            self.is_spent = !landscape.can_move();
-            return Ok(Event::Paused);
-        }
-        let values = landscape.best_assignment(context.budget_mut());
-        let is_best = context.publish(values, &[])?;
-        let best = context.shared.solutions.best_cost();
-        self.is_spent = self.attempt.take().is_some_and(|attempt| attempt.cost == best);
-        Ok(if is_best { Event::Solution } else { Event::Paused })
+        let event = if self.is_spent { None } else { self.search(until, context)? };
+        self.is_spent = event.is_none();
+        Ok(event.unwrap_or(Event::Paused))
     }
 
     fn end_slice(&mut self, _: &mut Context) -> Result<Report, Event> {
-        let freshness = self.fruitful_work as f64 / self.work.max(1) as f64;
-        Ok(Report { prospect: Some(freshness.sqrt()), ..Report::default() })
+        Ok(Report { prospect: Some(self.freshness.get()), ..Report::default() })
     }
 
     fn summary(&self) -> String {

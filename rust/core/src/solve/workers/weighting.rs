@@ -1,9 +1,11 @@
 //! Row weighting, on models whose variables have two values.
 
+use super::outlook::Freshness;
 use crate::base::Stopped;
 use crate::cp::search::engine::Event;
 use crate::local::{Landscape, Weigher};
 use crate::solve::context::Context;
+use crate::solve::weights::WEIGHTING;
 use crate::solve::worker::{Readiness, Report, Worker};
 use crate::structure::{Reach, Structure};
 
@@ -11,9 +13,7 @@ use crate::structure::{Reach, Structure};
 pub struct Weighting {
     search: Option<Box<(Landscape, Weigher)>>,
     is_spent: bool,
-    /// Its own work: in all, and up to its last better solution.
-    work: u64,
-    fruitful_work: u64,
+    freshness: Freshness,
 }
 
 fn build(context: &mut Context) -> Result<Option<Box<(Landscape, Weigher)>>, Stopped> {
@@ -48,20 +48,17 @@ impl Worker for Weighting {
         };
         let (started, before) = (context.work(), landscape.costs().map(|costs| costs[0]));
         weigher.run(landscape, until.min(context.next_offer()), context.budget_mut())?;
-        self.work += context.work() - started;
-        if landscape.costs().map(|costs| costs[0]) != before {
-            self.fruitful_work = self.work;
-        }
+        let has_gained = landscape.costs().map(|costs| costs[0]) != before;
+        self.freshness.note(context.work() - started, has_gained);
         Ok(if context.publish_from(landscape)? { Event::Solution } else { Event::Paused })
     }
 
     /// Its gains come ever more seldom, so it has a prospect for as long as it leads.
     fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
         let own = self.search.as_ref().and_then(|it| it.0.costs()).map(|costs| costs[0]);
-        let lead =
-            if own.is_some() && own <= context.shared.solutions.best_cost() { 1.0 } else { 0.2 };
-        let freshness = (self.fruitful_work as f64 / self.work.max(1) as f64).sqrt();
-        Ok(Report { prospect: Some(lead * (2.0 * freshness).min(1.0)), ..Report::default() })
+        let leads = own.is_some() && own <= context.shared.solutions.best_cost();
+        let prospect = WEIGHTING[usize::from(leads)] * (2.0 * self.freshness.get()).min(1.0);
+        Ok(Report { prospect: Some(prospect), ..Report::default() })
     }
 
     fn summary(&self) -> String {

@@ -12,7 +12,7 @@ use super::planner::Planner;
 use super::timetable::Timetable;
 use crate::base::{Budget, Stopped};
 use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::local::thermostat::{Cycles, Thermostat};
 use crate::structure::schedule::{Project, Resource, Source};
 
@@ -201,12 +201,8 @@ impl Specialist for ListAnnealing {
         Ok(())
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

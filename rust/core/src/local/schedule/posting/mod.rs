@@ -17,8 +17,7 @@ use super::cycles::Cycles;
 use super::planner::Planner;
 use super::timetable::Timetable;
 use crate::base::{Budget, Stopped};
-use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::structure::schedule::{Anchor, Mode, Project, Use};
 
 /// The point of all that comes after the stretch. Those of the stretch follow it.
@@ -262,12 +261,8 @@ impl Specialist for Posting {
         true
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

@@ -8,8 +8,7 @@ use crate::local::schedule::dispatch::ensure_plan;
 use crate::local::schedule::evolution::Improver;
 use crate::local::schedule::planner::Planner;
 use crate::local::schedule::timetable::Timetable;
-use crate::local::side_rules::Score;
-use crate::local::specialist::Specialist;
+use crate::local::specialist::{Keeper, Specialist};
 use crate::structure::schedule::Project;
 
 /// A shop with more activities is searched in stretches.
@@ -80,12 +79,8 @@ impl Specialist for Windows {
         Ok(())
     }
 
-    fn best(&self) -> Score {
-        self.planner.best.score
-    }
-
-    fn assignment(&mut self, budget: &mut Budget) -> Vec<i64> {
-        self.planner.assignment(budget)
+    fn keeper(&mut self) -> &mut dyn Keeper {
+        &mut self.planner
     }
 
     fn adopt(&mut self, solution: &[i64], budget: &mut Budget) -> Result<(), Stopped> {

@@ -8,7 +8,6 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::finale::WORK_PER_SECOND;
 use super::roster;
 use crate::base::Technique::{self, *};
 use crate::base::{Budget, Named, Techniques};
@@ -20,6 +19,7 @@ use crate::solve::context::Context;
 use crate::solve::problem::Problem;
 use crate::solve::scheduler::Scheduler;
 use crate::solve::shared::Shared;
+use crate::solve::weights::finale::WORK_PER_SECOND;
 use crate::solve::worker::Worker;
 use crate::tests::plans::{self, Palette, Plan};
 
