@@ -75,6 +75,10 @@ impl Thermostat {
         self.scale
     }
 
+    pub fn temperature(&self) -> f64 {
+        self.temperature
+    }
+
     /// What a unit of violation costs at present.
     pub fn penalty(&self) -> f64 {
         self.penalty * self.scale

@@ -107,7 +107,7 @@ fn table(worker: Technique) -> [f64; 4] {
         Neighbourhoods => [4.0, 0.6, 6.0, 0.0],
         SubModels => [1.0, 0.15, 6.0, 0.0],
         Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
-        FrankWolfe => [8.0, 0.08, 2.0, 96.0],
+        FrankWolfe | SiteSearch => [8.0, 0.08, 2.0, 96.0],
         Recognition => [AT_ONCE, AT_ONCE, AT_ONCE, 0.0],
         Dispatch => [12.0, 0.5, 12.0, 48.0],
         _ if is_specialist(worker) => [2.0, 0.08, 6.0, 96.0],
@@ -152,8 +152,9 @@ impl Weight {
 
     fn room(&self, total_work: f64) -> f64 {
         let room = (1.0 + total_work / WORK_PER_ROOM).min(MOST_ROOM);
-        let is_improver = matches!(self.worker, Neighbourhoods | SubModels | TabuSearch)
-            || matches!(self.worker, Annealing | PricedAnnealing | Weighting | FrankWolfe);
+        let is_improver =
+            matches!(self.worker, Neighbourhoods | SubModels | TabuSearch | SiteSearch)
+                || matches!(self.worker, Annealing | PricedAnnealing | Weighting | FrankWolfe);
         if is_improver || is_specialist(self.worker) { room } else { 1.0 }
     }
 

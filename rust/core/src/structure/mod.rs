@@ -17,6 +17,7 @@ pub mod routes;
 mod rows;
 pub mod schedule;
 mod shapes;
+mod sites;
 mod slacks;
 #[cfg(test)]
 mod tests;
@@ -27,6 +28,6 @@ pub use decisions::{Reach, Role, Structure};
 pub use definition::{Definition, Need};
 pub use distance::is_distance;
 pub use residue::Residue;
-
 pub use shapes::{LARGEST_TUPLE, Shapes};
+pub use sites::{Site, sites};
 pub use unary::{Scope, scopes};

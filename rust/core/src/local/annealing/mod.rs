@@ -11,4 +11,5 @@ mod tests;
 mod wheel;
 
 pub use annealer::Annealer;
+pub use penalties::Penalties;
 pub use prices::Prices;

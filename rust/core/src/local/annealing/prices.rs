@@ -5,7 +5,6 @@
 //! come from deflected subgradient steps (Held, Wolfe and Crowder, 1974; Camerini et al., 1975).
 
 use crate::base::{Budget, Grouped, Stopped};
-use crate::local::invariants::edges::Term;
 use crate::local::invariants::network::Network;
 use crate::local::invariants::reading::Source;
 use crate::local::invariants::rule::Rule;
@@ -144,28 +143,13 @@ impl Options {
                 && options.costs.len() + options.uses.items().len() < MOST_ENTRIES)
                 .then_some(())?;
             for value in first..=last {
-                let terms = |phase: usize| {
-                    let (edges, [linear, _, starts]) =
-                        (&network.edges[phase], network.edges[phase].of(variable));
-                    let listed = (!starts.is_empty())
-                        .then(|| edges.at_value(starts.start + (value - first) as usize));
-                    let scaled = edges.linear[linear]
-                        .iter()
-                        .map(move |term| (term.sum, term.weight as f64 * value as f64));
-                    scaled.chain(
-                        listed
-                            .into_iter()
-                            .flatten()
-                            .map(|&Term { weight, sum }| (sum, weight as f64)),
-                    )
-                };
-                let cost: f64 = terms(1).filter(|term| term.0 == level).map(|term| term.1).sum();
+                let cost = network.own_cost(variable, value);
                 options.costs.push(if network.allows(variable, value) {
                     cost
                 } else {
                     f64::INFINITY
                 });
-                let uses = terms(0).filter(|term| term.1 != 0.0);
+                let uses = network.terms_at(0, variable, value).filter(|term| term.1 != 0.0);
                 options.uses.push(
                     uses.filter_map(|(sum, amount)| Some((numbers[sum as usize]?, amount as f32))),
                 );

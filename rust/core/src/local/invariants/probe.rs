@@ -73,6 +73,29 @@ impl Network {
         true
     }
 
+    /// What a decision with this value adds to the sums that it feeds directly, in one phase.
+    pub fn terms_at(
+        &self,
+        phase: usize,
+        variable: Source,
+        value: i64,
+    ) -> impl Iterator<Item = (Source, f64)> {
+        let (edges, [linear, _, starts]) = (&self.edges[phase], self.edges[phase].of(variable));
+        let place = starts.start + (value - self.spans[variable as usize].0) as usize;
+        let listed = if starts.is_empty() { &[] } else { edges.at_value(place) };
+        let scaled = move |term: &Term| (term.sum, term.weight as f64 * value as f64);
+        let listed = listed.iter().map(|term| (term.sum, term.weight as f64));
+        edges.linear[linear].iter().map(scaled).chain(listed)
+    }
+
+    /// The part of the costs that depends on nothing but this value.
+    pub fn own_cost(&self, variable: Source, value: i64) -> f64 {
+        let cost = |(sum, amount): (Source, f64)| {
+            Some(self.level_scales[sum.checked_sub(self.levels.start)? as usize] * amount)
+        };
+        self.terms_at(SOFT, variable, value).filter_map(cost).sum()
+    }
+
     /// Adds what it would cost for a sum that nothing reads to gain this much.
     #[inline]
     fn price(&self, source: Source, gain: i64, change: &mut Change) {

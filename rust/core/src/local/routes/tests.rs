@@ -30,12 +30,12 @@ fn shuffled(rng: &mut Rng, stops: usize, vehicles: usize) -> Vec<Vec<usize>> {
 fn agrees(search: &mut dyn Specialist, model: &Model, place: &str) -> bool {
     let (budget, mut evaluator) = (&mut Budget::default(), Evaluator::default());
     (0..4).for_each(|_| search.advance(budget.work() + 10_000, budget).unwrap());
-    let (values, score) = (search.assignment(budget), search.best());
+    let (values, score) = (search.keeper().assignment(budget), search.keeper().best());
     assert_eq!(evaluator.is_solution(model, &values), score.violation == 0, "{place}");
     if score.violation == 0 {
         assert_eq!(evaluator.value(model.objectives()[0].expr), Some(score.cost.into()), "{place}");
         search.adopt(&values, budget).unwrap();
-        assert_eq!(search.best(), score, "{place}");
+        assert_eq!(search.keeper().best(), score, "{place}");
     }
     score.violation == 0
 }

@@ -70,12 +70,12 @@ fn scores_are_the_evaluators_and_survive_adoption() {
                 .into_iter()
                 .for_each(|values: Vec<i64>| search.adopt(&values, budget).unwrap());
             (0..4).for_each(|_| search.advance(budget.work() + 10_000, budget).unwrap());
-            if search.best().violation == 0 {
-                let values = search.assignment(budget);
+            if search.keeper().best().violation == 0 {
+                let values = search.keeper().assignment(budget);
                 let cost = evaluator
                     .is_solution(&model, &values)
                     .then(|| evaluator.value(model.objectives()[0].expr));
-                match cost.flatten() == Some(search.best().cost.into()) {
+                match cost.flatten() == Some(search.keeper().best().cost.into()) {
                     true => last = Some(values),
                     false => {
                         faults.push(format!("seed {seed}, {mix:?}, {}: {cost:?}", search.summary()))

@@ -22,6 +22,7 @@ mod recognition;
 mod relaxation;
 mod roster;
 mod shaving;
+mod site_search;
 mod small_core;
 mod specialised;
 mod sub_models;

@@ -6,6 +6,7 @@ use super::effort::Effort;
 use super::first_solution::FirstSolution;
 use super::frank_wolfe::FrankWolfe;
 use super::recognition::Recognition;
+use super::site_search::SiteSearch;
 use super::sub_models::SubModels;
 use super::tabu_search::TabuSearch;
 use super::weighting::Weighting;
@@ -23,6 +24,7 @@ fn local_searches(is_optimising: bool, has_rows: bool) -> Vec<(Technique, Box<dy
     vec![
         (Technique::FirstSolution, Box::<FirstSolution>::default(), 1.0),
         (Technique::FrankWolfe, Box::<FrankWolfe>::default(), when(is_optimising || has_rows)),
+        (Technique::SiteSearch, Box::<SiteSearch>::default(), when(is_optimising)),
         (Technique::PricedAnnealing, Box::new(Annealing::new(true)), when(is_optimising)),
         (Technique::Annealing, Box::new(Annealing::new(false)), annealing),
         (Technique::Weighting, Box::<Weighting>::default(), when(is_optimising)),
