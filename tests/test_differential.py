@@ -47,7 +47,8 @@ def test_the_workers_and_sessions_agree_with_cp_sat(mixed):
 
 def test_a_tour_whose_successors_have_two_values(mixed):
     # A subtour's cut then names one column twice.
-    assert mixed.compare(mixed.KINDS[104260 % len(mixed.KINDS)], 104260, 1) == "same optimum"
+    fleet = next(it for it in mixed.KINDS if it.__name__ == "fleet")
+    assert mixed.compare(fleet, 104260, 1, size=1) == "same optimum"
 
 
 def test_a_wrong_meaning_is_found_and_shrunk(mixed, monkeypatch, capsys):

@@ -46,9 +46,8 @@ def _solve(plan, seconds, seed):
     return f"{outcome} ({engine})"
 
 
-def compare(kind, seed, seconds):
-    turn = seed // len(KINDS)
-    draft = Draft(seed, SIZES[turn % len(SIZES)])
+def compare(kind, seed, seconds, size=None):
+    draft = Draft(seed, SIZES[seed // len(KINDS) % len(SIZES)] if size is None else size)
     is_asked = draft.size == 0 and draft.chance(0.7)
     kind(draft)
     plan = draft.finish()

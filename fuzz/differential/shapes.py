@@ -1,4 +1,4 @@
-"""Random fleets, rosters, timetables and purchases, each stated on a `Draft`."""
+"""Random fleets, rosters, timetables, purchases and depots, each stated on a `Draft`."""
 
 from itertools import combinations
 
@@ -152,7 +152,31 @@ def purchase(draft):
     draft.costs += (draft.priced(it, *((1, 9) if is_cover else (-30, -1))) for it in items)
 
 
-SHAPES = [shop, project, fleet, roster, timetable, purchase]
+def depots(draft):
+    rng, sites = draft.rng, range(draft.by_size((2, 4), (4, 5), (5, 7)))
+    count = draft.how_many((2, 3), (5, 8), (9, 14))
+    clients = [draft.variable(0, sites[-1]) for _ in range(count)]
+    sizes, wording = [rng.randint(1, 6) for _ in clients], rng.randrange(4)
+    uses = [[("==", it, site) for it in clients] for site in sites]
+    opened = [draft.flag() if wording else ("any_of", Bag(it)) for it in uses]
+    for is_open, users in zip(opened, uses, strict=True):
+        room = rng.randint(sum(sizes) // len(sites) + 3, sum(sizes) + 3)
+        if wording == 1:
+            draft.add(("<=", ("dot", [*sizes, -room], [*users, is_open]), 0))
+        elif draft.has_feature(0.4):
+            draft.add(("<=", ("dot", sizes, users), room))
+        for user in users * (wording == 2):
+            draft.add(("implies", user, is_open))
+        draft.costs.append(draft.priced(is_open, -9 * draft.is_odd(), 25))
+    for client in clients:
+        if wording == 3:
+            draft.add(("==", ("element", opened, client), 1))
+        draft.costs.append(("pick", [draft.amount(rng.randint(0, 15)) for _ in sites], client))
+    if draft.has_feature(0.4):
+        draft.add((rng.choice(["<=", "==", ">="]), ("sum", opened), len(sites) // 2))
+
+
+SHAPES = [shop, project, fleet, roster, timetable, purchase, depots]
 
 
 def medley(draft):

@@ -70,6 +70,17 @@ pub const STRUCTURED: (u64, u64) = (1 << 21, 1 << 19);
 /// turns out to be tight.
 pub const UNSOLVED: [f64; 2] = [0.4, 0.9];
 
+/// Diving, in a model that is mostly choices, and in one with many amounts.
+pub mod diving {
+    /// Its prospect before it has found a solution, and while another worker has the best.
+    pub const UNTRIED: [f64; 2] = [0.25, 0.7];
+    /// With amounts, the first dive has this much work to itself.
+    pub const FIRST_DIVE: u64 = 1 << 26;
+    /// It comes first if compiling took this much, and otherwise waits for so much.
+    pub const LARGE: u64 = 1 << 18;
+    pub const DUE: u64 = 1 << 21;
+}
+
 /// Remainders are looked at after this much work, and so many times that of compiling.
 pub const HARD: (u64, u64) = (1 << 21, 8);
 
@@ -105,6 +116,7 @@ fn table(worker: Technique) -> [f64; 4] {
         FirstSolution => [2.0, 0.3, 2.0, 12.0],
         TabuSearch => [0.5, 0.08, 6.0, 1.5],
         Neighbourhoods => [4.0, 0.6, 6.0, 0.0],
+        Diving => [3.0, 0.1, 6.0, 48.0],
         SubModels => [1.0, 0.15, 6.0, 0.0],
         Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
         FrankWolfe | SiteSearch => [8.0, 0.08, 2.0, 96.0],
@@ -153,7 +165,7 @@ impl Weight {
     fn room(&self, total_work: f64) -> f64 {
         let room = (1.0 + total_work / WORK_PER_ROOM).min(MOST_ROOM);
         let is_improver =
-            matches!(self.worker, Neighbourhoods | SubModels | TabuSearch | SiteSearch)
+            matches!(self.worker, Neighbourhoods | SubModels | TabuSearch | SiteSearch | Diving)
                 || matches!(self.worker, Annealing | PricedAnnealing | Weighting | FrankWolfe);
         if is_improver || is_specialist(self.worker) { room } else { 1.0 }
     }

@@ -317,3 +317,61 @@ pub fn colouring(rng: &mut Rng, [nodes, hidden, offered]: [usize; 3], palette: P
     };
     sketch.minimise([(3, cost)], 3 * (hidden as i64 - 1))
 }
+
+/// The ways to say that a client needs its site open.
+#[derive(Clone, Copy, Debug)]
+pub enum Opening {
+    Capacity,
+    EachUse,
+    Selected,
+    AnyUse,
+    PositiveLoad,
+}
+
+impl Opening {
+    pub const ALL: [Self; 5] =
+        [Self::Capacity, Self::EachUse, Self::Selected, Self::AnyUse, Self::PositiveLoad];
+}
+
+/// Clients and sites on a line. Every fifth site lies amid twelve clients, and has room for them.
+pub fn depots(rng: &mut Rng, opening: Opening) -> Plan {
+    const RENT: i64 = 600;
+    let (mut sketch, sites) = (Sketch::default(), 30);
+    let clients = sketch.variables(12 * sites / 5, sites);
+    let (mut costs, mut cost) = (Vec::new(), RENT * sites as i64 / 5);
+    for (at, &client) in clients.iter().enumerate() {
+        let hidden = 20 * (at as i64 / 12 * 5 + 2);
+        let home = hidden + rng.i64(-30..=30);
+        let trips = (0..sites as i64).map(|site| (20 * site - home).pow(2) / 20);
+        costs.push((1, sketch.look_up(trips, &[client], sites)));
+        cost += (hidden - home).pow(2) / 20;
+    }
+    let mut flags = Vec::new();
+    for site in 0..sites {
+        let test = |&client: &ExprId| sketch.compare(client, Relation::Eq, site as i64);
+        let uses = Vec::from_iter(clients.iter().map(test));
+        let load = sketch.sum(ones(uses.clone()), 0);
+        let flag = match opening {
+            Opening::AnyUse => sketch.push(Node::Any(uses[..].into())),
+            Opening::PositiveLoad => sketch.compare(load, Relation::Gt, 0),
+            _ => sketch.variables(1, 2)[0],
+        };
+        let bounded = match opening {
+            Opening::Capacity => vec![(load, 14)],
+            Opening::EachUse => uses.into_iter().map(|it| (it, 1)).collect(),
+            _ => Vec::new(),
+        };
+        for (load, room) in bounded {
+            let excess = sketch.sum([(1, load), (-room, flag)], 0);
+            sketch.limit(excess, Relation::Le, 0);
+        }
+        flags.push(flag);
+    }
+    for &client in clients.iter().filter(|_| matches!(opening, Opening::Selected)) {
+        let (keys, entries) = (Keys::Grid([sites].into()), flags[..].into());
+        let element = Element { indices: [client].into(), keys, entries, default: None };
+        let is_open = sketch.push(Node::Element(element.into()));
+        sketch.limit(is_open, Relation::Eq, 1);
+    }
+    sketch.minimise(flags.into_iter().map(|flag| (RENT, flag)).chain(costs), cost)
+}

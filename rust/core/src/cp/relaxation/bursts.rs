@@ -76,7 +76,10 @@ impl Relaxation {
 
     /// The deepest for their length, with about as many terms as the stated rows have.
     fn rounding_cuts(&mut self, cx: &mut Context) -> Result<Vec<Row>, Stopped> {
-        let (mut found, mut work) = (self.gomory_cuts(cx)?, 0);
+        let Self { simplex, program, active, root_bounds, .. } = self;
+        let row_of = |at: usize| (&program.rows[active[at].0], active[at].1);
+        let (mut found, mut work) =
+            (gomory::cuts(simplex, row_of, root_bounds, MOST_TRIED, &mut cx.budget)?, 0);
         let point = self.point();
         for (row, sign) in self.knapsacks().flat_map(|row| [(row, 1), (row, -1)]) {
             found.extend(mixed_rounding::cut(row, sign, &point, &mut work));
@@ -100,25 +103,5 @@ impl Relaxation {
             std::mem::replace(&mut room, left) > 0
         };
         Ok(found.into_iter().take(MOST_KEPT).take_while(fits).collect())
-    }
-
-    fn gomory_cuts(&mut self, cx: &mut Context) -> Result<Vec<Row>, Stopped> {
-        let off_half = |at: usize| (self.simplex.value(at).rem_euclid(1.0) - 0.5).abs();
-        let is_fractional =
-            |&at: &usize| off_half(at) < 0.5 - 1.0 / gomory::NEAREST_TO_WHOLE as f64;
-        let mut columns: Vec<_> = (0..self.bounds.len()).filter(is_fractional).collect();
-        columns.sort_by(|&a, &b| off_half(a).total_cmp(&off_half(b)));
-        let mut found = Vec::new();
-        for column in columns.into_iter().take(MOST_TRIED) {
-            let unscaled = |(at, raw): (u32, f64)| {
-                let (row, scale) = self.active[at as usize];
-                (&self.program.rows[row], raw / scale)
-            };
-            let rows: Vec<_> = self.simplex.tableau_row(column).into_iter().map(unscaled).collect();
-            let size: usize = rows.iter().map(|(row, _)| row.terms.len()).sum();
-            cx.budget.spend(2 * size + self.bounds.len())?;
-            found.extend(gomory::cut(&rows, &self.root_bounds, |at| self.simplex.value(at)));
-        }
-        Ok(found)
     }
 }

@@ -4,6 +4,8 @@
 //! so the cut holds whatever errors the multipliers have.
 
 use super::program::Row;
+use crate::base::{Budget, Stopped};
+use crate::lp::simplex::Simplex;
 
 /// What stands for one, in a multiplier and in a rounded weight.
 const ONE: i128 = 1 << 42;
@@ -17,7 +19,7 @@ const SMALLEST_WEIGHT: i128 = 1 << 6;
 /// So much of the violation, which is one, may go to leave a small weight out.
 const TOLERATED_LOSS: f64 = ONE as f64 / 256.0;
 /// Nearer to a whole number than one part in this many, rounding magnifies errors too much.
-pub const NEAREST_TO_WHOLE: i128 = 50;
+const NEAREST_TO_WHOLE: i128 = 50;
 
 /// A column or a slack in an equation, measured from the bound that its value is nearer to.
 struct Distance {
@@ -41,6 +43,33 @@ impl Distance {
             if own <= fraction { (own, fraction) } else { (ONE - own, ONE - fraction) };
         self.direction * ((ONE * part + whole - 1) / whole)
     }
+}
+
+/// The cuts from so many of the most fractional columns. `row_of` gives each of the simplex's rows,
+/// with what it was divided by.
+pub fn cuts<'a>(
+    simplex: &mut Simplex,
+    row_of: impl Fn(usize) -> (&'a Row, f64),
+    bounds: &[(i64, i64)],
+    most: usize,
+    budget: &mut Budget,
+) -> Result<Vec<Row>, Stopped> {
+    let off_half = |at: usize| (simplex.value(at).rem_euclid(1.0) - 0.5).abs();
+    let is_fractional = |&at: &usize| off_half(at) < 0.5 - 1.0 / NEAREST_TO_WHOLE as f64;
+    let mut columns: Vec<_> = (0..bounds.len()).filter(is_fractional).collect();
+    columns.sort_by(|&a, &b| off_half(a).total_cmp(&off_half(b)));
+    let mut found = Vec::new();
+    for column in columns.into_iter().take(most) {
+        let unscaled = |(at, raw): (u32, f64)| {
+            let (row, scale) = row_of(at as usize);
+            (row, raw / scale)
+        };
+        let rows: Vec<_> = simplex.tableau_row(column).into_iter().map(unscaled).collect();
+        let size: usize = rows.iter().map(|(row, _)| row.terms.len()).sum();
+        budget.spend(2 * size + bounds.len())?;
+        found.extend(cut(&rows, bounds, |at| simplex.value(at)));
+    }
+    Ok(found)
 }
 
 /// The cut from a sum of rows, each with its multiplier, for points within `bounds`.

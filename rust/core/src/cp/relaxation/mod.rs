@@ -3,18 +3,21 @@
 //! `builder` lists the rows of the `program`, and those that are found violated go to the simplex.
 //! Whatever that concludes is checked in integers by a `certificate` before a domain changes.
 //! `separation` and `bursts` list further rows, and `estimate` stands in while the root is unsolved.
+//! `diving` only looks for solutions.
 
 pub mod builder;
 mod bursts;
 mod certificate;
 mod cliques;
 mod covers;
+pub mod diving;
 mod estimate;
 mod gomory;
 mod mixed_rounding;
 pub mod point;
 mod probing;
 pub mod program;
+mod pseudo_costs;
 mod rounding;
 mod separation;
 mod strengthening;
@@ -27,9 +30,11 @@ use crate::kernel::{Atom, Context, Domains, Fact, Halt, Kernel, Var, View};
 use crate::lp::simplex::{FEASIBLE, Simplex, Verdict, keep};
 use certificate::{Bounds, Certificate};
 use estimate::Estimate;
-use program::Column;
 pub use program::Program;
-use rounding::{INTEGRAL, Rounding};
+use program::{Column, perturbed_simplex};
+use pseudo_costs::INTEGRAL;
+pub use pseudo_costs::PseudoCosts;
+use rounding::Rounding;
 use strengthening::Strengthening;
 
 const MOST_ROWS: usize = 1 << 14;
@@ -90,17 +95,13 @@ pub struct Relaxation {
 
 impl Relaxation {
     pub fn new(program: Program, objective: View, has_cuts: bool, domains: &Domains) -> Self {
-        let cost_scale = program.costs.iter().map(|cost| cost.abs()).fold(1, i64::max) as f64;
-        // Ties among the costs would make the simplex method stall.
         let mut rng = fastrand::Rng::with_seed(0);
         let root_bounds =
             Vec::from_iter(program.columns.iter().map(|column| column.bounds(domains)));
-        let perturbed = |(&cost, &(lo, hi)): (&i64, &(i64, i64))| {
-            (cost as f64 + 1e-6 * (1.0 + rng.f64()) / (hi - lo).max(1) as f64) / cost_scale
-        };
+        let (simplex, cost_scale) = perturbed_simplex(&program.costs, &root_bounds, &mut rng);
         let count = program.columns.len();
         Self {
-            simplex: Simplex::new(program.costs.iter().zip(&root_bounds).map(perturbed).collect()),
+            simplex,
             is_active: vec![false; program.rows.len()],
             root_bounds,
             stated_rows: program.rows.len(),
@@ -329,12 +330,9 @@ impl Relaxation {
         violated.truncate(MOST_ROWS - self.active.len());
         for &(_, number) in &violated {
             let row = &self.program.rows[number];
-            let scale = row.scale();
-            let terms =
-                row.terms.iter().map(|&(at, weight)| (at as u32, weight as f64 / scale)).collect();
             cx.budget.charge(4 * row.terms.len());
-            self.simplex.add_row(terms, row.lo as f64 / scale, row.hi as f64 / scale);
-            self.active.push((number, scale));
+            row.enter(&mut self.simplex);
+            self.active.push((number, row.scale()));
             self.is_active[number] = true;
         }
         !violated.is_empty()

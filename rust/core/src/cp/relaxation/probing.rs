@@ -4,7 +4,7 @@
 
 use super::point::{Cut, Point};
 use super::program::{Affine, Program, Row};
-use super::rounding::INTEGRAL;
+use super::pseudo_costs::INTEGRAL;
 use crate::base::Grouped;
 use crate::kernel::{Halt, Kernel, Origin};
 

@@ -3,6 +3,7 @@
 use std::ops::Neg;
 
 use crate::kernel::{Atom, Domains, Var, gcd};
+use crate::lp::simplex::Simplex;
 
 /// The most that the terms of a row can come to, signs aside, so that its sums fit in `i64`.
 pub const LARGEST: i128 = 1 << 61;
@@ -124,6 +125,19 @@ pub fn merge(terms: &mut Vec<(usize, i128)>) {
     terms.retain(|&(_, weight)| weight != 0);
 }
 
+/// One without rows, and what the costs were divided by. Ties among them would make it stall.
+pub fn perturbed_simplex(
+    costs: &[i64],
+    bounds: &[(i64, i64)],
+    rng: &mut fastrand::Rng,
+) -> (Simplex, f64) {
+    let scale = costs.iter().map(|cost| cost.abs()).fold(1, i64::max) as f64;
+    let perturbed = |(&cost, &(lo, hi)): (&i64, &(i64, i64))| {
+        (cost as f64 + 1e-6 * (1.0 + rng.f64()) / (hi - lo).max(1) as f64) / scale
+    };
+    (Simplex::new(costs.iter().zip(bounds).map(perturbed).collect()), scale)
+}
+
 fn reach(weight: f64, (lo, hi): (i64, i64)) -> f64 {
     weight.abs() * lo.abs().max(hi.abs()).max(1) as f64
 }
@@ -193,6 +207,13 @@ impl Row {
 
     pub fn squared_length(&self) -> f64 {
         self.terms.iter().map(|&(_, weight)| weight as f64 * weight as f64).sum()
+    }
+
+    /// Divided by its scale.
+    pub fn enter(&self, simplex: &mut Simplex) {
+        let scale = self.scale();
+        let terms = self.terms.iter().map(|&(at, weight)| (at as u32, weight as f64 / scale));
+        simplex.add_row(terms.collect(), self.lo as f64 / scale, self.hi as f64 / scale);
     }
 
     /// The largest weight.

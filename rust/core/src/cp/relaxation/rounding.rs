@@ -1,28 +1,15 @@
-//! Chooses the column to round, by what rounding it has been worth (pseudo-costs: Bénichou and
-//! others, 1971).
+//! Chooses the column to round, and leads the search to a solution that is whole.
 
 use std::cmp::Reverse;
 
 use super::program::Column;
+use super::pseudo_costs::{INTEGRAL, PseudoCosts, ROUNDS_UP};
 use crate::kernel::{Atom, Domains, Var};
 use crate::lp::simplex::Simplex;
-
-pub const INTEGRAL: f64 = 1e-5;
-
-/// A value is rounded up first from this fraction on, since taking a thing settles more than
-/// leaving it does.
-const ROUNDS_UP: f64 = 0.3;
 
 /// A wider column's values would be refuted one at a time. So it comes last on the way to a whole
 /// solution, or not at all if it is the compiler's own, which the model's variables settle.
 const WIDE: i64 = 1 << 10;
-
-/// The rise of the bound for each unit that a column was pushed down, and up.
-#[derive(Clone, Copy, Default)]
-struct PseudoCost {
-    total: [f64; 2],
-    count: [f64; 2],
-}
 
 /// A rounding, until what its two branches did to the bound is known.
 struct Trial {
@@ -36,8 +23,7 @@ struct Trial {
 }
 
 pub struct Rounding {
-    pseudo_costs: Vec<PseudoCost>,
-    average: PseudoCost,
+    pseudo_costs: PseudoCosts,
     trials: Vec<Trial>,
     /// Once the relaxation's solution is whole: the decisions left that lead there, the next last,
     /// and the level at which that is due.
@@ -45,28 +31,10 @@ pub struct Rounding {
     route_level: usize,
 }
 
-impl PseudoCost {
-    fn add(&mut self, is_up: bool, rise: f64) {
-        self.total[usize::from(is_up)] += rise;
-        self.count[usize::from(is_up)] += 1.0;
-    }
-
-    fn mean(&self, is_up: bool) -> Option<f64> {
-        let side = usize::from(is_up);
-        (self.count[side] > 0.0).then(|| self.total[side] / self.count[side])
-    }
-}
-
 impl Rounding {
     pub fn new(columns: usize) -> Self {
-        let none = PseudoCost::default();
-        Self {
-            pseudo_costs: vec![none; columns],
-            average: none,
-            trials: Vec::new(),
-            route: Vec::new(),
-            route_level: 0,
-        }
+        let pseudo_costs = PseudoCosts::new(columns);
+        Self { pseudo_costs, trials: Vec::new(), route: Vec::new(), route_level: 0 }
     }
 
     /// The first node after a decision, or after its refutation, shows what that was worth.
@@ -77,10 +45,12 @@ impl Rounding {
         let is_new = is_refuted || !std::mem::replace(&mut trial.is_first_known, true);
         if is_new && !domains.is_open(trial.down) {
             let is_up = domains.is_false(trial.down);
-            let distance = if is_up { 1.0 - trial.fraction } else { trial.fraction };
-            let rise = (objective - trial.objective).max(0.0) / distance;
-            self.pseudo_costs[trial.column].add(is_up, rise);
-            self.average.add(is_up, rise);
+            self.pseudo_costs.note(
+                trial.column,
+                trial.fraction,
+                is_up,
+                objective - trial.objective,
+            );
         }
         self.trials.pop_if(|_| is_refuted);
     }
@@ -125,11 +95,7 @@ impl Rounding {
                 whole.extend((rank.0 || !is_own).then_some((rank, Reverse(column), value)));
                 continue;
             }
-            let rise = |is_up, distance: f64| {
-                let mean = self.pseudo_costs[column].mean(is_up).or(self.average.mean(is_up));
-                (mean.unwrap_or(1.0) * distance).max(1e-9)
-            };
-            let score = (hi - lo == 1, rise(false, fraction) * rise(true, 1.0 - fraction));
+            let score = (hi - lo == 1, self.pseudo_costs.promise(column, fraction));
             if score > best_score {
                 (best, best_score) = (Some((column, value.floor() as i64, fraction)), score);
             }

@@ -5,6 +5,7 @@ mod arms;
 mod compilation;
 mod congruences;
 mod cores;
+mod diving;
 mod driver;
 mod effort;
 mod failure_directed;

@@ -218,7 +218,7 @@ impl Driver for Neighbourhoods {
 
 /// Decides the facts, many at a time, and says whether a better solution may be left. Those that
 /// it cannot have are passed over, which sets free just what stood in its way.
-fn keep(mut facts: &[Atom], engine: &mut Engine) -> Result<bool, Stopped> {
+pub fn keep(mut facts: &[Atom], engine: &mut Engine) -> Result<bool, Stopped> {
     let mut batch = facts.len();
     while let Some(first) = facts.iter().position(|&fact| engine.kernel.cx.is_open(fact)) {
         facts = &facts[first..];

@@ -4,8 +4,8 @@ use super::driver::{Driver, OnEngine};
 use super::relaxation::Relaxed;
 use super::tree::Tree;
 use super::{
-    congruences, cores, failure_directed, lp_feasibility, neighbourhoods, objective_probing,
-    shaving,
+    congruences, cores, diving, failure_directed, lp_feasibility, neighbourhoods,
+    objective_probing, shaving,
 };
 use crate::base::Technique::{self, *};
 use crate::cp::relaxation::builder::MOST_COLUMNS;
@@ -16,6 +16,7 @@ use crate::cp::search::strategy::Recovery;
 use crate::model::{Node, VarOrder};
 use crate::solve::context::Context;
 use crate::solve::options::{Algorithm, Options};
+use crate::solve::weights::diving::{DUE, LARGE};
 use crate::solve::weights::{FAVOURITE, HARD, LIGHT, ROLE};
 use crate::solve::worker::{Recruit, Worker};
 use crate::structure::is_distance;
@@ -78,7 +79,7 @@ fn techniques(engine: &Engine, options: &Options, favourite: Technique) -> Vec<T
             list.insert(2, Neighbourhoods);
             let place = if options.is_penalty { 1 } else { 4 };
             list.splice(place..place, [Cores, Relaxation]);
-            list.extend([Greedy, ObjectiveProbing]);
+            list.extend([Greedy, ObjectiveProbing, Diving]);
         }
     }
     list.extend([LpFeasibility, Congruences]);
@@ -90,6 +91,7 @@ fn techniques(engine: &Engine, options: &Options, favourite: Technique) -> Vec<T
         WeightedDegree | FailureRate => scanned <= MOST_EVER_SCANNED,
         Greedy => costs > 1 && scanned.max(costs) <= MOST_EVER_SCANNED,
         Relaxation => costs > 0 && has_rows && scanned <= MOST_COLUMNS,
+        Diving => costs > 1 && has_rows && scanned <= MOST_COLUMNS && diving::is_linear(model),
         FailureDirected => {
             !compiled.starts.is_empty() && engine.kernel.cx.var_count() <= MOST_EVER_SCANNED
         }
@@ -116,6 +118,8 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
     let is_light = context.setup < LIGHT.1;
     let hard_at =
         context.work() + problem.options.head_start.unwrap_or(HARD.0 + HARD.1 * context.setup);
+    let dives_at = context.work()
+        + problem.options.head_start.unwrap_or(if context.setup < LARGE { DUE } else { 0 });
     let (options, engine) = (&problem.options, context.engine());
     let favourite = favourite(engine);
     let mut list = techniques(engine, options, favourite);
@@ -152,7 +156,11 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
     let is_in_role = |technique| {
         let is_like = recipe(technique).recovery == recipe(favourite).recovery;
         role == Some(
-            is_like && !matches!(technique, Neighbourhoods | Shaving | LpFeasibility | Congruences),
+            is_like
+                && !matches!(
+                    technique,
+                    Neighbourhoods | Diving | Shaving | LpFeasibility | Congruences
+                ),
         )
     };
     if role == Some(false)
@@ -171,6 +179,10 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
             (Congruences, _) => {
                 let rows = compiled.linear_rows.clone().expect("it applies only with those");
                 on_engine(congruences::Congruences::new(rows), own)
+            }
+            (Diving, _) => {
+                let rows = compiled.linear_rows.clone().expect("it applies only with those");
+                on_engine(diving::Diving::new(rows, seed), own)
             }
             (Cores, Some((minimum, costs))) => {
                 on_engine(cores::Cores::new(minimum.view, costs), own)
@@ -193,11 +205,16 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
             * factor(technique == Learning && !compiled.starts.is_empty(), FAVOURITE)
             * factor(suits_wishes, FAVOURITE * FAVOURITE)
             * factor(is_in_role(technique), ROLE);
-        let due_at =
-            if technique == Congruences { options.head_start.unwrap_or(hard_at) } else { 0 };
+        let due_at = match technique {
+            Congruences => options.head_start.unwrap_or(hard_at),
+            Diving => dives_at,
+            _ => 0,
+        };
         Recruit { technique, worker, bias, due_at }
     };
-    let recruits = list.iter().enumerate().map(recruit).collect();
+    let mut recruits: Vec<_> = list.iter().enumerate().map(recruit).collect();
+    // A first descent through thousands of amounts takes longer than a dive, and ends far worse.
+    recruits.sort_by_key(|it| it.technique != Diving);
     engine.is_shared |= !is_alone;
     recruits
 }

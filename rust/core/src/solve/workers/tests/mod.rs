@@ -21,7 +21,7 @@ use crate::solve::scheduler::Scheduler;
 use crate::solve::shared::Shared;
 use crate::solve::weights::finale::WORK_PER_SECOND;
 use crate::solve::worker::Worker;
-use crate::tests::plans::{self, Palette, Plan};
+use crate::tests::plans::{self, Opening, Palette, Plan};
 
 const MILLION: u64 = 1_000_000;
 
@@ -69,6 +69,13 @@ fn annealing_fills_a_roster() {
 fn frank_wolfe_fills_a_roster_with_or_without_rules_that_are_no_links() {
     reaches(plans::roster, FrankWolfe, 0, 10 * MILLION);
     reaches(|rng| plans::roster_with(rng, true), FrankWolfe, 1, 30 * MILLION);
+}
+
+#[test]
+fn site_search_opens_depots_however_that_is_stated() {
+    for opening in Opening::ALL {
+        reaches(|rng| plans::depots(rng, opening), SiteSearch, 0, 20 * MILLION);
+    }
 }
 
 #[test]
