@@ -194,6 +194,9 @@ impl Scheduler {
             .zip(weights)
             .for_each(|(member, own)| member.credit += debt * (own / total));
         self.members[self.current].credit -= debt;
+        let most = self.members.iter().map(|member| member.credit).fold(0.0, f64::max);
+        let called = self.members.iter_mut().filter(|it| Some(it.technique) == report.next);
+        called.for_each(|member| member.credit = most + 1.0);
         self.enlist(report.recruits);
         Ok(())
     }

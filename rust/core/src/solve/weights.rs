@@ -76,6 +76,8 @@ pub mod diving {
     pub const UNTRIED: [f64; 2] = [0.25, 0.7];
     /// With amounts, the first dive has this much work to itself.
     pub const FIRST_DIVE: u64 = 1 << 26;
+    /// Within this share of its root's bound, the relaxation has the next slice.
+    pub const NEAR: f64 = 0.001;
     /// It comes first if compiling took this much, and otherwise waits for so much.
     pub const LARGE: u64 = 1 << 18;
     pub const DUE: u64 = 1 << 21;

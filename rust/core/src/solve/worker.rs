@@ -22,6 +22,8 @@ pub struct Report {
     pub prospect: Option<f64>,
     /// The workers that can run from now on.
     pub recruits: Vec<Recruit>,
+    /// One that should have the next slice.
+    pub next: Option<Technique>,
 }
 
 pub struct Recruit {

@@ -375,3 +375,44 @@ pub fn depots(rng: &mut Rng, opening: Opening) -> Plan {
     }
     sketch.minimise(flags.into_iter().map(|flag| (RENT, flag)).chain(costs), cost)
 }
+
+/// Lots of ten products over twelve weeks, with costs to set up and to hold. The plant has
+/// room for each product's own best plan (Wagner and Whitin, 1958), so the cost is the least.
+pub fn lots(rng: &mut Rng) -> Plan {
+    let (mut sketch, weeks) = (Sketch::default(), 12);
+    let (mut costs, mut cost, mut loads) = (Vec::new(), 0, vec![(Vec::new(), 0); weeks]);
+    for _ in 0..10 {
+        let (needs, set_up) =
+            (Vec::from_iter((0..weeks).map(|_| rng.i64(10..90))), rng.i64(100..400));
+        // By week, the least cost from there on, and the week of the next lot.
+        let mut best = vec![(0, weeks); weeks + 1];
+        for week in (0..weeks).rev() {
+            let held = |end| (week..end).map(|it| (it - week) as i64 * needs[it]).sum::<i64>();
+            best[week] = (week + 1..=weeks)
+                .map(|end| (set_up + held(end) + best[end].0, end))
+                .min()
+                .unwrap();
+        }
+        cost += best[0].0;
+        for week in std::iter::successors(Some(0), |&it| Some(best[it].1).filter(|&it| it < weeks))
+        {
+            loads[week].1 += needs[week..best[week].1].iter().sum::<i64>();
+        }
+        let [made, stocks, flags] = [1000, 1000, 2].map(|values| sketch.variables(weeks, values));
+        for week in 0..weeks {
+            let before = week.checked_sub(1).map(|it| (1, stocks[it]));
+            let sold =
+                sketch.sum(before.into_iter().chain([(1, made[week]), (-1, stocks[week])]), 0);
+            sketch.limit(sold, Relation::Eq, needs[week]);
+            let excess = sketch.sum([(1, made[week]), (-999, flags[week])], 0);
+            sketch.limit(excess, Relation::Le, 0);
+            costs.extend([(1, stocks[week]), (set_up, flags[week])]);
+            loads[week].0.push(made[week]);
+        }
+    }
+    for (made, room) in loads {
+        let load = sketch.sum(ones(made), 0);
+        sketch.limit(load, Relation::Le, room.max(400));
+    }
+    sketch.minimise(costs, cost)
+}

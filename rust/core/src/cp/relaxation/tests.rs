@@ -19,17 +19,17 @@ fn corners(columns: usize) -> impl Iterator<Item = Vec<i64>> {
     (0..1 << columns).map(move |bits| (0..columns).map(|at| bits >> at & 1).collect())
 }
 
-fn meets(row: &Row, point: &[i64]) -> bool {
+pub fn meets(row: &Row, point: &[i64]) -> bool {
     (row.lo..=row.hi).contains(&row.terms.iter().map(|&(at, weight)| weight * point[at]).sum())
 }
 
-fn any_row(columns: usize, draw: &mut Draw) -> Row {
+pub fn any_row(columns: usize, draw: &mut Draw) -> Row {
     let terms = (0..columns).map(|at| (at, draw.pick(&[1, 1, -1]) * draw.between(1, 7))).collect();
     let lo = draw.between(-8, 8);
     Row { terms, lo, hi: lo + draw.between(0, 12) }
 }
 
-fn grid(bounds: &[(i64, i64)]) -> Vec<Vec<i64>> {
+pub fn grid(bounds: &[(i64, i64)]) -> Vec<Vec<i64>> {
     bounds.iter().fold(vec![Vec::new()], |heads, &(lo, hi)| {
         heads.iter().flat_map(|head| (lo..=hi).map(move |it| [&head[..], &[it]].concat())).collect()
     })

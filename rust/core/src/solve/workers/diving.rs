@@ -16,7 +16,7 @@ use crate::cp::relaxation::{Program, PseudoCosts};
 use crate::cp::search::engine::{Engine, Event};
 use crate::kernel::Var;
 use crate::model::{Global, Model, Node};
-use crate::solve::weights::diving::*;
+use crate::solve::weights::diving::{FIRST_DIVE, NEAR, UNTRIED};
 use crate::solve::worker::Readiness;
 
 const FIRST_SIZE: f64 = 24.0;
@@ -80,6 +80,7 @@ pub struct Diving {
     rows: Option<Arc<LinearRows>>,
     diver: Option<Box<Diver>>,
     seed: u64,
+    has_called: bool,
 }
 
 fn best_cost(engine: &Engine) -> Option<i64> {
@@ -243,11 +244,15 @@ impl Diver {
         engine.return_to_root().map(|()| None)
     }
 
+    /// By what share of its cost the best solution may yet improve, as far as the root tells.
+    fn gap(&self, best: Option<i64>) -> Option<f64> {
+        let (best, bound) = (best? as f64, self.root.as_ref()?.bound);
+        Some((best - 0.99 - bound) / best.abs().max(1.0))
+    }
+
     fn prospect(&self, best: Option<i64>) -> f64 {
-        let bound = self.root.as_ref().map_or(f64::MIN, |root| root.bound);
         let untried = UNTRIED[usize::from(self.has_amounts)];
         match self.reached {
-            _ if best.is_some_and(|best| best as f64 - 1.0 < bound - 0.01) => 0.0,
             None if self.dive.is_some() => untried,
             None => untried * (self.dive_work as f64 / self.freshness.work.max(1) as f64),
             reached => self.freshness.get() * if reached == best { 1.0 } else { untried },
@@ -257,21 +262,21 @@ impl Diver {
 
 impl Diving {
     pub fn new(rows: Arc<LinearRows>, seed: u64) -> Self {
-        Self { rows: Some(rows), diver: None, seed }
+        Self { rows: Some(rows), diver: None, seed, has_called: false }
     }
 }
 
 impl Driver for Diving {
     fn readiness(&self, engine: &Engine) -> Readiness {
-        match &self.diver {
-            None if self.rows.is_some() => Readiness::Ready,
-            Some(it) if it.refusals < MOST_REFUSALS => {
-                match it.dive.is_some() || best_cost(engine).is_some() {
-                    true => Readiness::Ready,
-                    false => Readiness::Idle,
-                }
-            }
-            _ => Readiness::Spent,
+        let best = best_cost(engine);
+        let Some(diver) = &self.diver else {
+            return if self.rows.is_some() { Readiness::Ready } else { Readiness::Spent };
+        };
+        match () {
+            _ if diver.refusals >= MOST_REFUSALS => Readiness::Spent,
+            _ if diver.gap(best).is_some_and(|gap| gap < 0.0) => Readiness::Spent,
+            _ if diver.dive.is_some() || best.is_some() => Readiness::Ready,
+            _ => Readiness::Idle,
         }
     }
 
@@ -298,23 +303,17 @@ impl Driver for Diving {
         Ok(self.diver.as_ref().map(|it| it.prospect(best_cost(engine))))
     }
 
+    /// A proof may be near, and only the relaxation can give it.
+    fn next(&mut self, engine: &Engine) -> Option<Technique> {
+        let is_near = self.diver.as_ref()?.gap(best_cost(engine))? < NEAR;
+        (is_near && !std::mem::replace(&mut self.has_called, true)).then_some(Technique::Relaxation)
+    }
+
     fn summary(&self) -> String {
-        let Some(Diver { kinds, arms, .. }) = self.diver.as_deref() else { return String::new() };
-        let kind = |((reach, beyond, size), arm): (&(Reach, Beyond, f64), &Arm)| {
-            format!("{reach:?}/{beyond:?} {}/{} of {size:.0}", arm.successes, arm.uses)
+        let Some(Diver { arms: [kinds, _], .. }) = self.diver.as_deref() else {
+            return String::new();
         };
-        let d = self.diver.as_ref().unwrap();
-        format!(
-            "dive {} root {:?} ref {} cuts {}/{} {}/{} allow {:.0} gains/steps: {}",
-            d.dive_work,
-            d.root.as_ref().map(|it| it.bound),
-            d.refusals,
-            arms[1][1].successes,
-            arms[1][1].uses,
-            arms[1][0].successes,
-            arms[1][0].uses,
-            d.allowance,
-            Vec::from_iter(kinds.iter().zip(&arms[0]).map(kind)).join(", ")
-        )
+        let total = |count: fn(&Arm) -> u64| kinds.iter().map(count).sum::<u64>();
+        format!("{} gains in {} parts", total(|arm| arm.successes), total(|arm| arm.uses))
     }
 }

@@ -1,6 +1,7 @@
 //! What the workers that drive a thread's engine have in common. They share its nogoods, its
 //! scores and the parts of the tree that it has searched, and each leaves it at the root.
 
+use crate::base::Technique;
 use crate::cp::search::engine::{Engine, Event};
 use crate::cp::search::recipe::Recipe;
 use crate::cp::search::strategy::Recovery;
@@ -27,6 +28,11 @@ pub trait Driver: Send {
     /// Called at the root. Gives its prospect.
     fn end_slice(&mut self, _engine: &mut Engine) -> Result<Option<f64>, Event> {
         Ok(None)
+    }
+
+    /// The worker that should have the next slice, once this one has ended.
+    fn next(&mut self, _engine: &Engine) -> Option<Technique> {
+        None
     }
 
     fn summary(&self) -> String {
@@ -82,7 +88,7 @@ impl<D: Driver> Worker for OnEngine<D> {
         let prospect = self.driver.end_slice(engine)?;
         engine.brancher.end_slice();
         engine.kernel.cx.shrink_layouts();
-        Ok(Report { prospect, ..Report::default() })
+        Ok(Report { prospect, next: self.driver.next(engine), ..Report::default() })
     }
 
     fn summary(&self) -> String {

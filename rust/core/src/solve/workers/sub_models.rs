@@ -7,6 +7,7 @@
 use fastrand::Rng;
 
 use super::arms::{Arm, choose};
+use super::effort::Effort;
 use super::free_parts::{FreeParts, Shape};
 use super::sub_search::solve;
 use crate::base::Stopped;
@@ -25,6 +26,7 @@ const FIRST_SIZE: f64 = 16.0;
 /// The work of a search at first, and at most, beyond its setting up. It grows while nothing is gained.
 const LEAST_WORK: f64 = 1e5;
 const MOST_WORK: f64 = 2e7;
+const MOST_EFFORT: u64 = 1 << 22;
 
 /// After this many steps without a gain it goes on from another member of the pool.
 const PATIENCE: u64 = 400;
@@ -151,7 +153,10 @@ impl Search {
         let (free, work) = self.parts.draw(shape, size as usize, &self.cutter, &mut self.rng);
         context.budget_mut().spend(work)?;
         let mut is_finished = false;
-        if let Some(mut part) = self.cutter.cut(&free, context.budget_mut())? {
+        let part = self.cutter.cut(&free, context.budget_mut())?;
+        // Compiling cannot pause, so one that is far too large is never begun.
+        let is_huge = part.as_ref().is_some_and(|it| Effort::of(&it.model).engine > MOST_EFFORT);
+        if let Some(mut part) = part.filter(|_| !is_huge) {
             let mut options = Options {
                 techniques: PRESOLVE.iter().chain(METHODS[method]).copied().collect(),
                 seed: self.rng.u64(..),
@@ -175,7 +180,7 @@ impl Search {
             }
         }
         let (gain, work) = (before - self.cost, context.work() - started);
-        self.arms[0][kind].note(gain, work, false);
+        self.arms[0][kind].note(gain, work, is_huge);
         self.arms[1][method].note(gain, work, false);
         // Where setting up alone takes too long, it shrinks at once.
         let step =

@@ -1,5 +1,5 @@
-//! Each worker that improves solutions, with no engine to help, reaches a known cost within a
-//! stated amount of work. The stores check every solution with the evaluator.
+//! Each worker that improves solutions, with no engine unless it drives one, reaches a known cost
+//! within a stated amount of work. The stores check every solution with the evaluator.
 
 mod specialists;
 
@@ -34,10 +34,11 @@ fn context(model: &Arc<Model>, options: Options) -> Context {
 
 /// Stops once the cost is at most the goal.
 fn search(model: &Arc<Model>, options: Options, goal: i64, work: u64) -> Context {
+    let needs_engine = options.techniques.has(Diving) && !options.techniques.has(Learning);
     let context = context(model, options);
     let shared = context.shared.clone();
     let mut recruits = roster(&context);
-    recruits.retain(|recruit| recruit.technique != Compilation);
+    recruits.retain(|recruit| recruit.technique != Compilation || needs_engine);
     let mut scheduler = Scheduler::new(context, recruits);
     while shared.solutions.best_cost().is_none_or(|cost| cost > goal)
         && scheduler.context.work() < work
@@ -76,6 +77,11 @@ fn site_search_opens_depots_however_that_is_stated() {
     for opening in Opening::ALL {
         reaches(|rng| plans::depots(rng, opening), SiteSearch, 0, 20 * MILLION);
     }
+}
+
+#[test]
+fn diving_sizes_lots() {
+    reaches(plans::lots, Diving, 100, 200 * MILLION);
 }
 
 #[test]
