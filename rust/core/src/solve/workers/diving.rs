@@ -15,7 +15,7 @@ use crate::cp::relaxation::diving::{Beyond, Method, Part, Progress, Reach, Searc
 use crate::cp::relaxation::{Program, PseudoCosts};
 use crate::cp::search::engine::{Engine, Event};
 use crate::kernel::Var;
-use crate::model::{Global, Model, Node};
+use crate::model::{Global, Model, Node, Operator};
 use crate::solve::weights::diving::{FIRST_DIVE, NEAR, UNTRIED};
 use crate::solve::worker::Readiness;
 
@@ -36,6 +36,9 @@ const MOST_REFUSALS: i64 = 6;
 /// Whether rows can say about all that a model does.
 pub fn is_linear(model: &Model) -> bool {
     model.exprs().all(|expr| match model.node(expr) {
+        Node::Arithmetic(Operator::Product, factors) => {
+            factors.iter().map(|&it| model.range(it)).any(|range| range.hi - range.lo <= 1)
+        }
         Node::Arithmetic(..) | Node::Function(..) | Node::NValues(_) => false,
         Node::AllDifferent { .. } | Node::Table { .. } => false,
         Node::Element(element) => element.indices.len() == 1,

@@ -4,7 +4,7 @@
 use crate::cp::compile::LinearRows;
 use crate::cp::relaxation::builder::Builder;
 use crate::cp::relaxation::point::{Cut, Point};
-use crate::cp::relaxation::program::{Curve, Row};
+use crate::cp::relaxation::program::{Affine, Curve, Row};
 use crate::kernel::{Domains, View};
 use crate::model::Operator;
 
@@ -82,13 +82,21 @@ pub fn cuts(curve: &Curve, point: &Point, found: &mut Vec<Row>) {
         Curve::Power { argument, exponent, above } => {
             found.extend(chord(argument, above, &|at| Operator::Power.apply(at, exponent)));
         }
-        Curve::Product { factors: [x, y], above } => {
-            let (xs, ys) = (point.bounds_of(x), point.bounds_of(y));
-            for [a, b] in [[xs.0, ys.0], [xs.1, ys.1]].map(|corner| corner.map(i128::from)) {
-                let mut cut = Cut::new(-a * b);
-                [(b, x), (a, y), (-1, above)].into_iter().for_each(|(it, form)| cut.add(it, form));
-                found.extend(cut.if_violated(point));
-            }
+        Curve::Product { factors, above } => {
+            found.extend(
+                planes(factors, above, point).into_iter().filter_map(|it| it.if_violated(point)),
+            );
         }
     }
+}
+
+/// Where a factor has two values, these say all that the curve does.
+pub fn planes([x, y]: [Affine; 2], above: Affine, point: &Point) -> [Cut; 2] {
+    let (xs, ys) = (point.bounds_of(x), point.bounds_of(y));
+    [[xs.0, ys.0], [xs.1, ys.1]].map(|corner| {
+        let [a, b] = corner.map(i128::from);
+        let mut cut = Cut::new(-a * b);
+        [(b, x), (a, y), (-1, above)].into_iter().for_each(|(it, form)| cut.add(it, form));
+        cut
+    })
 }

@@ -9,6 +9,7 @@ use crate::cp::relaxation::program::Row;
 /// A walk takes all of a row that is this short, and starts afresh after so many steps in vain.
 const SHORT: usize = 4;
 const MOST_MISSES: u32 = 40;
+const MOST_TIES: usize = 4;
 
 /// How the columns are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,14 +45,21 @@ struct Draw<'a> {
 }
 
 impl Draw<'_> {
-    /// With the other columns of its variable.
+    /// With the few that rows of two terms tie it to, such as an amount and its switch.
     fn add(&mut self, column: usize) {
+        let whole = self.whole;
         self.work += 2;
-        if self.wanted > 0 && !self.is_drawn[column] {
-            let own = self.whole.columns_of.get(self.whole.columns[column].var().index());
-            own.iter().for_each(|&at| self.is_drawn[at as usize] = true);
-            self.wanted -= usize::from(own.iter().any(|&at| !self.is_given[at as usize]));
-            self.drawn.push(column);
+        if self.wanted == 0 || self.is_drawn[column] {
+            return;
+        }
+        self.wanted -= usize::from(whole.siblings(column).any(|at| !self.is_given[at]));
+        let rows =
+            whole.siblings(column).flat_map(|at| whole.rows_of(at)).inspect(|_| self.work += 1);
+        let pairs = Vec::from_iter(rows.filter(|row| row.terms.len() == 2).take(MOST_TIES + 1));
+        let tied = pairs.iter().filter(|_| pairs.len() <= MOST_TIES).flat_map(|row| &row.terms);
+        for other in tied.map(|term| term.0).chain([column]) {
+            self.drawn.extend((!self.is_drawn[other]).then_some(other));
+            whole.siblings(other).for_each(|at| self.is_drawn[at] = true);
         }
     }
 
@@ -62,20 +70,19 @@ impl Draw<'_> {
 
     fn walk(&mut self, reach: Reach, rng: &mut Rng) {
         let whole = self.whole;
-        let rows_of =
-            |column: usize| whole.uses.get(column).iter().map(|&at| &whole.rows[at as usize]);
         let (mut followed, mut misses) = (0, MOST_MISSES);
         while self.wanted > 0 && self.drawn.len() < whole.columns.len() && misses < 2 * MOST_MISSES
         {
             let known = self.drawn.len();
             if reach == Reach::Chains && followed < known {
-                let short = rows_of(self.drawn[followed]).filter(|row| row.terms.len() <= SHORT);
+                let short =
+                    whole.rows_of(self.drawn[followed]).filter(|row| row.terms.len() <= SHORT);
                 short.for_each(|row| self.add_row(row, rng));
                 followed += 1;
                 continue;
             }
             let from = rng.choice(&self.drawn).filter(|_| misses < MOST_MISSES);
-            match from.and_then(|&column| rng.choice(rows_of(column))) {
+            match from.and_then(|&column| rng.choice(whole.rows_of(column))) {
                 Some(row) if reach == Reach::Rows => self.add_row(row, rng),
                 Some(row) => self.add(row.terms[rng.usize(..row.terms.len())].0),
                 None => self.add(rng.usize(..whole.columns.len())),

@@ -1,7 +1,9 @@
 //! A program, with what is needed to cut parts out of it.
 
 use crate::base::Grouped;
-use crate::cp::relaxation::program::{Column, Program, Row};
+use crate::cp::constraints::arithmetic::rows::planes;
+use crate::cp::relaxation::point::{Cut, Point};
+use crate::cp::relaxation::program::{Column, Curve, Program, Row};
 use crate::kernel::{Atom, Domains, Var};
 
 pub struct Whole {
@@ -14,7 +16,7 @@ pub struct Whole {
     pub(super) uses: Grouped<u32>,
     pub(super) follows: Vec<bool>,
     /// By variable.
-    pub(super) columns_of: Grouped<u32>,
+    columns_of: Grouped<u32>,
 }
 
 fn uses(columns: usize, rows: &[Row]) -> Grouped<u32> {
@@ -30,9 +32,15 @@ impl Whole {
         follows: impl Fn(Var) -> bool,
         domains: &Domains,
     ) -> Self {
-        let Program { columns, mut rows, costs, constant, .. } = program;
+        let Program { columns, mut rows, costs, constant, curves, .. } = program;
         let bounds = Vec::from_iter(columns.iter().map(|column| column.bounds(domains)));
         let follows = Vec::from_iter(columns.iter().map(|column| follows(column.var())));
+        let point = Point { values: Vec::new(), bounds: &bounds };
+        for curve in curves {
+            let Curve::Product { factors, above } = curve else { continue };
+            let row = |cut: Cut| Row::at_most(cut.terms, -cut.constant, |at| bounds[at]);
+            rows.extend(planes(factors, above, &point).into_iter().filter_map(row));
+        }
         // A column that only names a sum gives way to limits on that sum.
         let stated = uses(columns.len(), &rows);
         let is_name = |&(at, weight): &(usize, i64)| {
@@ -49,6 +57,15 @@ impl Whole {
         let (columns_of, uses) =
             (Grouped::new(domains.var_count(), owners), uses(columns.len(), &rows));
         Self { columns, rows, costs, constant, bounds, uses, follows, columns_of }
+    }
+
+    pub(super) fn rows_of(&self, column: usize) -> impl ExactSizeIterator<Item = &Row> {
+        self.uses.get(column).iter().map(|&at| &self.rows[at as usize])
+    }
+
+    /// All the columns of its variable.
+    pub(super) fn siblings(&self, column: usize) -> impl Iterator<Item = usize> {
+        self.columns_of.get(self.columns[column].var().index()).iter().map(|&at| at as usize)
     }
 
     pub(super) fn is_binary(&self, column: usize) -> bool {
