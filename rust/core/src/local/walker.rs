@@ -16,8 +16,10 @@ const MOST_LISTED: u64 = 256;
 const SAMPLES: usize = 64;
 /// With costs, the start tries every value if all domains together have up to this many.
 const MOST_LISTED_AT_START: u64 = 1 << 24;
-/// A start cannot pause, so after this much work, and so much for each input, it tries no values.
+/// A start cannot pause. After this much work, and so much for each input, it tries only the least
+/// few values of a decision, and after half as much again none.
 const START_WORK: (u64, u64) = (1 << 25, 384);
+const TRIED_IN_A_HURRY: usize = 16;
 /// The best move is sought among all variables, or all in conflict, if that takes at most this
 /// much work. Otherwise this many of them stand for the rest.
 const MOST_SCANNED: usize = 1 << 17;
@@ -124,17 +126,18 @@ impl Walker {
             && self.sizes.iter().fold(0u64, |all, &it| all.saturating_add(it))
                 <= MOST_LISTED_AT_START;
         let size = self.network.inputs.items().len() as u64;
-        let hurry_at = self.budget.work() + START_WORK.0 + START_WORK.1 * size;
+        let allowance = START_WORK.0 + START_WORK.1 * size;
+        let hurry_at = self.budget.work() + allowance;
         for (turn, variable) in order.into_iter().enumerate() {
             self.network.place(variable);
             while let Some((_, source, weight)) = waiting.pop_if(|it| it.0 <= turn) {
                 self.network.cells[source as usize].weight = weight;
             }
-            if hinted(variable).is_none() && self.budget.work() < hurry_at {
-                let value = if lists_all && is_first {
-                    self.least_best_value(variable)?
-                } else {
-                    self.best_value(variable)?
+            if hinted(variable).is_none() && self.budget.work() < hurry_at + allowance / 2 {
+                let value = match self.budget.work() < hurry_at {
+                    true if lists_all && is_first => self.least_best_value(variable, usize::MAX)?,
+                    true => self.best_value(variable)?,
+                    false => self.least_best_value(variable, TRIED_IN_A_HURRY)?,
                 };
                 self.network.assign(variable, value);
             }
@@ -144,10 +147,14 @@ impl Walker {
         Ok(())
     }
 
-    /// Taking the first among equals packs tighter than a random choice does.
-    fn least_best_value(&mut self, variable: Source) -> Result<i64, Stopped> {
+    /// Among so many of the least and its own. Taking the first among equals packs tighter than a
+    /// random choice does.
+    fn least_best_value(&mut self, variable: Source, most: usize) -> Result<i64, Stopped> {
         let mut best: Option<(Change, i64)> = None;
-        for value in self.network.domains[variable as usize].clone().values() {
+        let own = self.network.values[variable as usize];
+        for value in
+            self.network.domains[variable as usize].clone().values().take(most).chain([own])
+        {
             let change = self.network.probe(variable, value);
             self.pay()?;
             best = best.filter(|best| best.0 <= change).or(Some((change, value)));

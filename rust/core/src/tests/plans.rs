@@ -416,3 +416,14 @@ pub fn lots(rng: &mut Rng) -> Plan {
     }
     sketch.minimise(costs, cost)
 }
+
+/// A tree whose nodes may take any of as many labels, of which two would do.
+pub fn labels(rng: &mut Rng, nodes: usize) -> Plan {
+    let mut sketch = Sketch::default();
+    let labels = sketch.variables(nodes, nodes);
+    for node in 1..nodes {
+        sketch.require(Node::Compare(Relation::Ne, [labels[rng.usize(..node)], labels[node]]));
+    }
+    let count = sketch.push(Node::NValues(labels.into()));
+    sketch.minimise([(1, count)], 2)
+}

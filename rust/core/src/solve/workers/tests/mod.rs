@@ -169,3 +169,8 @@ fn the_first_solution_completes_a_hint_and_mends_what_it_breaks() {
     hint[0].1 = (hint[0].1 + 1) % 10;
     assert!(10 * kept(&first(hint)) >= 8 * solution.len());
 }
+
+#[test]
+fn a_greedy_start_that_must_hurry_still_chooses() {
+    reaches(|rng| plans::labels(rng, 3000), FirstSolution, 0, 50 * MILLION);
+}
