@@ -133,13 +133,14 @@ impl Grid {
     }
 }
 
-/// The ways to choose a table's keys that its size allows, the fewest keys first.
+/// The ways to choose a table's keys that its size allows. The first columns are the likelier.
 fn candidates(model: &Model, constraint: ExprId) -> Vec<Axes> {
     let Node::Table { items, rows, forbidden: false } = model.node(constraint) else {
         return Vec::new();
     };
     let counts = 1..items.len().min(MOST_KEYS + 1);
-    let ends = counts.flat_map(|count| [(0, count), (items.len() - count, count)]);
+    let leading = counts.clone().map(|count| (0, count));
+    let ends = leading.chain(counts.map(|count| (items.len() - count, count)));
     let all = ends.filter_map(|(first, count)| Axes::new(model, items, first, count));
     let sizes = rows.len() / 2 + 1..=SPARSEST * rows.len();
     all.filter(|axes| sizes.contains(&axes.size())).collect()

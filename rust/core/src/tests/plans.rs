@@ -412,7 +412,7 @@ pub fn lots(rng: &mut Rng) -> Plan {
     }
     for (made, room) in loads {
         let load = sketch.sum(ones(made), 0);
-        sketch.limit(load, Relation::Le, room.max(400));
+        sketch.limit(load, Relation::Le, room + 600);
     }
     sketch.minimise(costs, cost)
 }

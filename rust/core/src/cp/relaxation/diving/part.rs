@@ -85,6 +85,11 @@ impl Part {
         if !propagate(whole, &mut bounds, budget)? {
             return Ok(None);
         }
+        // Propagation stops short of its fixpoint.
+        let mut ranges = whole.rows.iter().map(|row| (row, row.range(|at| bounds[at])));
+        if ranges.any(|(row, (least, most))| least > row.hi || most < row.lo) {
+            return Ok(None);
+        }
         let mut rows = Vec::from_iter(whole.rows.iter().filter_map(|row| remainder(row, &bounds)));
         let cheapest = |(&(lo, hi), &cost): (&(i64, i64), &i64)| if cost < 0 { hi } else { lo };
         let mut rest = Vec::from_iter(bounds.iter().zip(&whole.costs).map(cheapest));
@@ -96,7 +101,7 @@ impl Part {
                 columns.len() - 1
             });
         }
-        budget.spend(bounds.len() + whole.uses.items().len() / 2 + 6 * size)?;
+        budget.spend(bounds.len() + whole.uses.items().len() + 6 * size)?;
         Ok(Some(Self {
             bounds: columns.iter().map(|&at| bounds[at]).collect(),
             costs: columns.iter().map(|&at| whole.costs[at]).collect(),

@@ -81,7 +81,7 @@ fn site_search_opens_depots_however_that_is_stated() {
 
 #[test]
 fn diving_sizes_lots() {
-    reaches(plans::lots, Diving, 100, 200 * MILLION);
+    reaches(plans::lots, Diving, 200, 200 * MILLION);
 }
 
 #[test]
