@@ -12,6 +12,7 @@ import cases
 TEMPLATES = cases.TEMPLATES | {
     "thing": "t[{}]",
     "whole": "{}",
+    "equal": "({} == {})",  # with no sum around it to hide a variable
     "sum": "aw.sum({})",
     "/": "(aw.sum([{}]) / {})",
     "pick": "aw.element({}, {})",

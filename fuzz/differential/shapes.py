@@ -157,7 +157,7 @@ def depots(draft):
     count = draft.how_many((2, 3), (5, 8), (9, 14))
     clients = [draft.variable(0, sites[-1]) for _ in range(count)]
     sizes, wording = [rng.randint(1, 6) for _ in clients], rng.randrange(4)
-    uses = [[("==", it, site) for it in clients] for site in sites]
+    uses = [[("equal", it, site) for it in clients] for site in sites]
     opened = [draft.flag() if wording else ("any_of", Bag(it)) for it in uses]
     for is_open, users in zip(opened, uses, strict=True):
         room = rng.randint(sum(sizes) // len(sites) + 3, sum(sizes) + 3)
@@ -170,7 +170,7 @@ def depots(draft):
         draft.costs.append(draft.priced(is_open, -9 * draft.is_odd(), 25))
     for client in clients:
         if wording == 3:
-            draft.add(("==", ("element", opened, client), 1))
+            draft.add(("equal", ("pick", opened, client), 1))
         draft.costs.append(("pick", [draft.amount(rng.randint(0, 15)) for _ in sites], client))
     if draft.has_feature(0.4):
         draft.add((rng.choice(["<=", "==", ">="]), ("sum", opened), len(sites) // 2))
