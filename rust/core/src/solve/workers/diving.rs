@@ -288,9 +288,12 @@ impl Driver for Diving {
         if let Some(rows) = self.rows.take() {
             self.diver = Diver::new(&rows, self.seed, engine)?.map(Box::new);
         }
-        while self.readiness(engine) == Readiness::Ready && engine.work() < until {
+        // At least one step, or overtime could go on for ever with none.
+        while self.readiness(engine) == Readiness::Ready {
             if self.diver.as_mut().expect("it is ready").step(engine)? {
                 return Ok(Event::Solution);
+            } else if engine.work() >= until {
+                break;
             }
         }
         Ok(Event::Paused)
