@@ -91,6 +91,8 @@ fn techniques(engine: &Engine, options: &Options, favourite: Technique) -> Vec<T
         WeightedDegree | FailureRate => scanned <= MOST_EVER_SCANNED,
         Greedy => costs > 1 && scanned.max(costs) <= MOST_EVER_SCANNED,
         Relaxation => costs > 0 && has_rows && scanned <= MOST_COLUMNS,
+        // Its branches are not nodes, so under a limit on those they would come for free.
+        Diving if options.node_limit.is_some() => false,
         Diving => costs > 1 && has_rows && scanned <= MOST_COLUMNS && diving::is_linear(model),
         FailureDirected => {
             !compiled.starts.is_empty() && engine.kernel.cx.var_count() <= MOST_EVER_SCANNED
@@ -214,7 +216,7 @@ pub fn provers(context: &mut Context) -> Vec<Recruit> {
     };
     let mut recruits: Vec<_> = list.iter().enumerate().map(recruit).collect();
     // A first descent through thousands of amounts takes longer than a dive, and ends far worse.
-    recruits.sort_by_key(|it| it.technique != Diving);
+    recruits.sort_by_key(|it| is_wishful || it.technique != Diving);
     engine.is_shared |= !is_alone;
     recruits
 }
