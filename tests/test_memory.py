@@ -156,6 +156,16 @@ print(model.solve(memory_limit=150, threads={threads}).status.name, peak())
 
 
 @on_linux
+def test_where_only_one_thread_fits_it_goes_on_alone():
+    script = """
+model, _, _ = hinted()
+model.maximize(aw.count(model.variables, 1), replace=True)
+print(model.solve(memory_limit=180, threads=4).status.name)
+"""
+    assert output_of(script) == ["FEASIBLE"]
+
+
+@on_linux
 def test_large_counting_constraints_fit_in_little_memory():
     script = """
 def status(constrain):

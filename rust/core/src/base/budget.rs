@@ -123,7 +123,7 @@ impl Budget {
         Self {
             most_nodes: 0,
             spare_nodes: Some(spare_nodes),
-            gauge: self.gauge.as_ref().map(|gauge| Gauge::new(gauge.memory.clone())),
+            gauge: self.gauge.as_ref().map(Gauge::for_thread),
             report_period: THREAD_MONITOR_PERIOD,
             ..Self::until(self.deadline, Some(watcher))
         }
@@ -161,6 +161,19 @@ impl Budget {
     #[inline]
     pub fn is_short_of_memory(&self) -> bool {
         self.gauge.as_ref().is_some_and(|gauge| gauge.is_short)
+    }
+
+    /// Whether it is memory that has stopped the work.
+    pub fn is_out_of_memory(&self) -> bool {
+        self.gauge.as_ref().is_some_and(Gauge::is_full)
+    }
+
+    /// Looks at every limit but memory, for one who only waits while other threads do the work.
+    pub fn watch(&mut self) -> Result<(), Stopped> {
+        let gauge = self.gauge.take();
+        let outcome = self.spend_on_call(0);
+        self.gauge = gauge;
+        outcome
     }
 
     /// While this is on, work stops once memory is short, so that other work has room to go on.

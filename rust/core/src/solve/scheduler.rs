@@ -89,7 +89,10 @@ impl Scheduler {
         let event = worker.run(end.min(pause_at), context)?;
         if event != Event::Paused {
             return Ok(event);
-        } else if worker.readiness(context) < Readiness::Idle {
+        }
+        // So no worker can outlast a limit, however little it does in a call.
+        context.budget_mut().spend(0)?;
+        if worker.readiness(context) < Readiness::Idle {
             let overtime = if context.work() < end { 0 } else { worker.overtime(length, context) };
             let end = if overtime > 0 { context.work() + overtime } else { end };
             self.slice.iter_mut().for_each(|slice| slice.end = end);

@@ -110,7 +110,7 @@ impl Threads {
             if std::process::id() != self.process {
                 let cause = "a search on several threads cannot go on in a forked process";
                 return Err(SolveError::Refused(cause.into()));
-            } else if budget.spend_on_call(0).is_err() {
+            } else if budget.watch().is_err() {
                 break Ok(Step::Stopped);
             }
             match self.reports.recv_timeout(WATCH_PERIOD) {
@@ -183,6 +183,10 @@ impl Hand {
             // If nobody is listening, nobody needs to know.
             drop(self.reports.send(Report::End(ending)));
         }
+        // Threads that are short of memory go on once the budget is dropped, so that comes last.
+        let budget = slot.as_mut().map(|it| std::mem::take(it.context.budget_mut()));
+        drop(slot);
+        drop(budget);
     }
 
     fn show(&self, context: &Context) {
@@ -196,8 +200,12 @@ impl Hand {
             match context.step_of(event)? {
                 // A caller who is behind will look in the pool anyway.
                 Some(Step::Solution) => drop(self.reports.try_send(Report::Improved)),
-                // The model has not fitted in memory, and another thread may do without compiling.
-                Some(Step::Stopped) if context.try_engine().is_none() => return Ok(None),
+                // Another thread may go on in the memory that this one frees, or without compiling.
+                Some(Step::Stopped)
+                    if context.budget().is_out_of_memory() || context.try_engine().is_none() =>
+                {
+                    return Ok(None);
+                }
                 ending => return Ok(ending),
             }
             if !context.problem.is_optimising() {

@@ -14,7 +14,7 @@ pub struct Hints {
     atoms: Vec<Atom>,
     /// The first that may be open.
     next: Word,
-    /// Whether they are the search's own wishes, which are for the first slice alone.
+    /// Whether they are the search's own wishes, which are for the first slice that branches.
     are_brief: bool,
     is_broken: bool,
     failures: u64,
@@ -32,7 +32,7 @@ impl Hints {
     }
 
     pub fn end_slice(&mut self) {
-        if self.are_brief {
+        if self.are_brief && self.decisions > 0 {
             self.clear();
         }
     }

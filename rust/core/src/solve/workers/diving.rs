@@ -11,7 +11,7 @@ use super::neighbourhoods::keep;
 use super::outlook::Freshness;
 use crate::base::{Stopped, Technique};
 use crate::cp::compile::LinearRows;
-use crate::cp::relaxation::diving::{Beyond, Method, Part, Progress, Reach, Search, Vertex, Whole};
+use crate::cp::relaxation::diving::{Beyond, Method, Part, Progress, Search, Vertex, Walk, Whole};
 use crate::cp::relaxation::{Program, PseudoCosts};
 use crate::cp::search::engine::{Engine, Event};
 use crate::kernel::Var;
@@ -68,7 +68,7 @@ struct Diver {
     root: Option<Vertex>,
     pseudo_costs: PseudoCosts,
     /// Each with the number of columns that it draws.
-    kinds: Vec<(Reach, Beyond, f64)>,
+    kinds: Vec<(Walk, Beyond, f64)>,
     arms: [Vec<Arm>; 2],
     visit: Option<Visit>,
     allowance: f64,
@@ -84,10 +84,6 @@ pub struct Diving {
     diver: Option<Box<Diver>>,
     seed: u64,
     has_called: bool,
-}
-
-fn best_cost(engine: &Engine) -> Option<i64> {
-    engine.minimum.as_ref()?.best
 }
 
 impl Diver {
@@ -108,11 +104,11 @@ impl Diver {
         };
         cx.budget.fire(Technique::Diving);
         let ([binaries, amounts], mut rng) = (whole.census(), Rng::with_seed(seed));
-        let mut kinds = vec![(Reach::Rows, Beyond::Unused, FIRST_SIZE)];
-        for reach in [Reach::Chains, Reach::Rows, Reach::Priced] {
-            kinds.push((reach, Beyond::Nothing, 4.0 * FIRST_SIZE));
+        let mut kinds = vec![(Walk::Rows, Beyond::Unused, FIRST_SIZE)];
+        for walk in [Walk::Chains, Walk::Rows, Walk::Priced] {
+            kinds.push((walk, Beyond::Nothing, 4.0 * FIRST_SIZE));
             kinds.extend((binaries.min(amounts) > 0).then_some((
-                reach,
+                walk,
                 Beyond::Amounts,
                 FIRST_SIZE,
             )));
@@ -137,7 +133,7 @@ impl Diver {
 
     /// Says whether the engine is at a better solution.
     fn step(&mut self, engine: &mut Engine) -> Result<bool, Event> {
-        let (started, best) = (engine.work(), best_cost(engine));
+        let (started, best) = (engine.work(), engine.best_cost());
         // A dive that takes long shares the work with the parts, if there is a solution to improve.
         let is_long = self.dive_work > FIRST_DIVE && 3 * self.dive_work > 2 * self.freshness.work;
         let is_dive = self.dive.is_some() && (best.is_none() || !is_long);
@@ -185,11 +181,11 @@ impl Diver {
 
     fn begin_visit(&mut self, engine: &mut Engine) -> Result<(), Stopped> {
         let arms @ [kind, method] = self.arms.each_ref().map(|it| choose(it, &mut self.rng));
-        let ((reach, beyond, size), started) = (self.kinds[kind], engine.work());
+        let ((walk, beyond, size), started) = (self.kinds[kind], engine.work());
         let values = self.whole.values(&engine.brancher.experience.targets);
         let (bounds, work) = self.whole.around(
             &values,
-            (reach, beyond, size as usize),
+            (walk, beyond, size as usize),
             self.root.as_ref(),
             &mut self.rng,
         );
@@ -271,7 +267,7 @@ impl Diving {
 
 impl Driver for Diving {
     fn readiness(&self, engine: &Engine) -> Readiness {
-        let best = best_cost(engine);
+        let best = engine.best_cost();
         let Some(diver) = &self.diver else {
             return if self.rows.is_some() { Readiness::Ready } else { Readiness::Spent };
         };
@@ -306,12 +302,12 @@ impl Driver for Diving {
     }
 
     fn end_slice(&mut self, engine: &mut Engine) -> Result<Option<f64>, Event> {
-        Ok(self.diver.as_ref().map(|it| it.prospect(best_cost(engine))))
+        Ok(self.diver.as_ref().map(|it| it.prospect(engine.best_cost())))
     }
 
     /// A proof may be near, and only the relaxation can give it.
     fn next(&mut self, engine: &Engine) -> Option<Technique> {
-        let is_near = self.diver.as_ref()?.gap(best_cost(engine))? < NEAR;
+        let is_near = self.diver.as_ref()?.gap(engine.best_cost())? < NEAR;
         (is_near && !std::mem::replace(&mut self.has_called, true)).then_some(Technique::Relaxation)
     }
 

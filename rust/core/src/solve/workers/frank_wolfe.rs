@@ -1,11 +1,10 @@
 //! Mixes the rows of a roster under prices, in cycles that grow longer.
 
+use super::cycling::{Cycles, Cycling};
 use super::outlook::Outlook;
-use crate::base::Stopped;
-use crate::cp::search::engine::Event;
+use crate::base::{Budget, Stopped};
 use crate::local::{Landscape, Mixer};
 use crate::solve::context::Context;
-use crate::solve::worker::{Readiness, Report, Worker};
 
 /// The sweeps of the first cycle, the factor from each to the next, and the most.
 const FIRST_SWEEPS: f64 = 24.0;
@@ -15,63 +14,44 @@ const MOST_SWEEPS: f64 = 4000.0;
 const TRIAL_CYCLES: u32 = 3;
 const TRIAL_PROSPECT: f64 = 0.8;
 
-#[derive(Default)]
-pub struct FrankWolfe {
-    search: Option<(Box<Landscape>, Mixer)>,
-    is_spent: bool,
-    outlook: Outlook,
-}
+pub type FrankWolfe = Cycling<Mixer>;
 
-fn build(context: &mut Context) -> Result<Option<(Box<Landscape>, Mixer)>, Stopped> {
-    let mut landscape = context.take_landscape()?;
-    if landscape.is_mostly_rows(context.budget_mut())? {
-        context.place(&mut landscape)?;
-        if let Some(mixer) = Mixer::new(&mut landscape, context.budget_mut())? {
-            context.fire();
-            return Ok(Some((landscape, mixer)));
+impl Cycles for Mixer {
+    fn build(context: &mut Context) -> Result<Option<(Box<Landscape>, Self)>, Stopped> {
+        let mut landscape = context.take_landscape()?;
+        if landscape.is_mostly_rows(context.budget_mut())? {
+            context.place(&mut landscape)?;
+            if let Some(mixer) = Self::new(&mut landscape, context.budget_mut())? {
+                return Ok(Some((landscape, mixer)));
+            }
         }
-    }
-    context.landscape = Some(landscape);
-    Ok(None)
-}
-
-impl Worker for FrankWolfe {
-    fn readiness(&self, _: &Context) -> Readiness {
-        if self.is_spent { Readiness::Spent } else { Readiness::Ready }
+        context.landscape = Some(landscape);
+        Ok(None)
     }
 
-    fn run(&mut self, until: u64, context: &mut Context) -> Result<Event, Event> {
-        if self.search.is_none() && !self.is_spent {
-            self.search = build(context)?;
-            self.is_spent = self.search.is_none();
+    fn advance(
+        &mut self,
+        landscape: &mut Landscape,
+        outlook: &mut Outlook,
+        until: u64,
+        budget: &mut Budget,
+    ) -> Result<(), Stopped> {
+        if self.is_frozen {
+            let sweeps = FIRST_SWEEPS * libm::pow(GROWTH, outlook.cycles.into());
+            self.begin_cycle(sweeps.min(MOST_SWEEPS));
         }
-        let Some((landscape, mixer)) = &mut self.search else { return Ok(Event::Paused) };
-        if mixer.is_frozen {
-            let sweeps = FIRST_SWEEPS * libm::pow(GROWTH, self.outlook.cycles.into());
-            mixer.begin_cycle(sweeps.min(MOST_SWEEPS));
+        self.run(landscape, until, budget)?;
+        if self.is_frozen {
+            outlook.review(self.outcome);
         }
-        mixer.run(landscape, until.min(context.next_offer()), context.budget_mut())?;
-        if mixer.is_frozen {
-            self.outlook.review(mixer.outcome);
-        }
-        if !context.publish_from(landscape)? {
-            return Ok(Event::Paused);
-        }
-        self.outlook.note_lead();
-        Ok(Event::Solution)
+        Ok(())
     }
 
-    fn end_slice(&mut self, context: &mut Context) -> Result<Report, Event> {
-        let prospect = match self.outlook.cycles {
-            ..=TRIAL_CYCLES => TRIAL_PROSPECT,
-            _ => self.outlook.prospect(context.shared.solutions.best_cost()),
-        };
-        Ok(Report { prospect: Some(prospect), ..Report::default() })
+    fn prospect(outlook: &Outlook, best: Option<i64>) -> f64 {
+        if outlook.cycles <= TRIAL_CYCLES { TRIAL_PROSPECT } else { outlook.prospect(best) }
     }
 
     fn summary(&self) -> String {
-        let summary =
-            |it: &(_, Mixer)| format!("{}; {} sweeps", self.outlook.summary(), it.1.sweeps);
-        self.search.as_ref().map_or_else(String::new, summary)
+        format!("{} sweeps", self.sweeps)
     }
 }

@@ -5,6 +5,7 @@ mod arms;
 mod compilation;
 mod congruences;
 mod cores;
+mod cycling;
 mod diving;
 mod driver;
 mod effort;

@@ -67,10 +67,6 @@ pub struct Neighbourhoods {
     rng: Rng,
 }
 
-fn best_cost(engine: &Engine) -> i64 {
-    engine.minimum.as_ref().and_then(|minimum| minimum.best).unwrap_or(0)
-}
-
 impl Neighbourhoods {
     /// Any of the strategies may search a neighbourhood.
     pub fn new(strategies: Vec<Recipe>, relaxed: Option<Recipe>, seed: u64) -> Self {
@@ -140,7 +136,7 @@ impl Neighbourhoods {
         self.visit = Some(Visit {
             kind,
             strategy,
-            cost: best_cost(engine),
+            cost: engine.best_cost().unwrap_or(0),
             work,
             last_failure,
             last_work: 2 * work,
@@ -152,7 +148,8 @@ impl Neighbourhoods {
 
     fn end_visit(&mut self, is_finished: bool, engine: &mut Engine) -> Result<(), Event> {
         let visit = self.visit.take().expect("a visit is under way");
-        let (kind, gain) = (&mut self.kinds[visit.kind], visit.cost - best_cost(engine));
+        let (kind, gain) =
+            (&mut self.kinds[visit.kind], visit.cost - engine.best_cost().unwrap_or(0));
         let work = engine.work() - visit.work;
         // If it cannot finish with a few variables set free, the pool does not settle a solution.
         let frees_few = |pool: usize| kind.share * (self.pools[pool].vars.len() as f64) < 4.0;

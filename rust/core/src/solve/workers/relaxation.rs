@@ -15,7 +15,7 @@ pub struct Relaxed(pub Tree);
 pub fn tightness(engine: &Engine) -> Option<f64> {
     let relaxation = engine.relaxation.as_ref()?;
     let (first, root) = (relaxation.first_bound? as f64, relaxation.root_bound?);
-    let best = engine.minimum.as_ref()?.best? as f64;
+    let best = engine.best_cost()? as f64;
     Some((root - first) / (best - first).max(1.0))
 }
 

@@ -13,7 +13,7 @@ const MOST_TIES: usize = 4;
 
 /// How the columns are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reach {
+pub enum Walk {
     /// Along the short rows first, such as those that carry a stock from day to day.
     Chains,
     /// One whole row after another.
@@ -68,13 +68,13 @@ impl Draw<'_> {
         after.iter().chain(before).for_each(|term| self.add(term.0));
     }
 
-    fn walk(&mut self, reach: Reach, rng: &mut Rng) {
+    fn walk(&mut self, walk: Walk, rng: &mut Rng) {
         let whole = self.whole;
         let (mut followed, mut misses) = (0, MOST_MISSES);
         while self.wanted > 0 && self.drawn.len() < whole.columns.len() && misses < 2 * MOST_MISSES
         {
             let known = self.drawn.len();
-            if reach == Reach::Chains && followed < known {
+            if walk == Walk::Chains && followed < known {
                 let short =
                     whole.rows_of(self.drawn[followed]).filter(|row| row.terms.len() <= SHORT);
                 short.for_each(|row| self.add_row(row, rng));
@@ -83,7 +83,7 @@ impl Draw<'_> {
             }
             let from = rng.choice(&self.drawn).filter(|_| misses < MOST_MISSES);
             match from.and_then(|&column| rng.choice(whole.rows_of(column))) {
-                Some(row) if reach == Reach::Rows => self.add_row(row, rng),
+                Some(row) if walk == Walk::Rows => self.add_row(row, rng),
                 Some(row) => self.add(row.terms[rng.usize(..row.terms.len())].0),
                 None => self.add(rng.usize(..whole.columns.len())),
             }
@@ -113,7 +113,7 @@ impl Whole {
     pub fn around(
         &self,
         values: &[Option<i64>],
-        (reach, beyond, count): (Reach, Beyond, usize),
+        (walk, beyond, count): (Walk, Beyond, usize),
         root: Option<&Vertex>,
         rng: &mut Rng,
     ) -> (Vec<(i64, i64)>, usize) {
@@ -133,9 +133,9 @@ impl Whole {
             wanted: count,
             work: 0,
         };
-        match root.filter(|_| reach == Reach::Priced) {
+        match root.filter(|_| walk == Walk::Priced) {
             Some(root) => draw.price(values, root, rng),
-            None => draw.walk(reach, rng),
+            None => draw.walk(walk, rng),
         }
         let bounds = |at: usize| match values[at] {
             Some(value) if !(is_given[at] || draw.is_drawn[at]) => (value, value),

@@ -10,7 +10,7 @@ mod search;
 mod tests;
 mod whole;
 
-pub use draw::{Beyond, Reach};
+pub use draw::{Beyond, Walk};
 pub use part::Part;
 pub use search::{Method, Progress, Search, Vertex};
 pub use whole::Whole;

@@ -55,8 +55,7 @@ fn propagate(
 }
 
 /// The row over the columns that are not fixed, unless it always holds.
-fn remainder(row: &Row, bounds: &[(i64, i64)]) -> Option<Row> {
-    let (least, most) = row.range(|at| bounds[at]);
+fn remainder(row: &Row, (least, most): (i64, i64), bounds: &[(i64, i64)]) -> Option<Row> {
     if row.lo <= least && most <= row.hi {
         return None;
     }
@@ -85,12 +84,15 @@ impl Part {
         if !propagate(whole, &mut bounds, budget)? {
             return Ok(None);
         }
-        // Propagation stops short of its fixpoint.
-        let mut ranges = whole.rows.iter().map(|row| (row, row.range(|at| bounds[at])));
-        if ranges.any(|(row, (least, most))| least > row.hi || most < row.lo) {
-            return Ok(None);
+        let mut rows = Vec::new();
+        for row in &whole.rows {
+            let range @ (least, most) = row.range(|at| bounds[at]);
+            // Propagation stops short of its fixpoint.
+            if least > row.hi || most < row.lo {
+                return Ok(None);
+            }
+            rows.extend(remainder(row, range, &bounds));
         }
-        let mut rows = Vec::from_iter(whole.rows.iter().filter_map(|row| remainder(row, &bounds)));
         let cheapest = |(&(lo, hi), &cost): (&(i64, i64), &i64)| if cost < 0 { hi } else { lo };
         let mut rest = Vec::from_iter(bounds.iter().zip(&whole.costs).map(cheapest));
         let (mut columns, mut numbers, mut size) = (Vec::new(), vec![None; bounds.len()], 0);

@@ -2,7 +2,7 @@ use std::cell::Cell;
 
 use fastrand::Rng;
 
-use super::{Beyond, Method, Part, Progress, Reach, Search, Whole};
+use super::{Beyond, Method, Part, Progress, Search, Walk, Whole};
 use crate::base::Budget;
 use crate::cp::relaxation::PseudoCosts;
 use crate::cp::relaxation::program::{Column, Program};
@@ -69,9 +69,9 @@ fn a_draw_frees_as_many_as_were_asked_for_and_those_beyond() {
     for_all(300, |draw| {
         let (whole, rng) = (any_whole(draw), &mut Rng::with_seed(draw.below(99) as u64));
         let values = Vec::from_iter(whole.bounds.iter().map(|it| Some(draw.pick(&[it.0, it.1]))));
-        let reach = draw.pick(&[Reach::Chains, Reach::Rows]);
+        let walk = draw.pick(&[Walk::Chains, Walk::Rows]);
         let mut fixed = |beyond| {
-            let (bounds, _) = whole.around(&values, (reach, beyond, 2), None, rng);
+            let (bounds, _) = whole.around(&values, (walk, beyond, 2), None, rng);
             Vec::from_iter((0..COLUMNS).filter(|&at| bounds[at] != whole.bounds[at]))
         };
         let open = whole.bounds.iter().filter(|it| it.0 < it.1).count();

@@ -200,6 +200,11 @@ impl Engine {
         self.kernel.cx.budget.work()
     }
 
+    /// That of the best solution that it has found or been told of.
+    pub fn best_cost(&self) -> Option<i64> {
+        self.minimum.as_ref()?.best
+    }
+
     pub fn stats(&mut self) -> &mut Stats {
         &mut self.kernel.cx.budget.stats
     }
