@@ -5,6 +5,7 @@
 
 mod annealing;
 mod build;
+mod cooling;
 mod frank_wolfe;
 mod invariants;
 mod jump;

@@ -202,5 +202,7 @@ pub fn sites(structure: &Structure, budget: &mut Budget) -> Result<Vec<Site>, St
     let clients = is_client.iter().filter(|&&it| it).count();
     let flags = sites.iter().filter(|it| it.flag.is_some()).count();
     let is_central = sites.len() >= FEWEST_SITES && 3 * clients + flags >= decisions.len();
-    Ok(if is_central { sites } else { Vec::new() })
+    // Far more indicators than clients, such as one for each class and period, are no places to open.
+    let are_few = sites.len() - flags <= 2 * clients;
+    Ok(if is_central && are_few { sites } else { Vec::new() })
 }

@@ -427,3 +427,25 @@ pub fn labels(rng: &mut Rng, nodes: usize) -> Plan {
     let count = sketch.push(Node::NValues(labels.into()));
     sketch.minimise([(1, count)], 2)
 }
+
+/// A heavy clique is planted among light pairs, and only as many items may be taken. Taking more
+/// gains ever more, and taking none costs nothing.
+pub fn clique(rng: &mut Rng, is_limited: bool) -> Plan {
+    let (mut sketch, count, size) = (Sketch::default(), 80, 12);
+    let mut items = sketch.variables(count, 2);
+    let taken = sketch.sum(items.iter().map(|&item| (1, item)), 0);
+    if is_limited {
+        sketch.limit(taken, Relation::Eq, size as i64);
+    }
+    rng.shuffle(&mut items);
+    let term = |(a, b): (usize, usize)| {
+        let weight = match () {
+            _ if a < size => -900,
+            _ if is_limited => -rng.i64(0..900),
+            _ => rng.i64(0..900),
+        };
+        (weight, sketch.push(Node::All([items[a], items[b]].into())))
+    };
+    let terms = Vec::from_iter((0..count).flat_map(|a| (0..a).map(move |b| (a, b))).map(term));
+    sketch.minimise(terms, -900 * (size * (size - 1) / 2) as i64)
+}

@@ -16,6 +16,8 @@ pub enum Feature {
     /// All jobs pass the machines in one order.
     Flow,
     Modes,
+    /// A job's steps all have the same mode.
+    Together,
     /// The same as optional tasks with starts of their own.
     Alternatives,
     Rejections,
@@ -55,6 +57,8 @@ struct Shop<'a> {
     calendars: Vec<Calendar>,
     queues: [Vec<Task<ExprId>>; MACHINES],
     costs: Vec<(i64, ExprId)>,
+    /// That of the job's step before.
+    last_mode: Option<ExprId>,
 }
 
 pub fn project(rng: &mut Rng, jobs: usize, features: &[Feature]) -> Arc<Model> {
@@ -66,7 +70,8 @@ pub fn project(rng: &mut Rng, jobs: usize, features: &[Feature]) -> Arc<Model> {
     };
     let (calendars, (sketch, queues, costs)) =
         ((0..MACHINES).map(calendar).collect(), Default::default());
-    let mut shop = Shop { sketch, rng, features, horizon, calendars, queues, costs };
+    let mut shop =
+        Shop { sketch, rng, features, horizon, calendars, queues, costs, last_mode: None };
     let jobs = Vec::from_iter((0..jobs).map(|_| shop.job()));
     (0..MACHINES)
         .filter(|_| !features.contains(&NoMachines))
@@ -165,13 +170,18 @@ impl Shop<'_> {
         let (start, machines) =
             (self.sketch.between(0, self.horizon), [machine, (machine + 1) % MACHINES]);
         let end = if self.has(Modes) {
-            let mode = self.sketch.between(0, 1);
+            let least = i64::from(self.has(Together));
+            let mode = self.sketch.between(least, least + 1);
+            if let Some(last) = self.last_mode.replace(mode).filter(|_| self.has(Together)) {
+                self.sketch.require(Node::Compare(Eq, [last, mode]));
+            }
             let ends = [0, 1].map(|at| {
-                let chosen = self.sketch.compare(mode, Eq, at as i64);
+                let chosen = self.sketch.compare(mode, Eq, least + at as i64);
                 let runs = self.sketch.push(Node::All([present, chosen].into()));
                 self.task(start, runs, machines[at], false).end
             });
-            self.sketch.select(mode, ends.into())
+            let index = if least == 0 { mode } else { self.sketch.sum([(1, mode)], -least) };
+            self.sketch.select(index, ends.into())
         } else if self.has(Alternatives) {
             let (end, flags) = (self.sketch.between(0, self.horizon), self.sketch.variables(2, 2));
             let count = self.sketch.sum(flags.iter().map(|&flag| (1, flag)), 0);
@@ -196,6 +206,7 @@ impl Shop<'_> {
             if self.has(Rejections) { self.sketch.between(0, 1) } else { self.sketch.constant(1) };
         let (mut machines, absent) = ([0, 1, 2], self.sketch.push(Node::Not(present)));
         self.costs.push((self.rng.i64(2..12), absent));
+        self.last_mode = None;
         if !self.has(Flow) {
             self.rng.shuffle(&mut machines);
         }

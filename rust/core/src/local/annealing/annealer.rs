@@ -1,13 +1,13 @@
 //! Simulated annealing (Kirkpatrick et al., 1983) over all the moves that a model's structure
 //! allows. A cycle goes from hot to frozen.
 
-use super::cooling::Cooling;
 use super::multipliers::Multipliers;
 use super::peaks::Peaks;
 use super::penalties::Penalties;
 use super::prices::Prices;
 use super::wheel::{SLOTS, Wheel};
 use crate::base::{Budget, Stopped};
+use crate::local::cooling::Cooling;
 use crate::local::invariants::network::{Change, Network};
 use crate::local::landscape::Landscape;
 
@@ -27,6 +27,10 @@ const RELIEFS: f64 = 2.0;
 const UNSCREENED: usize = 4;
 /// A usual change of the cost under prices, in the reduced costs of values that are still tried.
 const PRICED_SCALE: f64 = 4.0;
+/// Two-valued decisions with costs in pairs, as in a cut, settle while many more moves are taken.
+const QUADRATIC_RARITY: f64 = 0.15;
+/// The usual change is taken anew if it has grown by this factor.
+const MISJUDGED: f64 = 3.0;
 
 pub struct Annealer {
     wheel: Wheel,
@@ -39,6 +43,8 @@ pub struct Annealer {
     /// What a usual move changes the cost by, and a usual one that lowers it.
     scale: f64,
     relief: f64,
+    /// What a climb counts for in the cooling.
+    rarity: f64,
     /// The work since the multipliers and peaks were adapted.
     unadapted: u64,
     epochs: u64,
@@ -75,11 +81,26 @@ impl Annealer {
                 quantiles: (0..QUANTILES).map(quantile).collect(),
                 scale,
                 relief: scale,
+                rarity: if is_quadratic(network) { QUADRATIC_RARITY } else { 1.0 },
                 unadapted: 0,
                 epochs: 0,
                 outcome: None,
             })
         })
+    }
+
+    /// For one without prices. Its first assignment may have been one where nothing costs much, as
+    /// when all factors of the products are zero.
+    pub fn rescale(
+        &mut self,
+        landscape: &mut Landscape,
+        budget: &mut Budget,
+    ) -> Result<(), Stopped> {
+        let fresh = Self::new(landscape, None, budget)?;
+        if fresh.scale > MISJUDGED * self.scale {
+            *self = fresh;
+        }
+        Ok(())
     }
 
     /// Begins a cycle at this share of the hottest temperature. The pace is the work in which the
@@ -114,7 +135,7 @@ impl Annealer {
                 let before = landscape.mover.walker.budget.work();
                 let (climb, has_been_feasible) = self.epoch(landscape, before + EPOCH)?;
                 let work = landscape.mover.walker.budget.work() - before;
-                self.cooling.advance(work as f64, climb * MOVE / work as f64);
+                self.cooling.advance(work as f64, self.rarity * climb * MOVE / work as f64);
                 self.adapt(&mut landscape.mover.walker.network, work, has_been_feasible);
             }
             Ok(())
@@ -139,7 +160,10 @@ impl Annealer {
                 if is_screened { threshold + RELIEFS * self.relief } else { f64::INFINITY };
             let is_proposed = spoke.kind.propose(mover);
             let network = &mut mover.walker.network;
-            if is_proposed && let Some(change) = judge(network, threshold, &mut self.relief) {
+            if is_proposed
+                && let Some(change) =
+                    judge(network, threshold, self.penalties.leash, &mut self.relief)
+            {
                 climb += change.max(0.0);
                 spoke.travel += change.abs() + DRIFT * mover.temperature;
                 spoke.taken += 1;
@@ -186,10 +210,17 @@ impl Annealer {
     }
 }
 
+fn is_quadratic(network: &Network) -> bool {
+    let is_binary = |it: u32| network.domains[it as usize].len() <= 2;
+    !network.pairs.is_empty() && network.variables.clone().all(is_binary)
+}
+
 /// Keeps the move under trial and gives its change, or else undoes it.
 #[inline]
-fn judge(network: &mut Network, threshold: f64, relief: &mut f64) -> Option<f64> {
-    if network.hard_change() <= threshold + RELIEFS * *relief {
+fn judge(network: &mut Network, threshold: f64, leash: i128, relief: &mut f64) -> Option<f64> {
+    if network.hard_change() <= threshold + RELIEFS * *relief
+        && network.trial.violation <= (leash - network.violation).max(0)
+    {
         let Change { hard, soft } = network.change();
         if soft < 0.0 {
             *relief += (-soft - *relief) / 256.0;

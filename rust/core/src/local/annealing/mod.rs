@@ -1,7 +1,6 @@
 //! `auto`'s simulated annealing. It sets its own temperatures, weights and choice of moves.
 
 mod annealer;
-mod cooling;
 mod multipliers;
 mod peaks;
 mod penalties;

@@ -1,6 +1,7 @@
 //! The weights of the hard constraints. Those that are broken grow, and all sink while none is.
 
 use crate::local::invariants::network::Network;
+use crate::local::invariants::rule::Rule;
 
 /// What a usual step over a constraint costs at first, in usual moves; without prices and with.
 const FIRST: [f64; 2] = [1.2, 0.5];
@@ -13,12 +14,17 @@ const GROWTH_PER_PACE: f64 = 5.0;
 /// How many weights change at a time.
 const RAISED: usize = 256;
 const LOWERED: usize = 100;
+/// What pairs gain grows with the square of the items taken, and outruns any weight. So under at
+/// most this many limits, the violation stays within so many usual steps over each.
+const LEASH: (usize, f64) = (32, 2.0);
 
 pub struct Penalties {
     /// By hard constraint, a usual step.
     steps: Vec<f32>,
     first: f64,
     next: usize,
+    /// No move may raise the violation past this.
+    pub leash: i128,
 }
 
 /// Weights have single precision, and the scale of a ranked cost may not.
@@ -28,8 +34,16 @@ fn narrowed(weight: f64) -> f32 {
 
 impl Penalties {
     pub fn new(network: &Network, scale: f64, is_priced: bool) -> Self {
-        let steps = network.hard.iter().map(|&it| network.typical_step(it) as f32).collect();
-        Self { steps, first: FIRST[usize::from(is_priced)] * scale, next: 0 }
+        let steps = Vec::from_iter(network.hard.iter().map(|&it| network.typical_step(it) as f32));
+        let is_limit = |&it: &u32| {
+            matches!(network.cells[it as usize].rule, Rule::Excess | Rule::Outside { .. })
+        };
+        let may_run_away = !network.pairs.is_empty()
+            && steps.len() <= LEASH.0
+            && network.hard.iter().all(is_limit);
+        let usual = LEASH.1 * steps.iter().map(|&it| f64::from(it)).sum::<f64>();
+        let leash = if may_run_away { usual as i128 } else { i128::MAX };
+        Self { steps, first: FIRST[usize::from(is_priced)] * scale, next: 0, leash }
     }
 
     pub fn reset(&self, network: &mut Network) {

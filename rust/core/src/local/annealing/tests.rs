@@ -42,7 +42,10 @@ fn each_move_is_taken_where_its_structure_is() {
     let rng = &mut Rng::with_seed(0);
     let cases = [
         (anneal(plans::roster(rng), false), vec![Kind::Row, Kind::BlockSwap, Kind::BlockChange]),
-        (anneal(plans::layout(rng), false), vec![Kind::Swap, Kind::Shift, Kind::Reverse]),
+        (
+            anneal(plans::layout(rng), false),
+            vec![Kind::Swap, Kind::Shift, Kind::Reverse, Kind::Slide],
+        ),
         (
             anneal(plans::timetable(rng), false),
             vec![Kind::TupleChange, Kind::TupleFollow(0), Kind::TupleFollow(1), Kind::Kempe],

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Budget, Grouped, Stopped};
 use crate::local::invariants::edges::Link;
+use crate::local::invariants::fields::Fields;
 use crate::local::invariants::network::Network;
 use crate::local::invariants::pairs::{Batch, Pairs};
 use crate::local::invariants::reading::{Form, Source};
@@ -90,6 +91,8 @@ pub fn find(
             budget.spend(32 * terms.len())?;
             pairs.level = level;
             network.pairs = batched(pairs, terms, network);
+            network.fields =
+                Fields::new(&network.pairs, &network.spans[..network.variables.end as usize]);
             break;
         }
     }

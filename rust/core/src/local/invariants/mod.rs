@@ -9,6 +9,7 @@ mod effect;
 mod estimate;
 pub mod evaluated;
 pub mod extreme;
+pub mod fields;
 pub mod matches;
 pub mod network;
 pub mod pairs;

@@ -9,6 +9,7 @@ use super::distinct::Distinct;
 use super::edges::{Edges, Link};
 use super::evaluated::Evaluated;
 use super::extreme::Greatest;
+use super::fields::Fields;
 use super::matches::Matches;
 use super::pairs::Pairs;
 use super::reading::{Form, Source, Table};
@@ -96,6 +97,7 @@ pub struct Network {
     /// Toward the hard constraints, and toward the costs alone.
     pub edges: [Edges; 2],
     pub pairs: Pairs,
+    pub fields: Fields,
     pub forms: Vec<Form>,
     pub tables: Vec<Table>,
 

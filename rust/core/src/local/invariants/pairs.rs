@@ -27,6 +27,20 @@ pub struct Pairs {
     pub tables: Vec<Box<[i32]>>,
 }
 
+impl Batch {
+    #[inline]
+    pub fn row<'a>(&self, pairs: &'a Pairs, row: usize) -> &'a [i32] {
+        let width = self.width as usize;
+        &pairs.tables[self.table as usize][row * width..][..width]
+    }
+
+    /// In the order of their sources.
+    #[inline]
+    pub fn members<'a>(&self, pairs: &'a Pairs) -> &'a [(Source, i32)] {
+        &pairs.partners[self.partners.0 as usize..self.partners.1 as usize]
+    }
+}
+
 impl Pairs {
     pub fn is_empty(&self) -> bool {
         self.partners.is_empty()
@@ -42,16 +56,13 @@ impl Pairs {
         values: &[i64],
     ) -> (i64, usize) {
         let (mut total, mut count) = (0i64, 0);
-        for &Batch { table, width, first, partners: (start, end) } in
-            self.batches.get(decision as usize)
-        {
-            let (table, width) = (&self.tables[table as usize], width as usize);
-            let (before, after) = (&table[old * width..][..width], &table[new * width..][..width]);
-            for &(partner, weight) in &self.partners[start as usize..end as usize] {
-                let at = (values[partner as usize] - first) as usize;
+        for batch in self.batches.get(decision as usize) {
+            let (before, after) = (batch.row(self, old), batch.row(self, new));
+            for &(partner, weight) in batch.members(self) {
+                let at = (values[partner as usize] - batch.first) as usize;
                 total = total.wrapping_add(i64::from(weight) * i64::from(after[at] - before[at]));
             }
-            count += (end - start) as usize;
+            count += batch.members(self).len();
         }
         (total, 2 + count / 4)
     }

@@ -19,6 +19,8 @@ impl Network {
         self.broken.clear();
         self.violation = 0;
         if !self.pairs.is_empty() {
+            let Self { fields, pairs, values, spans, .. } = self;
+            self.work += fields.reset(pairs, |at| values[at].wrapping_sub(spans[at].0) as usize);
             let total = self.pair_total();
             let level = &mut self.cells[self.pairs.level as usize].sum;
             *level = level.wrapping_add(total);

@@ -118,6 +118,33 @@ fn costs_of_pairs_are_foreseen() {
     });
 }
 
+#[test]
+fn fields_price_moves_of_several_decisions() {
+    for_all(10, |draw| {
+        let (mut sketch, rng) = (Sketch::default(), &mut Rng::with_seed(draw.below(1000) as u64));
+        let items = sketch.variables(60, 3);
+        let entries = Vec::from_iter((0..9).map(|_| draw.between(0, 9)));
+        let cost = |(a, b): (usize, usize)| {
+            (draw.pick(&[1, 3, -2]), sketch.look_up(entries.clone(), &[items[a], items[b]], 3))
+        };
+        let terms = Vec::from_iter((0..60).flat_map(|a| (0..a).map(move |b| (a, b))).map(cost));
+        let model = sketch.minimise(terms, 0).model;
+        let structure = Structure::new(model, Reach::Equations, &mut Budget::default()).unwrap();
+        let mut network = fresh(&structure, None);
+        assert!(!network.fields.is_empty());
+        for _ in 0..20 {
+            (0..rng.usize(1..6)).for_each(|_| network.set(rng.u32(1..8), rng.i64(0..3)));
+            network.change();
+            if rng.bool() {
+                network.commit()
+            } else {
+                network.undo()
+            }
+            check_against_evaluator(&network, &structure);
+        }
+    });
+}
+
 /// Only so many items and values get a tally. All but a few items are constants, each on a value
 /// of its own, so that some moves meet the limits.
 #[test]

@@ -52,6 +52,12 @@ impl Network {
         self.trial.journal.push(Entry { source: variable, sum: 0, value: old });
         if !self.pairs.is_empty() {
             let gain = self.pair_gain(variable, old, value);
+            let first = self.spans[variable as usize].0;
+            self.fields.note(
+                variable,
+                old.wrapping_sub(first) as usize,
+                value.wrapping_sub(first) as usize,
+            );
             let level = &mut self.cells[self.pairs.level as usize].sum;
             *level = level.wrapping_add(gain);
         }
@@ -95,6 +101,7 @@ impl Network {
         }
         self.levels.clone().for_each(|level| values[level as usize] = cells[level as usize].sum);
         self.violation += trial.violation;
+        self.work += self.fields.keep(&self.pairs);
         self.forget();
     }
 
@@ -119,6 +126,7 @@ impl Network {
         self.work += 2 + 2 * trial.journal.len() + 2 * trial.told.len();
         trial.journal.clear();
         trial.told.clear();
+        self.fields.forget();
         trial.deferred.clear();
         (trial.passed, trial.penalty, trial.charge, trial.violation) = (0, 0.0, 0.0, 0);
     }
@@ -135,7 +143,9 @@ impl Network {
     pub(super) fn pair_gain(&mut self, variable: Source, old: i64, new: i64) -> i64 {
         let first = self.spans[variable as usize].0;
         let (old, new) = ((old - first) as usize, (new - first) as usize);
-        let (gain, work) = self.pairs.difference(variable, old, new, &self.values);
+        let known = self.fields.difference(&self.pairs, variable, old, new);
+        let (gain, work) =
+            known.unwrap_or_else(|| self.pairs.difference(variable, old, new, &self.values));
         self.work += work;
         gain
     }

@@ -12,6 +12,7 @@ pub enum Kind {
     BlockChange,
     Shift,
     Reverse,
+    Slide,
     TupleChange,
     /// In which this part follows its kin.
     TupleFollow(usize),
@@ -20,7 +21,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Change,
         Self::Swap,
         Self::Chain,
@@ -28,6 +29,7 @@ impl Kind {
         Self::BlockChange,
         Self::Shift,
         Self::Reverse,
+        Self::Slide,
         Self::TupleChange,
         Self::TupleFollow(0),
         Self::TupleFollow(1),
@@ -45,6 +47,7 @@ impl Kind {
             Self::BlockChange => "block change",
             Self::Shift => "shift",
             Self::Reverse => "reverse",
+            Self::Slide => "slide",
             Self::TupleChange => "tuple change",
             Self::TupleFollow(part) => ["first follows", "second follows", "third follows"][part],
             Self::Row => "row",
@@ -63,14 +66,14 @@ impl Kind {
         match self {
             Self::Change | Self::Swap => true,
             // Moving one part of several items nearly always makes two of them meet.
-            Self::BlockSwap | Self::BlockChange | Self::Shift | Self::Reverse
+            Self::BlockSwap | Self::BlockChange | Self::Shift | Self::Reverse | Self::Slide
                 if in_tuples >= walker.network.variables.len() =>
             {
                 false
             }
             Self::Chain | Self::Kempe => !walker.network.hard.is_empty(),
             Self::BlockSwap | Self::BlockChange => shapes.strides.iter().any(|&stride| stride > 0),
-            Self::Shift | Self::Reverse => !shapes.permutations.is_empty(),
+            Self::Shift | Self::Reverse | Self::Slide => !shapes.permutations.is_empty(),
             Self::TupleChange => !shapes.tuples.is_empty(),
             Self::TupleFollow(part) => shapes.tuples.iter().any(|it| part < it.0),
             Self::Row => !rows.is_empty(),
@@ -87,6 +90,7 @@ impl Kind {
             Self::BlockChange => self.reassign(mover, Mover::change_block),
             Self::Shift => mover.shift(),
             Self::Reverse => mover.reverse(),
+            Self::Slide => mover.slide(),
             Self::TupleChange => mover.move_tuple(None),
             Self::TupleFollow(part) => mover.move_tuple(Some(part)),
             Self::Row => mover.replace_row(),

@@ -1,7 +1,9 @@
-//! Rearranges a stretch of a permutation, for models in which neighbouring positions interact.
+//! Rearranges a stretch of a permutation, for models in which neighbouring positions or values
+//! interact.
 
 use super::mover::Mover;
 use crate::local::invariants::reading::Source;
+use crate::local::walker::Walker;
 
 impl Mover {
     /// A permutation and two positions in it, more often near each other.
@@ -34,6 +36,35 @@ impl Mover {
             let own = network.values[variable as usize];
             network.set(variable, std::mem::replace(&mut carried, own));
         }
+        true
+    }
+
+    /// Takes a decision to a value nearby, and those that it passes each one step the other way.
+    /// That is a shift where the values are the places.
+    pub fn slide(&mut self) -> bool {
+        let (number, first, last) = self.draw_stretch();
+        let (at, distance) = (self.below(self.shapes.permutations[number].len()), last - first - 1);
+        let (members, Walker { network, rng, .. }) =
+            (&self.shapes.permutations[number], &mut self.walker);
+        let (variable, step) = (members[at] + 1, if rng.bool() { 1 } else { -1 });
+        let old = network.values[variable as usize];
+        let new = old + step * distance as i64;
+        if !network.allows(variable, new) {
+            return false;
+        }
+        network.work += members.len() / 8;
+        for other in members.iter().map(|it| it + 1) {
+            let value = network.values[other as usize];
+            if old.min(new) <= value && value <= old.max(new) && value != old {
+                if !network.allows(other, value - step) {
+                    network.hard_change();
+                    network.undo();
+                    return false;
+                }
+                network.set(other, value - step);
+            }
+        }
+        network.set(variable, new);
         true
     }
 

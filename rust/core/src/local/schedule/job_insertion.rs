@@ -4,7 +4,7 @@
 //! Heads and tails price all of a job's places in the time of one schedule (Taillard, 1990). It is
 //! for shops whose jobs all pass the machines in one direction, where such orders are good.
 
-use super::jobs::Jobs;
+use super::jobs::{Jobs, flows_one_way};
 use super::planner::Planner;
 use super::shop::is_shop;
 use super::timetable::Timetable;
@@ -77,32 +77,15 @@ fn chains(project: &Project, jobs: &Jobs, modes: &[u32]) -> Option<Grouped<Opera
     Some(all)
 }
 
-/// Whether no two jobs pass two machines in opposite directions.
-fn flows_one_way(operations: &Grouped<Operation>, machines: usize) -> bool {
-    let steps = (0..operations.keys()).flat_map(|job| operations.get(job).windows(2));
-    let onward = Grouped::new(
-        machines,
-        steps.map(|pair| (pair[0].machine as usize, pair[1].machine as usize)),
-    );
-    let mut waiting = vec![0; machines];
-    onward.items().iter().for_each(|&next| waiting[next] += 1);
-    let mut free = Vec::from_iter((0..machines).filter(|&it| waiting[it] == 0));
-    while let Some(machine) = free.pop() {
-        for &next in onward.get(machine) {
-            waiting[next] -= 1;
-            free.extend((waiting[next] == 0).then_some(next));
-        }
-    }
-    waiting.iter().all(|&left| left == 0)
-}
-
 impl JobInsertion {
     pub fn new(planner: Planner) -> Option<Self> {
         let project = &planner.schedule.project;
         let (jobs, machines) =
             (is_shop(project).then(|| Jobs::new(project))?, project.resources.len());
-        let operations = chains(project, &jobs, &planner.best.modes)
-            .filter(|all| flows_one_way(all, machines))?;
+        let operations = chains(project, &jobs, &planner.best.modes)?;
+        let steps = (0..operations.keys()).flat_map(|job| operations.get(job).windows(2));
+        let passages = steps.map(|pair| (pair[0].machine as usize, pair[1].machine as usize));
+        flows_one_way(machines, passages).then_some(())?;
         let (count, all) = (jobs.count(), operations.items());
         // The rows of machines must not outgrow the project.
         (project.modes.len() == project.activities.len()

@@ -52,3 +52,21 @@ impl Jobs {
         self.members.keys()
     }
 }
+
+/// Whether no two jobs pass two machines in opposite directions, given where they go from each.
+pub fn flows_one_way(
+    machines: usize,
+    passages: impl Iterator<Item = (usize, usize)> + Clone,
+) -> bool {
+    let onward = Grouped::new(machines, passages);
+    let mut waiting = vec![0; machines];
+    onward.items().iter().for_each(|&next| waiting[next] += 1);
+    let mut free = Vec::from_iter((0..machines).filter(|&it| waiting[it] == 0));
+    while let Some(machine) = free.pop() {
+        for &next in onward.get(machine) {
+            waiting[next] -= 1;
+            free.extend((waiting[next] == 0).then_some(next));
+        }
+    }
+    waiting.iter().all(|&left| left == 0)
+}

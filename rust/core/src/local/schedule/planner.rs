@@ -108,6 +108,15 @@ impl Planner {
         let Schedule { project, decoding, residue, .. } = &*schedule;
         let (values, starts, modes) = decoding.read(project, solution, &mut self.evaluator);
         self.side.iter_mut().zip(residue).for_each(|(side, residue)| side.adopt(residue, &values));
+        let timetable = self.consider_times(modes, &starts);
+        self.work += decoding.size();
+        self.pay(budget).and(Ok(timetable))
+    }
+
+    /// Notes modes and starts that keep to the project. An activity with no start has its earliest.
+    pub(super) fn consider_times(&mut self, modes: Vec<u32>, starts: &[Option<i64>]) -> Timetable {
+        let schedule = self.schedule.clone();
+        let project = &schedule.project;
         let mut timetable = Timetable { modes, ..Timetable::new(project) };
         self.generator.clear();
         for &activity in &project.order {
@@ -123,8 +132,7 @@ impl Planner {
         let mut keys = Vec::from_iter(timetable.ends.iter().enumerate().map(key));
         self.work += timetable.sort_by(project, &mut keys) + timetable.sort_by_start(project);
         self.consider_starts(&mut timetable);
-        self.work += decoding.size();
-        self.pay(budget).and(Ok(timetable))
+        timetable
     }
 }
 

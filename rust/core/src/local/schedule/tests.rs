@@ -37,6 +37,7 @@ fn searches(schedule: &Arc<Schedule>, seed: u64) -> Vec<Box<dyn Specialist>> {
         ]);
     }
     all.extend(JobInsertion::new(planner()).map(|it| Box::new(it) as _));
+    all.extend(Sequencing::new(planner()).map(|it| Box::new(it) as _));
     all.extend(Justification::new(project).map(|it| Box::new(Evolution::new(planner(), it)) as _));
     all.extend(
         Reinsertion::suits(project)
@@ -89,6 +90,36 @@ fn scores_are_the_evaluators_and_survive_adoption() {
 }
 
 #[test]
+fn every_order_of_a_flow_is_a_solution_at_the_cost_claimed() {
+    let kinds: [&[Feature]; 4] = [
+        &[Rejections],
+        &[Setups, Changeovers],
+        &[Blocking, NoWait, GreatestLags],
+        &[Tardiness, LateJobs],
+    ];
+    let (mut evaluator, mut read) = (Evaluator::default(), 0);
+    for seed in 0..200 {
+        let (rng, budget) = (&mut Rng::with_seed(seed), &mut Budget::default());
+        let drawn = kinds.iter().filter_map(|kind| kind.get(rng.usize(..2 * kind.len())).copied());
+        let mix = Vec::from_iter(drawn.chain([Flow]));
+        let model = project(rng, 6, &mix);
+        let schedule = Arc::new(Schedule::find(&model, budget).unwrap().unwrap());
+        let planner = Planner::new(schedule, seed, budget).unwrap();
+        let Some(mut search) = Sequencing::new(planner) else {
+            assert!(mix.contains(&Rejections), "{mix:?}");
+            continue;
+        };
+        search.advance(budget.work() + 500 * seed + 1, budget).unwrap();
+        let values = search.keeper().assignment(budget);
+        assert!(evaluator.is_solution(&model, &values), "seed {seed}, {mix:?}");
+        let cost = evaluator.value(model.objectives()[0].expr);
+        assert_eq!(cost, Some(search.keeper().best().cost.into()), "seed {seed}, {mix:?}");
+        read += 1;
+    }
+    assert!(read > 120, "{read}");
+}
+
+#[test]
 fn plain_statements_leave_nothing_to_the_side_rules() {
     let alone = [
         Modes,
@@ -108,6 +139,7 @@ fn plain_statements_leave_nothing_to_the_side_rules() {
         &[Pairwise, Setups, Modes][..],
         &[Modes, Calendars, Crews, Tardiness],
         &[Pairwise, Blocking],
+        &[Modes, Together],
     ]) {
         let found =
             Schedule::find(&project(&mut Rng::with_seed(1), 5, mix), &mut Budget::default());

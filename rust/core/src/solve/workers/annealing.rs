@@ -60,7 +60,7 @@ impl Worker for Annealing {
         }
         let Some(search) = &mut self.search else { return Ok(Event::Paused) };
         if search.annealer.is_frozen() {
-            search.begin_cycle(!self.is_priced, context)?;
+            search.begin_cycle(self.is_priced, context)?;
         }
         search.pace_finale(context);
         let until = until.min(context.next_offer());
@@ -126,15 +126,18 @@ impl Search {
     }
 
     /// Prices hold some decisions fast, so under them it may not go to another's solution.
-    fn begin_cycle(&mut self, may_follow: bool, context: &mut Context) -> Result<(), Stopped> {
+    fn begin_cycle(&mut self, is_priced: bool, context: &mut Context) -> Result<(), Stopped> {
         let best = context.shared.solutions.best();
         let own = self.landscape.costs().map(<[_]>::to_vec);
         if !self.is_warm {
             self.review(context.problem.is_optimising());
+            if !is_priced && self.outlook.cycles == 1 {
+                self.annealer.rescale(&mut self.landscape, context.budget_mut())?;
+            }
         }
         let foreign = best
             .as_ref()
-            .filter(|best| may_follow && !self.is_warm && own.is_none_or(|own| best.costs < own));
+            .filter(|best| !is_priced && !self.is_warm && own.is_none_or(|own| best.costs < own));
         self.is_warm = foreign.is_some();
         (self.record, self.finale) = (self.first_cost(), None);
         match foreign {

@@ -123,11 +123,12 @@ fn for_schedule(found: Arc<Schedule>) -> Vec<Candidate> {
     let is_posted = has_lags && schedule::Posting::suits(project);
     let when = |applies: bool, prospect: f64| applies.then_some(prospect);
     let is_served = (is_shop || is_justified || is_reinserted || has_lags) && !has_side_rules;
-    let all: [(Technique, Option<f64>, Make); 10] = [
+    let all: [(Technique, Option<f64>, Make); 11] = [
         (Dispatch, Some(SUITED), |planner, _| boxed(schedule::Dispatch::new(planner))),
         (JobInsertion, when(is_shop, SUITED), |planner, _| {
             boxed(schedule::JobInsertion::new(planner)?)
         }),
+        (Sequencing, Some(SUITED), |planner, _| boxed(schedule::Sequencing::new(planner)?)),
         (CriticalPath, when(is_shop && !is_large, SUITED), |planner, _| {
             boxed(Evolution::new(planner, Tabu::default()))
         }),
@@ -161,5 +162,7 @@ fn for_schedule(found: Arc<Schedule>) -> Vec<Candidate> {
         });
         Some((technique, prospect?, make))
     };
-    all.into_iter().filter_map(candidate).collect()
+    let is_valid =
+        |it: &Candidate| !found.has_common_order || matches!(it.0, JobInsertion | Sequencing);
+    all.into_iter().filter_map(candidate).filter(is_valid).collect()
 }

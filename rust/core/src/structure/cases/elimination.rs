@@ -5,9 +5,12 @@
 
 use super::choices::Choices;
 use super::substitution::{Replacements, Substitution};
-use crate::base::{Budget, Grouped, Stopped};
+use crate::base::{Budget, Grouped, Stopped, root_of};
 use crate::model::{ExprId, IntSet, Model, ModelError, Node, Relation, VarId};
 use crate::structure::rows::{conjuncts, variable};
+
+/// Equal variables with no more values become one, as do the modes of tasks that stay together.
+const MOST_LABELS: u64 = 256;
 
 #[derive(Default)]
 pub struct Anchors {
@@ -28,14 +31,24 @@ pub fn inline(
     let (model, mut replacements) = (&*substitution.model, Replacements::default());
     let mut is_kept = vec![false; model.variables().len()];
     kept.iter().for_each(|var| is_kept[var.index()] = true);
+    let (mut parents, mut aliases) = (Vec::from_iter(0..is_kept.len()), Vec::new());
+    let is_flag = |expr| model.range(expr).require_boolean().is_ok();
+    let label = |expr| {
+        let var = variable(model, expr).filter(|it| !is_kept[it.index()] && !is_flag(expr))?;
+        (model.domain(var).len() <= MOST_LABELS).then_some(var.index())
+    };
     for constraint in conjuncts(model) {
         budget.spend(4)?;
         let Node::Compare(Relation::Eq, [a, b]) = *model.node(constraint) else { continue };
+        if let (Some(a), Some(b)) = (label(a), label(b)) {
+            let [a, b] = [a, b].map(|it| root_of(&mut parents, it));
+            parents[a.max(b)] = a.min(b);
+            aliases.extend((a != b).then_some((a.max(b), constraint)));
+        }
         for (name, body) in [(a, b), (b, a)] {
             let Some(var) = variable(model, name).filter(|it| !is_kept[it.index()]) else {
                 continue;
             };
-            let is_flag = |expr| model.range(expr).require_boolean().is_ok();
             let is_function = match model.node(body) {
                 Node::Variable(_) => is_flag(name) && is_flag(body) && name > body,
                 Node::Linear { .. } | Node::Constant(_) => false,
@@ -46,6 +59,11 @@ pub fn inline(
                 replacements.entry(var).or_insert((body, Some(constraint)));
             }
         }
+    }
+    // An equation whose replacement is overwritten here stays a constraint.
+    for (alias, constraint) in aliases {
+        let body = model.expr_of(VarId(root_of(&mut parents, alias) as u32));
+        replacements.insert(VarId(alias as u32), (body, Some(constraint)));
     }
     substitution.apply(replacements, budget)
 }

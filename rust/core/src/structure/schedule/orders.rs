@@ -3,14 +3,22 @@
 
 use super::rules::{Effect, Rules};
 use crate::base::Grouped;
-use crate::structure::cases::{Atom, Choices, Claim, Conditions, Fact, Gap};
+use crate::structure::cases::{Choices, Claim, Conditions, Fact, Gap};
 
 /// The choice has its first value if all the gaps that apply hold, and otherwise its second.
 pub struct Order {
     pub choice: u32,
     pub values: [i64; 2],
     pub gaps: Vec<(Conditions, Gap)>,
+    /// Whether it orders several pairs at once, as in a permutation flow shop.
+    pub is_common: bool,
 }
+
+/// Fewer Booleans that order several pairs at once are better left to be modes.
+const LEAST_COMMON: usize = 16;
+
+/// Two opposite gaps, each with its place among the facts.
+type Pair = [(usize, Gap); 2];
 
 pub fn find(rules: &mut Rules, choices: &Choices) -> Vec<Order> {
     let mut is_free = Vec::from_iter(choices.list.iter().map(|choice| choice.domain.len() == 2));
@@ -26,9 +34,19 @@ pub fn find(rules: &mut Rules, choices: &Choices) -> Vec<Order> {
         free.map(move |it| (it.0 as usize, at))
     });
     let places = Grouped::new(choices.list.len(), places);
+    let pairing = |choice: u32| {
+        let own = Some(places.get(choice as usize)).filter(|it| !it.is_empty())?;
+        Some((choice, pair_up(&rules.facts, choice, own)?))
+    };
+    let mut found = Vec::from_iter((0..choices.list.len() as u32).filter_map(pairing));
+    if found.iter().filter(|it| it.1.1).count() < LEAST_COMMON {
+        found.retain(|it| !it.1.1);
+    }
     let mut orders = Vec::new();
-    for choice in (0..choices.list.len() as u32).filter(|&it| !places.get(it as usize).is_empty()) {
-        let Some(pairs) = pair_up(&rules.facts, choice, places.get(choice as usize)) else {
+    for (choice, _) in found {
+        // An earlier order may have taken one of its facts.
+        let Some((pairs, is_common)) = pair_up(&rules.facts, choice, places.get(choice as usize))
+        else {
             continue;
         };
         let values =
@@ -41,27 +59,29 @@ pub fn find(rules: &mut Rules, choices: &Choices) -> Vec<Order> {
             rules.facts[second] = Fact { when, claim: Claim::Either([gap, other]) };
             gaps.push((when, gap));
         }
-        orders.push(Order { choice, values, gaps });
+        orders.push(Order { choice, values, gaps, is_common });
     }
     orders
 }
 
-/// Its facts as opposite gaps that differ in no other condition, the lower value's first.
-fn pair_up(facts: &[Fact], choice: u32, places: &[usize]) -> Option<Vec<[(usize, Gap); 2]>> {
-    let key =
-        |&at: &usize| (facts[at].when.without(choice).list().to_vec(), facts[at].when.get(choice));
-    let mut places = places.to_vec();
-    places.sort_by_cached_key(key);
-    let (pairs, []) = places.as_chunks() else { return None };
-    let pair = |&[a, b]: &[usize; 2]| {
-        let (Claim::Gap(first), Claim::Gap(second)) = (facts[a].claim, facts[b].claim) else {
-            return None;
-        };
-        let leads_to =
-            |gap: Gap, other: Gap| gap.to.is_some() && gap.to == other.from.map(Atom::point);
-        let is_pair = key(&a).0 == key(&b).0 && key(&a).1 < key(&b).1;
-        (is_pair && leads_to(first, second) && leads_to(second, first))
-            .then_some([(a, first), (b, second)])
+/// Its facts as opposite gaps that differ in no other condition, the lower value's first; and
+/// whether several such pairs have the same conditions.
+fn pair_up(facts: &[Fact], choice: u32, places: &[usize]) -> Option<(Vec<Pair>, bool)> {
+    let keyed = |&at: &usize| {
+        let Fact { when, claim: Claim::Gap(gap) } = facts[at] else { return None };
+        let (from, to) = (gap.from?.point(), gap.to?);
+        Some((
+            (when.without(choice).list().to_vec(), from.min(to), from.max(to)),
+            when.get(choice),
+            at,
+            gap,
+        ))
     };
-    pairs.iter().map(pair).collect()
+    let mut keyed = places.iter().map(keyed).collect::<Option<Vec<_>>>()?;
+    keyed.sort_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)));
+    let (pairs, []) = keyed.as_chunks() else { return None };
+    let is_pair = pairs.iter().all(|[a, b]| a.0 == b.0 && a.1 < b.1 && a.3.to != b.3.to);
+    let is_common = pairs.windows(2).any(|near| near[0][0].0.0 == near[1][0].0.0);
+    let pairs = pairs.iter().map(|[a, b]| [(a.2, a.3), (b.2, b.3)]);
+    is_pair.then(|| (pairs.collect(), is_common))
 }

@@ -23,6 +23,8 @@ pub struct Schedule {
     pub residue: Option<Residue>,
     /// Those of the residue's inputs.
     pub sources: Vec<Source>,
+    /// Whether two jobs must keep one order on several machines, which the project does not say.
+    pub has_common_order: bool,
 }
 
 impl Schedule {
@@ -34,6 +36,7 @@ impl Schedule {
         let mut cases = Cases::new(&model, &choices);
         let mut rules = Rules::read(&mut cases, &costs, budget)?;
         let orders = orders::find(&mut rules, &choices);
+        let has_common_order = orders.iter().any(|it| it.is_common);
         holds::gather(&mut rules);
         let activities = Activities::new(&mut rules, &mut cases);
         budget.spend(32 * (rules.facts.len() + rules.usages.len()))?;
@@ -75,7 +78,7 @@ impl Schedule {
         };
         let sources =
             residue.iter().flat_map(|it| &it.inputs).filter_map(|&it| source(it)).collect();
-        Ok(Some(Self { project, decoding, residue, sources }))
+        Ok(Some(Self { project, decoding, residue, sources, has_common_order }))
     }
 }
 

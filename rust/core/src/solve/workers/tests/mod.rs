@@ -67,6 +67,12 @@ fn annealing_fills_a_roster() {
 }
 
 #[test]
+fn annealing_finds_a_clique_with_or_without_a_limit() {
+    reaches(|rng| plans::clique(rng, true), Annealing, 0, 10 * MILLION);
+    reaches(|rng| plans::clique(rng, false), Annealing, 0, 10 * MILLION);
+}
+
+#[test]
 fn frank_wolfe_fills_a_roster_with_or_without_rules_that_are_no_links() {
     reaches(plans::roster, FrankWolfe, 0, 10 * MILLION);
     reaches(|rng| plans::roster_with(rng, true), FrankWolfe, 1, 30 * MILLION);

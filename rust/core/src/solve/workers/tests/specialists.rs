@@ -124,6 +124,20 @@ fn job_insertion_orders_a_flow_shop() {
     schedules(&[JobInsertion], 6, &[&[Flow], &[Flow, Flattened]]);
 }
 
+/// In these some best plan has one order on all machines.
+#[test]
+fn sequencing_orders_whole_jobs() {
+    let mixes: [&[Feature]; 6] = [
+        &[Flow],
+        &[Flow, Blocking],
+        &[Flow, NoWait, Tardiness],
+        &[Flow, NoWait, LateJobs],
+        &[Flow, Blocking, Setups],
+        &[Flow, NoWait, Changeovers],
+    ];
+    schedules(&[Sequencing], 6, &mixes);
+}
+
 #[test]
 fn reinsertion_serves_blocking_and_lags() {
     schedules(
