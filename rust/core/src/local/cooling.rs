@@ -41,6 +41,10 @@ impl Cooling {
         (self.whole_fall, self.progress) = (self.whole_fall + fall, self.progress + fall / haste);
     }
 
+    pub fn is_stiff(&self) -> bool {
+        self.activity < STIFF
+    }
+
     pub fn is_frozen(&self) -> bool {
         self.stiff_fall >= STIFF_FALL || self.whole_fall >= WHOLE_FALL
     }

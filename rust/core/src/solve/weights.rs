@@ -39,6 +39,9 @@ pub const LAG_WEIGHT: f64 = 2.0;
 /// The prospect of row weighting: behind the best, and leading.
 pub const WEIGHTING: [f64; 2] = [0.2, 1.0];
 
+/// That of packing: before fewer bins have proved better, and after.
+pub const PACKING: [f64; 2] = [0.3, 1.0];
+
 /// The last cycle under a time limit.
 pub mod finale {
     /// The work that a slow core does in a second.
@@ -121,6 +124,7 @@ fn table(worker: Technique) -> [f64; 4] {
         Diving => [3.0, 0.1, 6.0, 48.0],
         SubModels => [1.0, 0.15, 6.0, 0.0],
         Annealing | PricedAnnealing | Weighting => [2.0, 0.08, 2.0, 48.0],
+        Packing => [24.0, 0.08, 2.0, 48.0],
         FrankWolfe | SiteSearch => [8.0, 0.08, 2.0, 96.0],
         Recognition => [AT_ONCE, AT_ONCE, AT_ONCE, 0.0],
         Dispatch => [12.0, 0.5, 12.0, 48.0],
@@ -168,7 +172,10 @@ impl Weight {
         let room = (1.0 + total_work / WORK_PER_ROOM).min(MOST_ROOM);
         let is_improver =
             matches!(self.worker, Neighbourhoods | SubModels | TabuSearch | SiteSearch | Diving)
-                || matches!(self.worker, Annealing | PricedAnnealing | Weighting | FrankWolfe);
+                || matches!(
+                    self.worker,
+                    Annealing | PricedAnnealing | Weighting | FrankWolfe | Packing
+                );
         if is_improver || is_specialist(self.worker) { room } else { 1.0 }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::choices::{self, Choice};
 use super::order::{self, Definitions};
 use super::rows::{Rows, variable};
-use super::{equations, look_ups, slacks, unary};
+use super::{equations, look_ups, slacks, totals, unary};
 use crate::base::{Budget, Stopped};
 use crate::model::{Evaluator, ExprId, IntSet, Model, VarId};
 
@@ -14,7 +14,7 @@ use crate::model::{Evaluator, ExprId, IntSet, Model, VarId};
 pub enum Reach {
     /// Each decision is a variable with several values, and every solution can be reached.
     Equations,
-    /// Also choices, slacks, look-ups and narrowed domains. A decision may have one value.
+    /// Also choices, slacks, look-ups, totals and narrowed domains. A decision may have one value.
     All,
 }
 
@@ -59,9 +59,11 @@ pub struct Structure {
 }
 
 impl Structure {
-    pub fn new(model: Arc<Model>, reach: Reach, budget: &mut Budget) -> Result<Self, Stopped> {
-        let restated = if reach == Reach::All { look_ups::restate(&model, budget)? } else { None };
-        Self::with_given(restated.map_or(model, Arc::new), reach, 0, budget)
+    pub fn new(mut model: Arc<Model>, reach: Reach, budget: &mut Budget) -> Result<Self, Stopped> {
+        for restate in [look_ups::restate, totals::restate].iter().filter(|_| reach == Reach::All) {
+            model = restate(&model, budget)?.map_or(model, Arc::new);
+        }
+        Self::with_given(model, reach, 0, budget)
     }
 
     /// The first few variables are the first decisions, each with its whole domain.
@@ -128,6 +130,16 @@ impl Structure {
             }
         }
         Ok(Self { model, rows, roles, domains, definitions, decisions, is_settled, order })
+    }
+
+    /// Each constraint that helps to define a variable, with that variable, in order.
+    pub fn followers(&self) -> Vec<(ExprId, VarId)> {
+        let mut all = Vec::new();
+        for (&var, definition) in &self.definitions {
+            all.extend(definition.needs().iter().map(|need| (need.constraint, var)));
+        }
+        all.sort_unstable();
+        all
     }
 
     /// A value for each variable, given one for each decision.

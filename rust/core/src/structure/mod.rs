@@ -3,6 +3,7 @@
 //! Everything is found in the plain model, whichever calls or file it came from. Nothing here
 //! decides an answer: a search that follows a misread structure only finds less.
 
+mod bins;
 mod bottleneck;
 mod cases;
 mod choices;
@@ -10,6 +11,7 @@ mod decisions;
 mod definition;
 mod distance;
 mod equations;
+mod load;
 mod look_ups;
 mod order;
 mod residue;
@@ -21,8 +23,10 @@ mod sites;
 mod slacks;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod unary;
 
+pub use bins::Bins;
 pub use bottleneck::Bottleneck;
 pub use decisions::{Reach, Role, Structure};
 pub use definition::{Definition, Need};

@@ -449,3 +449,61 @@ pub fn clique(rng: &mut Rng, is_limited: bool) -> Plan {
     let terms = Vec::from_iter((0..count).flat_map(|a| (0..a).map(move |b| (a, b))).map(term));
     sketch.minimise(terms, -900 * (size * (size - 1) / 2) as i64)
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counting {
+    /// The last bin used, with an order and conflicts among the items.
+    Last,
+    /// The loads of `bin_packing` that are not zero.
+    Loads,
+    /// A Boolean for each bin, in a sum of its own.
+    Flags,
+    /// In just enough bins, the greatest of those loads.
+    Balance,
+}
+
+/// The items are cut from full bins, but for a little.
+pub fn packing(rng: &mut Rng, counting: Counting) -> Plan {
+    let (mut sketch, full, capacity) = (Sketch::default(), 20, 100);
+    let cut = |_| {
+        let (first, second) = (rng.i64(30..45), rng.i64(20..35));
+        [first, second, capacity - 1 - first - second]
+    };
+    let sizes = Vec::from_iter((0..full).flat_map(cut));
+    let bins = if counting == Counting::Balance { full } else { 2 * full };
+    let (items, zero) = (sketch.variables(sizes.len(), bins), sketch.constant(0));
+    let room = if counting == Counting::Balance { 2 * capacity } else { capacity };
+    let (mut operands, mut costs) = (items.clone(), Vec::new());
+    for bin in 0..bins {
+        let (load, most) = (sketch.between(0, room), sketch.constant(room));
+        operands.extend(if counting == Counting::Last { [zero, most] } else { [load; 2] });
+        costs.push(match counting {
+            Counting::Flags => {
+                let (is_open, own) =
+                    (sketch.between(0, 1), sizes.iter().copied().zip(items.clone()));
+                let load = sketch.load(own, bin);
+                let excess = sketch.sum([(1, load), (-capacity, is_open)], 0);
+                sketch.limit(excess, Relation::Le, 0);
+                is_open
+            }
+            Counting::Loads => sketch.compare(load, Relation::Gt, 0),
+            Counting::Last | Counting::Balance => load,
+        });
+    }
+    if counting != Counting::Flags {
+        sketch.global(Global::BinPacking { sizes: sizes.into() }, operands);
+    }
+    let (greatest, cost) = match counting {
+        Counting::Last => {
+            for (at, &item) in items.iter().enumerate().skip(15).step_by(2) {
+                sketch.require(Node::Compare(Relation::Le, [items[at - 15], item]));
+                sketch.require(Node::Compare(Relation::Ne, [items[at - 4], item]));
+            }
+            (items, full as i64 - 1)
+        }
+        Counting::Balance => (costs, capacity - 1),
+        _ => return sketch.minimise(costs.into_iter().map(|it| (1, it)), full as i64),
+    };
+    let greatest = sketch.push(Node::Max(greatest.into()));
+    sketch.minimise([(1, greatest)], cost)
+}

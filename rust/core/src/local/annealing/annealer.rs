@@ -27,8 +27,9 @@ const RELIEFS: f64 = 2.0;
 const UNSCREENED: usize = 4;
 /// A usual change of the cost under prices, in the reduced costs of values that are still tried.
 const PRICED_SCALE: f64 = 4.0;
-/// Two-valued decisions with costs in pairs, as in a cut, settle while many more moves are taken.
-const QUADRATIC_RARITY: f64 = 0.15;
+/// Where little is forbidden, decisions with few values settle while many more moves are taken. So
+/// a climb counts this much for each other value that a decision has, up to one.
+const RARITY: f64 = 0.15;
 /// The usual change is taken anew if it has grown by this factor.
 const MISJUDGED: f64 = 3.0;
 
@@ -48,6 +49,8 @@ pub struct Annealer {
     /// The work since the multipliers and peaks were adapted.
     unadapted: u64,
     epochs: u64,
+    /// Whether broken constraints stay cheap while it is warm, so that it passes through them.
+    pub is_lenient: bool,
     /// The first cost of the last solution that this cycle has seen.
     pub outcome: Option<i64>,
 }
@@ -81,9 +84,10 @@ impl Annealer {
                 quantiles: (0..QUANTILES).map(quantile).collect(),
                 scale,
                 relief: scale,
-                rarity: if is_quadratic(network) { QUADRATIC_RARITY } else { 1.0 },
+                rarity: rarity(network),
                 unadapted: 0,
                 epochs: 0,
+                is_lenient: false,
                 outcome: None,
             })
         })
@@ -186,6 +190,9 @@ impl Annealer {
         if self.epochs.is_multiple_of(EPOCHS_PER_TURN) {
             self.wheel.adapt();
         }
+        let warmth = self.cooling.temperature / (HOTTEST * self.scale);
+        let is_held_down = self.is_lenient && !self.cooling.is_stiff();
+        self.penalties.ceiling = is_held_down.then(|| 1.0 / warmth.sqrt());
         self.penalties.adapt(
             network,
             has_been_feasible,
@@ -194,7 +201,6 @@ impl Annealer {
         );
         // So that adapting takes a small share of the work.
         if self.unadapted >= 64 * (self.multipliers.len() + self.peaks.len()) as u64 {
-            let warmth = self.cooling.temperature / (HOTTEST * self.scale);
             self.peaks.adapt(network, warmth);
             self.multipliers.adapt(
                 network,
@@ -210,9 +216,12 @@ impl Annealer {
     }
 }
 
-fn is_quadratic(network: &Network) -> bool {
-    let is_binary = |it: u32| network.domains[it as usize].len() <= 2;
-    !network.pairs.is_empty() && network.variables.clone().all(is_binary)
+fn rarity(network: &Network) -> f64 {
+    let others =
+        network.variables.clone().map(|it| network.domains[it as usize].len() as f64 - 1.0);
+    let mean = others.sum::<f64>() / network.variables.len().max(1) as f64;
+    let is_loose = network.hard.is_empty() || (!network.pairs.is_empty() && mean <= 1.0);
+    if is_loose { (RARITY * mean).clamp(RARITY, 1.0) } else { 1.0 }
 }
 
 /// Keeps the move under trial and gives its change, or else undoes it.

@@ -25,6 +25,8 @@ pub struct Penalties {
     next: usize,
     /// No move may raise the violation past this.
     pub leash: i128,
+    /// If there is one, no weight grows past this many times the first.
+    pub ceiling: Option<f64>,
 }
 
 /// Weights have single precision, and the scale of a ranked cost may not.
@@ -43,7 +45,7 @@ impl Penalties {
             && network.hard.iter().all(is_limit);
         let usual = LEASH.1 * steps.iter().map(|&it| f64::from(it)).sum::<f64>();
         let leash = if may_run_away { usual as i128 } else { i128::MAX };
-        Self { steps, first: FIRST[usize::from(is_priced)] * scale, next: 0, leash }
+        Self { steps, first: FIRST[usize::from(is_priced)] * scale, next: 0, leash, ceiling: None }
     }
 
     pub fn reset(&self, network: &mut Network) {
@@ -66,7 +68,11 @@ impl Penalties {
         let Network { broken, cells, hard, .. } = network;
         for &source in broken.members().iter().take(RAISED) {
             let weight = &mut cells[source as usize].weight;
-            *weight = (*weight * growth).min(narrowed(MOST * self.first));
+            let most = match self.ceiling.zip(hard.binary_search(&source).ok()) {
+                Some((ceiling, at)) => ceiling / f64::from(self.steps[at]),
+                None => MOST,
+            };
+            *weight = (*weight * growth).min(narrowed(most * self.first));
         }
         for _ in 0..if has_been_feasible && !hard.is_empty() { LOWERED } else { 0 } {
             self.next = (self.next + 1) % hard.len();

@@ -1,6 +1,8 @@
 //! Puts an absent stop, or a bundle of them, where it adds least and fits. It looks next to the
 //! stop's neighbours first, and passes over a place now and then (Christiaens and Vanden Berghe, 2020).
 
+use rustc_hash::FxHashSet;
+
 use super::neighbours;
 use super::plan::{NOWHERE, Plan};
 use super::removal::members;
@@ -212,14 +214,22 @@ fn allowed_indices(
     if fleet.earlier.items().is_empty() {
         return 0..places.len() - 1;
     }
-    let spots = fleet.earlier.get(stop as usize).iter().map(|&it| plan.spots[it as usize]);
-    let first =
-        spots.filter(|spot| spot.vehicle == vehicle as u32).map(|spot| spot.index as usize).max();
-    let later = plan.routes[vehicle]
-        .stops()
-        .iter()
-        .position(|&it| fleet.earlier.get(it as usize).contains(&stop));
-    first.unwrap_or(0)..later.map_or(places.len() - 1, |at| at + 1)
+    // Room must be left for absent stops that are to come in between.
+    let indices = |links: &Grouped<u32>| {
+        let (mut found, mut unread, mut seen) = (Vec::new(), vec![stop], FxHashSet::default());
+        while let Some(next) = unread.pop() {
+            for &other in links.get(next as usize) {
+                match plan.spots[other as usize] {
+                    spot if spot.vehicle == vehicle as u32 => found.push(spot.index as usize),
+                    spot if spot.vehicle == NOWHERE && seen.insert(other) => unread.push(other),
+                    _ => {}
+                }
+            }
+        }
+        found.into_iter()
+    };
+    let last = places.len() - 1;
+    indices(&fleet.earlier).max().unwrap_or(0)..indices(&fleet.later).min().unwrap_or(last)
 }
 
 /// Says whether it has become the best.

@@ -25,13 +25,19 @@ pub fn remove_strings(
     let (mut strings, mut ruined) =
         ((plan.rng.f64() * (4.0 * mean / (1.0 + longest) - 1.0)) as usize + 1, Vec::new());
     let mut absentees = plan.rng.usize(..=2 * mean as usize);
+    // With few routes, one may lose several strings.
+    let each = strings.div_ceil(used.max(1));
     removed.clear();
     for &stop in [seed].iter().chain(adjacent.get(seed as usize)) {
         let Spot { vehicle, index } = plan.spots[stop as usize];
         if vehicle == NOWHERE && absentees > 0 {
             absentees -= 1;
             removed.push(stop);
-        } else if vehicle != NOWHERE && strings > 0 && !ruined.contains(&vehicle) {
+        } else if vehicle != NOWHERE
+            && strings > 0
+            && ruined.iter().filter(|&&it| it == vehicle).count() < each
+            && (each == 1 || !removed.contains(&stop))
+        {
             let (stops, rng) = (plan.routes[vehicle as usize].stops(), &mut plan.rng);
             let length =
                 ((rng.f64() * longest.min(stops.len() as f64)) as usize + 1).min(stops.len());
@@ -52,6 +58,10 @@ pub fn remove_strings(
         } else if strings == 0 && (absentees == 0 || plan.absent.members().is_empty()) {
             break;
         }
+    }
+    if each > 1 {
+        removed.sort_unstable();
+        removed.dedup();
     }
     plan.work += 24 + plan.routes.len() / 4;
     take_off(plan, fleet, removed);

@@ -138,6 +138,8 @@ impl Search {
         let foreign = best
             .as_ref()
             .filter(|best| !is_priced && !self.is_warm && own.is_none_or(|own| best.costs < own));
+        // While it is behind, it tries each way with the constraints in turn.
+        self.annealer.is_lenient ^= foreign.is_some();
         self.is_warm = foreign.is_some();
         (self.record, self.finale) = (self.first_cost(), None);
         match foreign {

@@ -19,6 +19,7 @@ mod lp_feasibility;
 mod neighbourhoods;
 mod objective_probing;
 mod outlook;
+mod packing;
 mod provers;
 mod recognition;
 mod relaxation;

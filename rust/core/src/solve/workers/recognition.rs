@@ -128,7 +128,9 @@ fn for_schedule(found: Arc<Schedule>) -> Vec<Candidate> {
         (JobInsertion, when(is_shop, SUITED), |planner, _| {
             boxed(schedule::JobInsertion::new(planner)?)
         }),
-        (Sequencing, Some(SUITED), |planner, _| boxed(schedule::Sequencing::new(planner)?)),
+        (Sequencing, Some(if has_side_rules { SPARE } else { SUITED }), |planner, _| {
+            boxed(schedule::Sequencing::new(planner)?)
+        }),
         (CriticalPath, when(is_shop && !is_large, SUITED), |planner, _| {
             boxed(Evolution::new(planner, Tabu::default()))
         }),

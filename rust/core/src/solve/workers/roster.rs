@@ -5,6 +5,7 @@ use super::compilation::Compilation;
 use super::effort::Effort;
 use super::first_solution::FirstSolution;
 use super::frank_wolfe::FrankWolfe;
+use super::packing::Packing;
 use super::recognition::Recognition;
 use super::site_search::SiteSearch;
 use super::sub_models::SubModels;
@@ -23,6 +24,7 @@ fn local_searches(is_optimising: bool, has_rows: bool) -> Vec<(Technique, Box<dy
     let annealing = if is_optimising || has_rows { 1.0 } else { UNAIMED };
     vec![
         (Technique::FirstSolution, Box::<FirstSolution>::default(), 1.0),
+        (Technique::Packing, Box::<Packing>::default(), when(is_optimising)),
         (Technique::FrankWolfe, Box::<FrankWolfe>::default(), when(is_optimising || has_rows)),
         (Technique::SiteSearch, Box::<SiteSearch>::default(), when(is_optimising)),
         (Technique::PricedAnnealing, Box::new(Annealing::new(true)), when(is_optimising)),

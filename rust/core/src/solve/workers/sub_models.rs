@@ -104,13 +104,8 @@ impl Search {
     fn new(context: &mut Context) -> Result<Self, Stopped> {
         let (problem, rng) = (context.problem.clone(), Rng::with_seed(context.seed()));
         let (structure, budget) = (problem.structure(context.budget_mut())?, context.budget_mut());
-        let mut defined = Vec::new();
-        for (&var, definition) in &structure.definitions {
-            defined.extend(definition.needs().iter().map(|need| (need.constraint, var)));
-        }
-        defined.sort_unstable();
         let (cutter, parts) = (
-            Cutter::new(structure.model.clone(), &defined, budget)?,
+            Cutter::new(structure.model.clone(), &structure.followers(), budget)?,
             FreeParts::new(structure, budget)?,
         );
         context.fire();

@@ -90,11 +90,15 @@ impl Companions {
     }
 
     /// Gives the constraints that it cannot see to after all: orders across vehicles.
-    pub fn settle(self, fleet: &mut Fleet) -> Vec<ExprId> {
+    pub fn settle(mut self, fleet: &mut Fleet) -> Vec<ExprId> {
         fn both(pairs: &[(usize, usize)]) -> impl Iterator<Item = (usize, u32)> + Clone {
             pairs.iter().flat_map(|&(a, b)| [(a, b as u32), (b, a as u32)])
         }
         fleet.rivals = Grouped::new(fleet.stops, both(&self.apart));
+        let is_alone = fleet.vehicles.len() == 1;
+        // Required stops share the one vehicle anyway, and move more freely by themselves.
+        self.together
+            .retain(|&(a, b)| !is_alone || fleet.absences[a].min(fleet.absences[b]) < NEVER);
         let together = Grouped::new(fleet.stops, both(&self.together));
         let mut groups = vec![NO_BUNDLE; fleet.stops];
         for first in 0..fleet.stops {
@@ -106,10 +110,10 @@ impl Companions {
                 }
             }
         }
-        let is_alone = fleet.vehicles.len() == 1;
         let (inner, across): (Vec<_>, Vec<_>) =
             self.ordered.into_iter().partition(|it| is_alone || groups[it.0] == groups[it.1]);
         fleet.earlier = Grouped::new(fleet.stops, inner.iter().map(|it| (it.1, it.0 as u32)));
+        fleet.later = Grouped::new(fleet.stops, inner.iter().map(|it| (it.0, it.1 as u32)));
         let members = Grouped::new(
             fleet.stops,
             groups.iter().zip(0..).map(|(&group, stop)| (group as usize, stop)),

@@ -56,8 +56,9 @@ pub struct Fleet {
     /// Stops that go on one vehicle or on none; and by stop, its bundle.
     pub bundles: Grouped<u32>,
     pub bundle_of: Vec<u32>,
-    /// By stop: those that must come before it, and those that must not share its vehicle.
+    /// By stop: those that must come before it, those after it, and those that must not share its vehicle.
     pub earlier: Grouped<u32>,
+    pub later: Grouped<u32>,
     pub rivals: Grouped<u32>,
     /// Whether the legs cost nothing, and their table only says which are short.
     pub is_unpriced: bool,
@@ -96,6 +97,7 @@ impl Fleet {
             prices: vec![Vec::new(); stops],
             bundle_of: vec![NO_BUNDLE; stops],
             earlier: none(),
+            later: none(),
             rivals: none(),
             forbidden: NEVER,
             ..Self::default()

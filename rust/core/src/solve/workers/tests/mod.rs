@@ -21,7 +21,7 @@ use crate::solve::scheduler::Scheduler;
 use crate::solve::shared::Shared;
 use crate::solve::weights::finale::WORK_PER_SECOND;
 use crate::solve::worker::Worker;
-use crate::tests::plans::{self, Opening, Palette, Plan};
+use crate::tests::plans::{self, Counting, Opening, Palette, Plan};
 
 const MILLION: u64 = 1_000_000;
 
@@ -70,6 +70,18 @@ fn annealing_fills_a_roster() {
 fn annealing_finds_a_clique_with_or_without_a_limit() {
     reaches(|rng| plans::clique(rng, true), Annealing, 0, 10 * MILLION);
     reaches(|rng| plans::clique(rng, false), Annealing, 0, 10 * MILLION);
+}
+
+#[test]
+fn annealing_balances_the_loads_of_a_packing() {
+    reaches(|rng| plans::packing(rng, Counting::Balance), Annealing, 1, 20 * MILLION);
+}
+
+#[test]
+fn packing_empties_bins_however_they_are_counted() {
+    for counting in [Counting::Last, Counting::Loads, Counting::Flags] {
+        reaches(|rng| plans::packing(rng, counting), Packing, 0, 40 * MILLION);
+    }
 }
 
 #[test]
