@@ -5,6 +5,7 @@
 //! The others need more structure and are faster for it, and hand their results to the planner.
 
 mod annealing;
+mod best_fit;
 mod blocks;
 mod cycles;
 mod dispatch;
@@ -31,6 +32,7 @@ mod tests;
 mod timetable;
 
 pub use annealing::ListAnnealing;
+pub use best_fit::BestFit;
 pub use blocks::Blocks;
 pub use dispatch::Dispatch;
 pub use evolution::Evolution;

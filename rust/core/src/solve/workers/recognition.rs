@@ -122,14 +122,24 @@ fn for_schedule(found: Arc<Schedule>) -> Vec<Candidate> {
     let has_lags = !project.backward.items().is_empty() && !is_reinserted;
     let is_posted = has_lags && schedule::Posting::suits(project);
     let when = |applies: bool, prospect: f64| applies.then_some(prospect);
-    let is_served = (is_shop || is_justified || is_reinserted || has_lags) && !has_side_rules;
-    let all: [(Technique, Option<f64>, Make); 11] = [
+    // Large shops are served anyway, and need not wait for this reading.
+    let flows = !is_shop && schedule::Sequencing::suits(project);
+    let is_strip = schedule::BestFit::suits(project);
+    let is_served = [is_shop, is_justified, is_reinserted, has_lags, flows, is_strip]
+        .contains(&true)
+        && !has_side_rules;
+    // Sequencing and best fit do not steer by side rules.
+    let unless_ruled = if has_side_rules { SPARE } else { SUITED };
+    let all: [(Technique, Option<f64>, Make); 12] = [
         (Dispatch, Some(SUITED), |planner, _| boxed(schedule::Dispatch::new(planner))),
         (JobInsertion, when(is_shop, SUITED), |planner, _| {
             boxed(schedule::JobInsertion::new(planner)?)
         }),
-        (Sequencing, Some(if has_side_rules { SPARE } else { SUITED }), |planner, _| {
+        (Sequencing, when(flows || is_shop, unless_ruled), |planner, _| {
             boxed(schedule::Sequencing::new(planner)?)
+        }),
+        (BestFit, when(is_strip, unless_ruled), |planner, _| {
+            boxed(schedule::BestFit::new(planner)?)
         }),
         (CriticalPath, when(is_shop && !is_large, SUITED), |planner, _| {
             boxed(Evolution::new(planner, Tabu::default()))
@@ -138,9 +148,11 @@ fn for_schedule(found: Arc<Schedule>) -> Vec<Candidate> {
         (Justification, when(is_justified, SUITED), |planner, project| {
             boxed(Evolution::new(planner, schedule::Justification::new(project)?))
         }),
-        (Reinsertion, when(is_reinserted, SUITED), |planner, _| {
-            boxed(schedule::Reinsertion::new(planner)?)
-        }),
+        (
+            Reinsertion,
+            when(is_reinserted, if flows && is_served { SPARE } else { SUITED }),
+            |planner, _| boxed(schedule::Reinsertion::new(planner)?),
+        ),
         (Blocks, when(has_lags && schedule::Blocks::suits(project), SUITED), |planner, _| {
             boxed(schedule::Blocks::new(planner)?)
         }),

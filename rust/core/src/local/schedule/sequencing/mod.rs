@@ -82,6 +82,10 @@ fn first_orders(flow: &Flow) -> Vec<Vec<u32>> {
 }
 
 impl Sequencing {
+    pub fn suits(project: &Project) -> bool {
+        Flow::new(project).is_some()
+    }
+
     pub fn new(mut planner: Planner) -> Option<Self> {
         let flow = Flow::new(&planner.schedule.project)?;
         planner.work += 16 * flow.visits.len();

@@ -195,6 +195,14 @@ fn dispatch_takes_work_nearly_in_step_with_the_tasks() {
 }
 
 #[test]
+fn best_fit_leaves_no_gap_in_a_strip() {
+    for seed in 0..SEEDS {
+        let model = strip(&mut Rng::with_seed(seed), 100);
+        assert_eq!(reached(&model, &[BestFit], 100, seed, 4 * MILLION), Some(100));
+    }
+}
+
+#[test]
 fn a_strip_is_packed_tightly() {
     let height = reached(
         &strip(&mut Rng::with_seed(0), 100),
