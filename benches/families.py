@@ -1,4 +1,4 @@
-"""Solve generated models of eight kinds, each too large to prove in seconds, and print objectives.
+"""Solve generated models of twelve kinds, each too large to prove in seconds, and print objectives.
 
 They check that a change to the search helps beyond the public libraries. Every model is minimised,
 so a gain counts as a negative cost, and every one has a solution by construction.
@@ -125,10 +125,50 @@ def balancing(rng, workers=20, jobs=300):
     return model.minimize(aw.max(loads))
 
 
+def flow(rng, orders=50, machines=10):
+    """Pass orders down a line of machines, with the least tardiness in all."""
+    model, horizon = aw.Model(), 100 * orders * machines
+    jobs = [
+        [model.task((0, horizon), rng.randint(1, 99)) for _ in range(machines)]
+        for _ in range(orders)
+    ]
+    model.add(a.before(b) for job in jobs for a, b in itertools.pairwise(job))
+    model.add(aw.no_overlap(queue) for queue in zip(*jobs, strict=True))
+    delays = [job[-1].end - rng.randint(16 * orders, 52 * orders) for job in jobs]
+    return model.minimize(aw.sum(aw.max([0, delay]) for delay in delays))
+
+
+def bins(rng, items=500, capacity=150):
+    """Put items into as few bins as will hold them."""
+    model, sizes = aw.Model(), [rng.randint(20, 100) for _ in range(items)]
+    loads = model.int_vars(items // 2, 0, capacity, name="load")
+    model.add(aw.bin_packing(model.int_vars(items, 0, len(loads) - 1), sizes, loads))
+    return model.minimize(aw.sum(load > 0 for load in loads))
+
+
+def strip(rng, pieces=150, width=200):
+    """Cut rectangles from the shortest length of a roll."""
+    model, sides = aw.Model(), [(rng.randint(5, 60), rng.randint(5, 60)) for _ in range(pieces)]
+    across = [model.task((0, width - side), side) for side, _ in sides]
+    along = [model.task((0, 60 * pieces), side) for _, side in sides]
+    model.add(aw.no_overlap_2d(across, along))
+    return model.minimize(aw.makespan(along))
+
+
+def dispersion(rng, candidates=300, chosen=40):
+    """Choose those that differ most from each other."""
+    model = aw.Model()
+    is_chosen = model.bool_vars(candidates, name="chosen")
+    model.add(aw.sum(is_chosen) == chosen)
+    pairs = itertools.combinations(is_chosen, 2)
+    return model.minimize(-aw.sum(rng.randint(0, 100) * (a & b) for a, b in pairs))
+
+
 FAMILIES = {
     build.__name__: build
     for build in (
         grouping, packing, sequencing, covering, placement, frequencies, auction, balancing,
+        flow, bins, strip, dispersion,
     )
 }  # fmt: skip
 
@@ -140,15 +180,15 @@ def main():
     parser.add_argument("--seed", type=int, default=0, help="the solver's seed")
     parser.add_argument("--instance", type=int, default=0, help="the generators' seed")
     parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--without", action="append", default=[], help="a worker to leave out")
     args = parser.parse_args()
     if unknown := [name for name in args.names if name not in FAMILIES]:
         parser.error(f"no family {unknown[0]!r}; choose from {', '.join(FAMILIES)}")
     print("| Family | Variables | Objective | Bound | Status |\n|---|---|---|---|---|")
     for name in args.names or FAMILIES:
         model = FAMILIES[name](random.Random(args.instance))
-        result = model.solve(
-            time_limit=args.limit, seed=args.seed, threads=args.threads, progress=False
-        )
+        options = {"seed": args.seed, "threads": args.threads, "params": {"_without": args.without}}
+        result = model.solve(time_limit=args.limit, progress=False, **options)
         cells = name, len(model.variables), result.objective, result.bound, result.status.name
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 

@@ -36,6 +36,8 @@ pub struct Context {
     pub landscape: Option<Box<Landscape>>,
     /// Whether it has specialists for nearly all of the model.
     pub has_specialists: bool,
+    /// Whether priced annealing has yet to show what it can do, so that no other may take all the time.
+    pub awaits_prices: bool,
     prover: Option<(Box<Engine>, Arc<Reduced>)>,
     /// Until the engine takes it.
     budget: Budget,
@@ -61,6 +63,7 @@ impl Context {
             setup: 0,
             landscape: None,
             has_specialists: false,
+            awaits_prices: false,
             prover: None,
             budget,
             told_bound: None,

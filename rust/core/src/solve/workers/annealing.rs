@@ -16,6 +16,8 @@ use crate::solve::worker::{Readiness, Report, Worker};
 const FIRST_PACE: (f64, f64) = (25.0, 2e5);
 const FIRST_PRICED_PACE: f64 = 3e6;
 const GROWTH: f64 = 2.5;
+/// The cycles by which priced annealing is judged.
+const PRICED_TRIAL: u32 = 2;
 /// A warm cycle's share of the heat, and of the pace.
 const WARMTH: f64 = 0.1;
 const WARM_PACE: f64 = 0.1;
@@ -61,6 +63,9 @@ impl Worker for Annealing {
         let Some(search) = &mut self.search else { return Ok(Event::Paused) };
         if search.annealer.is_frozen() {
             search.begin_cycle(self.is_priced, context)?;
+        }
+        if self.is_priced {
+            context.awaits_prices = search.outlook.cycles < PRICED_TRIAL;
         }
         search.pace_finale(context);
         let until = until.min(context.next_offer());
@@ -159,7 +164,10 @@ impl Search {
         let paces = (length - progress).max(LEAST_LEFT * length);
         let pace = |finale: &Finale| finale.work_left(now, work, deadline) / paces;
         let may_begin = self.finale.is_none() && !self.is_warm && progress <= YOUNG * length;
-        if may_begin && self.outlook.is_promising(context.shared.solutions.best_cost()) {
+        if may_begin
+            && !context.awaits_prices
+            && self.outlook.is_promising(context.shared.solutions.best_cost())
+        {
             // It is not worth hurrying through a cycle faster than through the one before.
             self.finale = Finale::new(limit, now, work).filter(|it| pace(it) > self.pace / GROWTH);
         }

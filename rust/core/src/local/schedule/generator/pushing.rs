@@ -22,6 +22,7 @@ impl Generator {
             while !self.lifted.is_empty() {
                 let next = self.next_lifted(project, &mut rng);
                 let activity = self.lifted.swap_remove(next);
+                self.work += 6;
                 let slot = self.earliest(project, timetable, activity);
                 self.place(project, timetable, activity, slot);
                 shortage = shortage.saturating_add(slot.shortage);
