@@ -184,7 +184,7 @@ impl Packer {
 
     fn leave(&mut self, item: usize) {
         let holders = &mut self.holders[self.places[item]];
-        holders.swap_remove(holders.iter().position(|&it| it == item).expect("it is in its bin"));
+        holders.swap_remove(holders.iter().rposition(|&it| it == item).expect("it is in its bin"));
         self.count(item, -1);
     }
 

@@ -11,7 +11,7 @@ use crate::model::{ExprId, Global, Node, Relation, items_and_limits};
 const FEWEST_BINS: usize = 3;
 const MOST_DIMENSIONS: usize = 8;
 /// Of an item and a bin, and of two items that conflict.
-const MOST_PAIRS: usize = 1 << 24;
+const MOST_PAIRS: [usize; 2] = [1 << 24, 1 << 21];
 /// All sizes together, so that loads can be added up freely.
 const MOST_SIZE: i128 = 1 << 60;
 
@@ -118,18 +118,13 @@ impl Reader<'_> {
         Some(())
     }
 
-    fn read(&mut self, constraint: ExprId) -> Option<()> {
+    fn read_conflicts(&mut self, constraint: ExprId) {
         let items = match self.structure.model.node(constraint) {
-            Node::Global(global, operands) => {
-                let Global::BinPacking { sizes } = &**global else { return None };
-                return self.read_packing(sizes, operands);
-            }
             Node::Compare(Relation::Ne, pair) => &pair[..],
             Node::AllDifferent { items, except: None, .. } => items,
-            _ => return None,
+            _ => return,
         };
         self.apart.push(items.iter().filter_map(|&it| self.plain(it)).collect());
-        Some(())
     }
 
     fn finish(mut self) -> Option<Bins> {
@@ -151,8 +146,8 @@ impl Reader<'_> {
         let (first, last) = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         let count = usize::try_from(last.abs_diff(first)).ok()?.checked_add(1)?;
         let pairs: usize = self.apart.iter().map(|it| it.len() * it.len()).sum();
-        (count >= FEWEST_BINS && count.checked_mul(decisions.len())?.max(pairs) <= MOST_PAIRS)
-            .then_some(())?;
+        let fits = count.checked_mul(decisions.len())? <= MOST_PAIRS[0] && pairs <= MOST_PAIRS[1];
+        (count >= FEWEST_BINS && fits).then_some(())?;
 
         let (mut sizes, mut capacities) = (Grouped::default(), Grouped::default());
         for decision in &decisions {
@@ -197,7 +192,11 @@ impl Bins {
         let mut reader = Reader { structure, limits, apart, ordered };
         for &constraint in &structure.rows.required {
             budget.spend(4)?;
-            reader.read(constraint);
+            if let Node::Global(global, operands) = structure.model.node(constraint)
+                && let Global::BinPacking { sizes } = &**global
+            {
+                reader.read_packing(sizes, operands);
+            }
         }
         for row in &structure.rows.list {
             budget.spend(4 + 2 * row.terms.len())?;
@@ -206,6 +205,9 @@ impl Bins {
             {
                 reader.read_side(row, sign, limit);
             }
+        }
+        if !reader.limits.is_empty() {
+            structure.rows.required.iter().for_each(|&it| reader.read_conflicts(it));
         }
         Ok(reader.finish())
     }

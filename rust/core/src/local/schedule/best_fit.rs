@@ -13,6 +13,8 @@ use crate::structure::schedule::{Anchor, NONE, Project, Resource};
 const TEMPERATURE: f64 = 0.03;
 /// More ways to turn one rectangle than this are something else.
 const MOST_SHAPES: usize = 4;
+/// A packing cannot pause, and with more would keep the other workers waiting for seconds.
+const MOST_RECTANGLES: usize = 1 << 14;
 
 /// A rectangle in one of its modes.
 #[derive(Clone, Copy)]
@@ -102,7 +104,7 @@ impl Strip {
                 }
             }
         }
-        let (left, right, floor) = edges?;
+        let (left, right, floor) = edges.filter(|_| shapes.len() <= MOST_RECTANGLES)?;
         shapes.sort_by_key(|it| -(it.width + it.height));
         Some(Self { shapes, left, right, floor })
     }

@@ -123,7 +123,7 @@ fn for_schedule(found: Arc<Schedule>) -> Vec<Candidate> {
     let is_posted = has_lags && schedule::Posting::suits(project);
     let when = |applies: bool, prospect: f64| applies.then_some(prospect);
     // Large shops are served anyway, and need not wait for this reading.
-    let flows = !is_shop && schedule::Sequencing::suits(project);
+    let flows = (!is_shop || found.has_common_order) && schedule::Sequencing::suits(project);
     let is_strip = schedule::BestFit::suits(project);
     let is_served = [is_shop, is_justified, is_reinserted, has_lags, flows, is_strip]
         .contains(&true)
@@ -176,7 +176,8 @@ fn for_schedule(found: Arc<Schedule>) -> Vec<Candidate> {
         });
         Some((technique, prospect?, make))
     };
-    let is_valid =
-        |it: &Candidate| !found.has_common_order || matches!(it.0, JobInsertion | Sequencing);
+    let is_valid = |it: &Candidate| {
+        !found.has_common_order || (flows && matches!(it.0, JobInsertion | Sequencing))
+    };
     all.into_iter().filter_map(candidate).filter(is_valid).collect()
 }

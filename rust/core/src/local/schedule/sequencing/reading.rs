@@ -1,7 +1,7 @@
 //! Reads a project as a [`Flow`], if its jobs are chains that pass the machines in one direction.
 
 use super::flow::{Exit, Flow, Route, Visit};
-use crate::base::root_of;
+use crate::base::{Grouped, root_of};
 use crate::local::schedule::jobs::{Jobs, flows_one_way};
 use crate::local::schedule::timetable::Timetable;
 use crate::structure::schedule::{Anchor, Link, NO_LAG, NONE, Project, Resource};
@@ -9,8 +9,8 @@ use crate::structure::schedule::{Anchor, Link, NO_LAG, NONE, Project, Resource};
 /// A pool whose users all take the same is so many machines at most.
 const MOST_ALIKE: i64 = 32;
 const MOST_MILESTONES: usize = 4;
-/// There may be this many visits for each mode, and a row so wide for each visit of a route.
-const MOST_VISITS: usize = 2 * MOST_ALIKE as usize;
+const MOST_VISITS: usize = 1 << 19;
+/// A row may be so wide for each visit of a route.
 const MOST_COLUMNS: usize = 16;
 
 struct Reader<'a> {
@@ -18,6 +18,8 @@ struct Reader<'a> {
     flow: Flow,
     /// By resource, how many machines it is.
     machines: Vec<u32>,
+    /// By activity, its links to milestones that say something of their own.
+    exits: Grouped<Link>,
     /// By activity: its column if it is a milestone of many jobs, and the modes of the route in hand.
     columns: Vec<u32>,
     modes: Vec<u32>,
@@ -82,12 +84,16 @@ impl Flow {
         let is_plain = project.modes.iter().all(|it| it.calendar == NONE && !it.has_bans);
         let (machines, jobs) = (machine_counts(project).filter(|_| is_plain)?, Jobs::new(project));
         let (modes, columns) = (Timetable::new(project).modes, vec![NONE; jobs.of.len()]);
-        let mut reader = Reader { project, flow: Self::default(), machines, columns, modes };
-        for activity in 0..jobs.of.len() as u32 {
-            match is_milestone(project, activity) {
-                true => reader.note_milestone(activity)?,
-                false => (jobs.of[activity as usize] != NONE).then_some(())?,
-            }
+        let (mut exits, mut counts) = (Grouped::default(), vec![0u32; jobs.of.len()]);
+        for (at, &job) in jobs.of.iter().enumerate() {
+            (job != NONE || is_milestone(project, at as u32)).then_some(())?;
+            let is_exit = |it: &&Link| is_milestone(project, it.to) && !is_implied(project, it);
+            exits.push(project.after.get(at).iter().filter(is_exit).copied());
+        }
+        exits.items().iter().for_each(|link| counts[link.to as usize] += 1);
+        let mut reader = Reader { project, flow: Self::default(), machines, exits, columns, modes };
+        for (_, activity) in counts.into_iter().zip(0..).filter(|it| it.0 > 1) {
+            reader.share_milestone(activity)?;
         }
         for job in 0..jobs.count() {
             let steps = jobs.members.get(job).iter().copied();
@@ -98,13 +104,10 @@ impl Flow {
 }
 
 impl Reader<'_> {
-    fn note_milestone(&mut self, activity: u32) -> Option<()> {
+    fn share_milestone(&mut self, activity: u32) -> Option<()> {
         let Self { project, flow: Flow { milestones, .. }, columns, modes, .. } = self;
-        let mut links = project.before.get(activity as usize).iter();
-        if links.by_ref().filter(|link| !is_implied(project, link)).nth(1).is_some() {
-            columns[activity as usize] = milestones.len() as u32;
-            milestones.push(exit_to(project, activity, modes[activity as usize], 0, NONE));
-        }
+        columns[activity as usize] = milestones.len() as u32;
+        milestones.push(exit_to(project, activity, modes[activity as usize], 0, NONE));
         (milestones.len() <= MOST_MILESTONES).then_some(())
     }
 
@@ -180,7 +183,7 @@ impl Reader<'_> {
             visits: first as u32..self.flow.visits.len() as u32,
             looks_ahead,
         });
-        (self.flow.visits.len() <= MOST_VISITS * project.modes.len()).then_some(())
+        (self.flow.visits.len() <= MOST_VISITS).then_some(())
     }
 
     /// Several uses become as many steps with fixed lags, which leaves no room for alternatives.
@@ -253,16 +256,14 @@ impl Reader<'_> {
     }
 
     fn add_exits(&mut self, activity: u32, mode: u32, offset: i64) {
-        let Self { project, flow: Flow { exits, .. }, columns, modes, .. } = self;
+        let Self { project, flow: Flow { exits, .. }, exits: links, columns, modes, .. } = self;
         if project.activities[activity as usize].weight != 0 {
             exits.push(Exit { latest: -NO_LAG, ..exit_to(project, activity, mode, -offset, NONE) });
         }
-        for link in project.after.get(activity as usize) {
-            if is_milestone(project, link.to) && !is_implied(project, link) {
-                let (last, column) = (modes[link.to as usize], columns[link.to as usize]);
-                let lag = span(project, link, mode, last) - offset;
-                exits.push(exit_to(project, link.to, last, lag, column));
-            }
+        for link in links.get(activity as usize) {
+            let (last, column) = (modes[link.to as usize], columns[link.to as usize]);
+            let lag = span(project, link, mode, last) - offset;
+            exits.push(exit_to(project, link.to, last, lag, column));
         }
     }
 
