@@ -15,6 +15,17 @@ pub enum Piece {
     New(u32),
 }
 
+/// A line's first few jobs, and what is to follow them.
+#[derive(Clone, Copy)]
+pub struct Edit {
+    pub line: usize,
+    pub first: usize,
+    pub pieces: [Piece; 4],
+}
+
+/// The first edit is of another line, which a job leaves.
+pub type Move = (Option<Edit>, Edit);
+
 /// The totals of the jobs before a position.
 #[derive(Clone, Copy, Default)]
 struct Mark {

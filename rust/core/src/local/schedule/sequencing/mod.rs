@@ -15,8 +15,7 @@ use crate::local::cooling::Cooling;
 use crate::local::specialist::{Keeper, Specialist};
 use crate::structure::schedule::{NO_LAG, Project};
 use flow::{Flow, Outlay, Row};
-use line::{Line, Piece, Pricer};
-use moves::{Edit, Move};
+use line::{Edit, Line, Move, Piece, Pricer};
 
 /// The pace of the first cycle, in work for each visit; and its growth.
 const FIRST_PACE: f64 = 600.0;

@@ -5,17 +5,7 @@ use fastrand::Rng;
 
 use super::Sequencing;
 use super::line::Piece::{self, Kept, New};
-
-/// A line's first few jobs, and what is to follow them.
-#[derive(Clone, Copy)]
-pub struct Edit {
-    pub line: usize,
-    pub first: usize,
-    pub pieces: [Piece; 4],
-}
-
-/// The first edit is of another line, which a job leaves.
-pub type Move = (Option<Edit>, Edit);
+use super::line::{Edit, Move};
 
 const NOTHING: Piece = Kept(0, 0);
 
